@@ -35,3 +35,11 @@ design <- update(design, x0 = previous * (cell == 0), x1 = previous * (cell == 1
 design <- update(design, a0 = x0 * donor, a1 = x1 * donor,
                  b0 = sales * donor * (cell == 0), b1 = sales * donor * (cell == 1))
 show(svycontrast(svytotal(~x0 + x1 + a0 + a1 + b0 + b1, design), quote(x0 * b0 / a0 + x1 * b1 / a1)))
+
+# The link relative's jackknife: stratum b alone, as a simple random sample of 20 from 80.
+jackknife <- function(rows) {
+  design <- svydesign(~1, fpc = ~population, data = rows)
+  show(svyratio(~sales, ~previous, as.svrepdesign(design, type = "JK1", mse = TRUE)))
+}
+jackknife(sixty[sixty$stratum == "b", ])
+jackknife(sixty[sixty$stratum == "b" & i %% 3 != 0, ])

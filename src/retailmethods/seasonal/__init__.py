@@ -4,13 +4,16 @@ from retailmethods.seasonal.diagnostics import QS, m_statistics, qs
 from retailmethods.seasonal.driver.calls import x13, x13_composite, x13_many
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.filters import henderson_matrix, seasonal_matrix
+from retailmethods.seasonal.industry_models import IndustryModel, industry_models
 from retailmethods.seasonal.x11 import X11Matrices, x11_decompose, x11_matrices
 
 __all__ = [
     "QS",
+    "IndustryModel",
     "X11Matrices",
     "X13Fit",
     "henderson_matrix",
+    "industry_models",
     "m_statistics",
     "qs",
     "seasonal_matrix",

@@ -3,6 +3,7 @@
 from retailmethods.survey.cells import collapse_classes, quantile_classes
 from retailmethods.survey.chained import ChainedImputation, impute_forward
 from retailmethods.survey.estimators import METHODS
+from retailmethods.survey.forecasts import forecast_units, lag_weights, screen_forecasts
 from retailmethods.survey.imputation import Imputation, impute
 from retailmethods.survey.imputation_error import (
     ErrorFormulas,
@@ -10,21 +11,30 @@ from retailmethods.survey.imputation_error import (
     simulate_imputation,
 )
 from retailmethods.survey.imputation_variance import ImputedTotal, imputed_total
+from retailmethods.survey.link import AdvanceTotal, advance_total, link_relative
+from retailmethods.survey.link_trials import link_trials
 from retailmethods.survey.totals import Total, survey_total
 
 __all__ = [
     "METHODS",
+    "AdvanceTotal",
     "ChainedImputation",
     "ErrorFormulas",
     "Imputation",
     "ImputedTotal",
     "Total",
+    "advance_total",
     "collapse_classes",
+    "forecast_units",
     "imputation_error",
     "impute",
     "impute_forward",
     "imputed_total",
+    "lag_weights",
+    "link_relative",
+    "link_trials",
     "quantile_classes",
+    "screen_forecasts",
     "simulate_imputation",
     "survey_total",
 ]
