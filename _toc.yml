@@ -19,6 +19,11 @@ parts:
       - file: notebooks/05-x11-by-hand
       - file: notebooks/06-regarima
       - file: notebooks/07-seats-and-diagnostics
+  - caption: The advance estimate
+    numbered: 1
+    chapters:
+      - file: notebooks/08-link-relative
+      - file: notebooks/09-forecast-imputation
   - caption: Reference
     chapters:
       - file: synthetic-economy

@@ -64,6 +64,25 @@ def test_a_small_panel_with_awkward_labels(chapter, units, months):
     assert "Skipped" in text
 
 
+def test_the_advance_estimate_on_the_texas_panel(real_data):
+    panel = ("panel", real_data / "texas/receipts_by_month.csv"), ("draws", 50)
+    assert "13,657 units" in prose("link-relative", *panel)
+    longer = ("file", real_data / "census/mrtssales92-present_2026.xlsx"), ("series", "722")
+    assert "fitted to “722 Food services" in prose("forecast-imputation", *panel, *longer)
+
+
+@pytest.mark.parametrize(("chapter", "months"), [("link-relative", 4), ("forecast-imputation", 16)])
+def test_the_advance_estimate_on_the_smallest_panel(chapter, months):
+    rng = np.random.default_rng(0)
+    sales = rng.lognormal(9, 1, (60, 1)) * rng.lognormal(0, 0.2, (60, months))
+    panel = pd.DataFrame(
+        sales.round(), columns=pd.period_range("2023-01", periods=months, freq="M")
+    )
+    kinds = np.resize(["<script>*$1$*</script>", "_{x}$"], 60)
+    panel.assign(industry=kinds, weight=rng.integers(2, 9, 60)).rename_axis("unit").to_csv("p.csv")
+    assert "60 units" in prose(chapter, ("panel", "p.csv"), ("draws", 50))
+
+
 @pytest.mark.parametrize("chapter", ["x11-by-hand", "regarima", "seats-and-diagnostics"])
 @pytest.mark.parametrize(
     ("file", "series", "span"),

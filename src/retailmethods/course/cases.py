@@ -56,6 +56,8 @@ class Case:
     register, survey : optional
         The synthetic register, and through it the truth, and the sample of firms. They are None
         for a user's panel.
+    source, selection : str
+        Two parts of the description: where the units came from, and which were kept.
     """
 
     units: pd.DataFrame
@@ -65,6 +67,8 @@ class Case:
     description: str
     register: Register | None = None
     survey: Survey | None = None
+    source: str = ""
+    selection: str = ""
 
     @property
     def synthetic(self) -> bool:
@@ -187,6 +191,7 @@ def _case(
             f"The study takes up to nine industries with {FEWEST_UNITS} or more units, the "
             f"largest first, which leaves out {len(usable) - len(complete):,} units."
         )
+    selection = " ".join(notes)
     in_group = complete.groupby(["industry", "group"])["weight"].transform("size")
     merged = complete.loc[in_group < FEWEST_IN_GROUP, "industry"].unique()
     if len(merged):
@@ -208,4 +213,5 @@ def _case(
         )
     units = units[units["industry"].isin(kept)]
     text = " ".join([description, *notes])
-    return Case(units, sales.loc[units.index], month, complete, text, register)
+    sales = sales.loc[units.index]
+    return Case(units, sales, month, complete, text, register, source=source, selection=selection)

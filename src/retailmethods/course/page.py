@@ -12,7 +12,10 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from cycler import cycler
 from IPython.display import display
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from retailmethods.errors import InputError
 
@@ -97,9 +100,26 @@ def percent(value: float, position: int | None = None) -> str:
     return f"{round(100 * value, 6):zg}%".replace("-", "−")
 
 
-def short_number(value: float, position: int | None = None) -> str:
+def short_number(value: float, position: float | None = None) -> str:
     """Label an axis in words: 1,000, then 100,000, then 1 million."""
     return f"{value / 1e6:,g} million" if abs(value) >= 1e6 else f"{value:,g}"
+
+
+def date_axis(axes: Axes) -> None:
+    """Label months briefly, so that the labels fit however long the span is."""
+    ticks = AutoDateLocator(minticks=3, maxticks=8)
+    axes.xaxis.set_major_locator(ticks)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
+
+
+def ratio_axis(axes: Axes, which: str = "y") -> None:
+    """Label a log scale of ratios in plain numbers, once everything has been drawn on it."""
+    for axis in (axes.xaxis if name == "x" else axes.yaxis for name in which):
+        low, high = axis.get_view_interval()
+        steps = [1] if high > 300 * low else [1, 2, 5] if high > 6 * low else [1, 1.5, 2, 3, 5, 7]
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_major_formatter(short_number)
+        axis.set_minor_formatter(NullFormatter())
 
 
 def table(rows: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = "{:,.0f}") -> None:

@@ -1,0 +1,259 @@
+"""The data for the advance estimate chapters: the book's advance sample, or a user's panel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.course.cases import BOOK_MONTH, load_case, month_parameter
+from retailmethods.economy import SAMPLES, SUBSECTORS, Economy, Register, Survey, run_survey
+from retailmethods.economy.sampling import stratify
+from retailmethods.errors import InputError
+from retailmethods.survey import impute
+
+FEWEST_REPORTERS = 20
+#: The counterparts of the three industries that Czaplicki and González show.
+FEATURED = ["Gasoline stations", "Clothing stores", "Sporting goods stores"]
+#: The economy's usual early response, for a panel and for fresh samples.
+EARLY_RATES = {"large certainty": 0.7, "small certainty": 0.55, "noncertainty": 0.4}
+
+
+@dataclass(frozen=True)
+class AdvanceCase:
+    """An advance sample, with what the office knows of it.
+
+    Attributes
+    ----------
+    units : DataFrame
+        Each unit's ``industry``, ``subsector``, ``weight``, response ``group`` and ``size``.
+    sales, reported, early : DataFrame
+        Units by months, up to ``month``: all sales, those reported to the full survey, and those
+        reported in time for the advance estimate.
+    preliminary : DataFrame
+        Months by industries: the full survey's first estimates.
+    featured : list of str
+        Up to three industries to show in detail.
+    frame, frame_sales : DataFrame
+        A population from which to draw fresh samples, with its plan, and its sales by month.
+    true_totals : DataFrame, optional
+        Months by industries. None for a user's panel.
+    """
+
+    units: pd.DataFrame
+    sales: pd.DataFrame
+    reported: pd.DataFrame
+    early: pd.DataFrame
+    preliminary: pd.DataFrame
+    month: pd.Period
+    featured: list[str]
+    frame: pd.DataFrame
+    frame_sales: pd.DataFrame
+    description: str
+    true_totals: pd.DataFrame | None = None
+
+    def returns(self, month: pd.Period) -> pd.DataFrame:
+        """The units as they stand on the day of the advance estimate.
+
+        ``previous`` is last month's report, ``current`` this month's early one, ``later`` what
+        the full survey will get, and ``true`` what was really sold.
+        """
+        return self.units.assign(
+            previous=self.reported[month - 1],
+            current=self.early[month],
+            later=self.reported[month],
+            true=self.sales[month],
+        )
+
+    def response_rates(self, month: pd.Period) -> pd.Series:
+        """The share of trading units that reported early, by industry and group."""
+        trading = self.returns(month)[self.sales[month] > 0]
+        replied = trading["current"].notna()
+        return replied.groupby([trading["industry"], trading["group"]]).mean()
+
+    def fresh_samples(
+        self, industry: str, month: pd.Period, draws: int, rng: np.random.Generator
+    ) -> "Samples":
+        """Draw new advance samples of a featured industry, with response at ``EARLY_RATES``."""
+        members = self.frame[self.frame["industry"] == industry]
+        chosen, places = [], []
+        for _, stratum in members.groupby("stratum", observed=True):
+            count = stratum["sampled"].iloc[0]
+            rows = np.tile(self.frame.index.get_indexer(stratum.index), (draws, 1))
+            chosen.append(rows if count == len(stratum) else rng.permuted(rows, axis=1)[:, :count])
+            places.append(stratum.iloc[:count].assign(weight=len(stratum) / count))
+        design, rows = pd.concat(places), np.hstack(chosen)
+        group = _groups(design["size"], design["weight"] == 1, design["industry"])
+        pair = self.frame_sales[[month - 1, month]].dropna().reindex(self.frame.index, fill_value=0)
+        before, after = pair.loc[members.index].sum()
+        returns = {
+            "current": pair[month].to_numpy()[rows],
+            "previous": pair[month - 1].to_numpy()[rows],
+            "weight": design["weight"].to_numpy(),
+            "responded": rng.random(rows.shape) < group.map(EARLY_RATES).to_numpy(),
+            "group": group.to_numpy(),
+        }
+        return Samples(returns, rows, after / before)
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Repeated samples of one industry.
+
+    Attributes
+    ----------
+    returns : dict
+        The arguments of :func:`~retailmethods.survey.link_trials`.
+    rows : array
+        The position in the frame of each sampled unit, as draws by units.
+    true_ratio : float
+        The growth of the whole industry's units that have a value in both months.
+    """
+
+    returns: dict[str, np.ndarray]
+    rows: np.ndarray
+    true_ratio: float
+
+
+def load_advance(
+    seed: int,
+    panel: str | None = None,
+    month: str | None = None,
+    industry: str | None = None,
+) -> AdvanceCase:
+    """Load the book's advance sample, or the file ``panel``, up to ``month``."""
+    if panel:
+        return _from_panel(seed, panel, month, industry)
+    if industry:
+        raise InputError("industry names a column of a panel, so it needs a panel too.")
+    return _from_economy(seed, month_parameter("month", month) or pd.Period(BOOK_MONTH))
+
+
+def _from_economy(seed: int, month: pd.Period) -> AdvanceCase:
+    name = next((name for name, span in SAMPLES.items() if month in span[1:]), None)
+    if name is None:
+        old, new = (f"{span[1]} to {span[-1]}" for span in SAMPLES.values())
+        raise InputError(f"month must lie in one of the book's samples: {old}, or {new}.")
+    economy = Economy(seed)
+    register, labels = Register(economy), economy.industries["label"].to_dict()
+    survey = run_survey(register, name, nonresponse="size")
+    firms = survey.sample[survey.sample["advance_weight"].notna()]
+    units = pd.DataFrame(
+        {
+            "industry": firms["naics"].astype(str).map(labels),
+            "subsector": firms["subsector"].astype(str).map(SUBSECTORS),
+            "weight": firms["advance_weight"],
+            "group": firms["response_group"],
+            "size": firms["size"],
+        }
+    )
+    sales = survey.sales.loc[units.index, :month]
+    frame = stratify(register.frame(max(month - 11, SAMPLES[name][0])), len(units))
+    frame["industry"] = frame["naics"].astype(str).map(labels)
+    frame = frame[frame["industry"].isin(FEATURED)]
+    description = (
+        f"This run uses the synthetic economy's advance sample, up to {month.strftime('%B %Y')}. "
+        f"By then {sales[month].count():,} firms in {len(labels)} industries have entered it, "
+        f"out of {survey.sales[month].count():,} in the full survey."
+    )
+    return AdvanceCase(
+        units=units,
+        sales=sales,
+        reported=sales.where(survey.responded),
+        early=sales.where(survey.responded_early),
+        preliminary=_preliminary(survey, sales.columns).rename(columns=labels),
+        month=month,
+        featured=FEATURED,
+        frame=frame,
+        frame_sales=economy.firm_sales(sales.columns, frame.index),
+        description=description,
+        true_totals=economy.totals("naics").loc[:month].rename(columns=labels),
+    )
+
+
+def _preliminary(survey: Survey, months: pd.Index) -> pd.DataFrame:
+    """Weighted totals after chained ratio imputation. A firm's first month is always known."""
+    firms = survey.sample[["naics", "weight"]].astype({"naics": str})
+    filled = pd.Series(np.nan, index=firms.index)
+    reported_last = filled.notna()
+    totals = {}
+    for month in months:
+        current = survey.sales[month].where(survey.responded[month] | filled.isna())
+        # An imputed value is carried forward, but never enters a ratio.
+        step = firms.assign(current=current, previous=filled.where(reported_last | current.isna()))
+        filled = impute(
+            step[survey.sales[month].notna()],
+            current="current",
+            previous="previous",
+            weight="weight",
+            cell="naics",
+            empty_cell="pool",
+        ).values.reindex(firms.index)
+        reported_last = current.notna()
+        totals[month] = (filled * firms["weight"]).groupby(firms["naics"]).sum()
+    return pd.DataFrame(totals).T
+
+
+def _from_panel(seed: int, path: str, month: str | None, industry: str | None) -> AdvanceCase:
+    case = load_case(seed, path, month, industry)
+    case.units["industry"] = case.units["industry"].replace("All units", "The panel")
+    sales = case.sales.loc[:, : case.month]
+    reporters = (sales > 0).groupby(case.units["industry"]).sum().min()
+    thin = sales.columns[reporters < FEWEST_REPORTERS]
+    if len(thin):
+        sales = sales[sales.columns[sales.columns > thin[-1]]]
+    if sales.shape[1] < 2:
+        raise InputError(
+            f"In {thin[-1]}, an industry has under {FEWEST_REPORTERS} units with sales."
+        )
+    negative = sales < 0
+    sales = sales.mask(negative)
+    if (light := case.units["weight"] < 1).any():
+        raise InputError(f"Weights must be at least 1, but unit {light.idxmax()!r} has less.")
+    units = case.units[["industry", "weight"]].assign(
+        subsector=case.units["industry"], size=12 * sales.mean(axis=1).fillna(0)
+    )
+    if (units["weight"] == 1).groupby(units["industry"]).nunique().min() < 2:
+        ranked = units.sort_values("size", ascending=False).groupby("industry")["size"]
+        larger = ranked.cumsum() - units["size"]
+        certain = (larger / ranked.transform("sum") < 1 / 3).reindex(units.index)
+        rule = "the largest units, with a third of the sales, play the certainty units"
+    else:
+        certain, rule = units["weight"] == 1, "units with a weight of 1 are the certainty units"
+    units["group"] = _groups(units["size"], certain, units["industry"])
+    chance = units["group"].map(EARLY_RATES).to_numpy()[:, None]
+    totals = sales.mul(units["weight"], axis=0).groupby(units["industry"]).sum(min_count=1).T
+    featured = totals.iloc[-1].nlargest(len(FEATURED)).index.tolist()
+    frame = units[units["industry"].isin(featured)]
+    wanted = int((frame["industry"].value_counts() // 4).clip(FEWEST_REPORTERS, 300).sum())
+    rates = ", ".join(f"{rate:.0%} for {name} units" for name, rate in EARLY_RATES.items())
+    description = (
+        f"This run uses {case.source}, up to {case.month.strftime('%B %Y')}: {len(units):,} units. "
+        f"{case.selection} In each industry, {rule}. The file does not say who replied early, so "
+        f"we simulate that, at {rates}. The weighted total of a month's values plays the full "
+        "survey's estimate."
+    )
+    if len(thin):
+        description += (
+            f" Months up to {thin[-1]} are left out, because an industry then has fewer than "
+            f"{FEWEST_REPORTERS} units with sales."
+        )
+    if count := negative.to_numpy().sum():
+        description += f" Negative values, of which there are {count:,}, count as missing."
+    return AdvanceCase(
+        units=units,
+        sales=sales,
+        reported=sales,
+        early=sales.where(np.random.default_rng([seed, 8]).random(sales.shape) < chance),
+        preliminary=totals,
+        month=case.month,
+        featured=featured,
+        frame=stratify(frame.assign(naics=frame["industry"], establishments=1), wanted),
+        frame_sales=sales.loc[frame.index],
+        description=description,
+    )
+
+
+def _groups(size: pd.Series, certain: pd.Series, industry: pd.Series) -> pd.Series:
+    large = size >= size.where(certain).groupby(industry).transform("median")
+    names = np.select([certain & large, certain], list(EARLY_RATES)[:2], "noncertainty")
+    return pd.Series(names, index=size.index)
