@@ -5,11 +5,14 @@ from retailmethods.errors import (
     FileFormatError,
     ImputationError,
     InputError,
+    StanError,
+    StanWarning,
     X13Error,
     X13Warning,
 )
 from retailmethods.files import read_panel, read_series
 from retailmethods.seasonal import qs, x13, x13_composite, x13_many
+from retailmethods.states import composite, impute_establishments
 from retailmethods.survey import (
     METHODS,
     advance_total,
@@ -32,13 +35,17 @@ __all__ = [
     "FileFormatError",
     "ImputationError",
     "InputError",
+    "StanError",
+    "StanWarning",
     "X13Error",
     "X13Warning",
     "advance_total",
     "collapse_classes",
+    "composite",
     "forecast_units",
     "imputation_error",
     "impute",
+    "impute_establishments",
     "impute_forward",
     "imputed_total",
     "link_relative",

@@ -27,6 +27,14 @@ class X13Warning(UserWarning):
     """X-13ARIMA-SEATS finished, and warned about the result."""
 
 
+class StanError(InputError):
+    """The Stan engine asked for cannot be used, or it failed."""
+
+
+class StanWarning(UserWarning):
+    """Stan finished, but its diagnostics say that the draws may not be trusted."""
+
+
 def listed(items: Iterable[object], limit: int = 5) -> str:
     """Name the first few items for a message, and count the rest."""
     names = [repr(item) if isinstance(item, str) else str(item) for item in items]

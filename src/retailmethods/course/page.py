@@ -68,6 +68,11 @@ def skipped(what: str, reason: str = "it needs the known truth of the synthetic 
     say(f"**Skipped:** {what}, because {reason}.")
 
 
+def listing(code: str, language: str) -> None:
+    """Show a program from the package, so that the page and the program cannot drift apart."""
+    display({"text/markdown": f"```{language}\n{code.rstrip()}\n```"}, raw=True)
+
+
 def plain(text: object) -> str:
     """Escape text so that Markdown shows it as typed."""
     # An underscore inside a word means nothing to Markdown, so file names stay readable.

@@ -1,5 +1,6 @@
 """The synthetic economy, its register, and the samples and returns drawn from it."""
 
+from retailmethods.economy.feeds import Feeds
 from retailmethods.economy.geography import REGIONS, adjacency
 from retailmethods.economy.register import Register
 from retailmethods.economy.response import response_chances
@@ -14,6 +15,7 @@ __all__ = [
     "SAMPLES",
     "SUBSECTORS",
     "Economy",
+    "Feeds",
     "Register",
     "Survey",
     "adjacency",

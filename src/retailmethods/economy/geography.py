@@ -1,46 +1,11 @@
-"""The 50 states and the District of Columbia: their regions and their borders."""
+"""Random fields over the states, for whatever differs by region in the economy."""
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-_REGIONS = {
-    "Northeast": "CT MA ME NH NJ NY PA RI VT",
-    "Midwest": "IA IL IN KS MI MN MO ND NE OH SD WI",
-    "South": "AL AR DC DE FL GA KY LA MD MS NC OK SC TN TX VA WV",
-    "West": "AK AZ CA CO HI ID MT NM NV OR UT WA WY",
-}
+from retailmethods.geography import REGIONS, STATES, adjacency
 
-# Each border is listed once. Two corner contacts (AZ–CO, NM–UT) and three borders across water
-# (IL–MI, MI–MN, NY–RI) count, as they do in the Census Bureau's county adjacency file.
-_BORDERS = {
-    "AL": "FL GA MS TN", "AR": "LA MO MS OK TN TX", "AZ": "CA CO NM NV UT", "CA": "NV OR",
-    "CO": "KS NE NM OK UT WY", "CT": "MA NY RI", "DC": "MD VA", "DE": "MD NJ PA", "FL": "GA",
-    "GA": "NC SC TN", "IA": "IL MN MO NE SD WI", "ID": "MT NV OR UT WA WY",
-    "IL": "IN KY MI MO WI", "IN": "KY MI OH", "KS": "MO NE OK", "KY": "MO OH TN VA WV",
-    "LA": "MS TX", "MA": "NH NY RI VT", "MD": "PA VA WV", "ME": "NH", "MI": "MN OH WI",
-    "MN": "ND SD WI", "MO": "NE OK TN", "MS": "TN", "MT": "ND SD WY", "NC": "SC TN VA",
-    "ND": "SD", "NE": "SD WY", "NH": "VT", "NJ": "NY PA", "NM": "OK TX UT", "NV": "OR UT",
-    "NY": "PA RI VT", "OH": "PA WV", "OK": "TX", "OR": "WA", "PA": "WV", "SD": "WY",
-    "TN": "VA", "UT": "WY", "VA": "WV",
-}  # fmt: skip
-
-#: The Census region of each state, by postal code.
-REGIONS = (
-    pd.Series({state: name for name, states in _REGIONS.items() for state in states.split()})
-    .sort_index()
-    .rename_axis("state")
-    .rename("region")
-)
-STATES = REGIONS.index
-
-
-def adjacency() -> pd.DataFrame:
-    """States by states: 1 where two share a border. Alaska and Hawaii have no neighbours."""
-    matrix = np.zeros((len(STATES), len(STATES)), dtype=int)
-    for state, others in _BORDERS.items():
-        matrix[STATES.get_loc(state), STATES.isin(others.split())] = 1
-    return pd.DataFrame(matrix + matrix.T, index=STATES, columns=STATES)
+__all__ = ["REGIONS", "STATES", "adjacency", "smooth_fields"]
 
 
 def smooth_fields(rng: np.random.Generator, *shape: int) -> NDArray[np.float64]:

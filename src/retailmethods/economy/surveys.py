@@ -1,6 +1,7 @@
 """The monthly survey: a five-year sample, its birth samples, and the returns that come in."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,10 @@ SAMPLES = {
     "old": pd.period_range("2012-04", "2017-03", freq="M", name="month"),
     "new": pd.period_range("2017-01", "2021-12", freq="M", name="month"),
 }
+# A plan does not depend on the seed, so repeated samples share it.
+_PLANS: WeakKeyDictionary[Register, dict[str, tuple[pd.DataFrame, pd.DataFrame]]] = (
+    WeakKeyDictionary()
+)
 
 
 @dataclass(frozen=True)
@@ -91,10 +96,10 @@ def run_survey(
     economy, months = register.economy, SAMPLES[sample]
     rng = stream(economy.seed if seed is None else seed, f"{sample} survey")
 
-    plan = stratify(register.frame(months[0]), usual_sample_size(economy.scale))
-    births = stratify_births(register.births(months[1:]), plan)
-    plan["listed"] = months[:1].repeat(len(plan))
-    plan = pd.concat([plan, births]).rename(columns={"listed": "entered"})
+    plans = _PLANS.setdefault(register, {})
+    if sample not in plans:
+        plans[sample] = _plan(register, months)
+    plan, tax_totals = plans[sample]
     firms = subsample_for_advance(draw_sample(plan, rng), rng).sort_index()
 
     entered = _since(firms["entered"], months)
@@ -105,19 +110,29 @@ def run_survey(
         chance = response_chances(firms["size"], rate, nonresponse)
         return entered & (closed | unwilling.lt(chance, axis=0))
 
-    def declared(month: pd.Period) -> pd.Series:
-        # One month at a time, because every firm's five years would be the largest table of all.
-        listed = register.tax_sales(month, plan.index)[month].where(plan["entered"] <= month)
-        return listed.groupby(plan["naics"]).sum().rename(index=str)
-
     return Survey(
         sample=firms,
         sales=economy.firm_sales(months, firms.index).where(entered),
         tax_sales=register.tax_sales(months, firms.index).where(entered),
         responded=known(response_rate),
         responded_early=known(advance_rate) & firms[["advance_weight"]].notna().to_numpy(),
-        tax_totals=pd.DataFrame([declared(month) for month in months], index=months),
+        tax_totals=tax_totals.copy(),
     )
+
+
+def _plan(register: Register, months: pd.PeriodIndex) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The strata of every firm that could be sampled, and their declared sales by industry."""
+    plan = stratify(register.frame(months[0]), usual_sample_size(register.economy.scale))
+    births = stratify_births(register.births(months[1:]), plan)
+    plan["listed"] = months[:1].repeat(len(plan))
+    plan = pd.concat([plan, births]).rename(columns={"listed": "entered"})
+
+    def declared(month: pd.Period) -> pd.Series:
+        # One month at a time, because every firm's five years would be the largest table of all.
+        listed = register.tax_sales(month, plan.index)[month].where(plan["entered"] <= month)
+        return listed.groupby(plan["naics"]).sum().rename(index=str)
+
+    return plan, pd.DataFrame([declared(month) for month in months], index=months)
 
 
 def reporting_units(

@@ -1,0 +1,173 @@
+"""The office of the state chapters: its frame, survey, feeds and published totals."""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.course.cases import month_parameter
+from retailmethods.economy import SAMPLES, SUBSECTORS, Economy, Register, run_survey
+from retailmethods.economy.feeds import Feeds
+from retailmethods.errors import InputError, listed
+from retailmethods.states import (
+    StateEstimates,
+    ThirdParty,
+    estimate_states,
+    lag12_correlation,
+    payroll_year,
+    screen_third_party,
+)
+from retailmethods.survey import imputed_total
+
+SIZES = ["Largest 10", "Middle 21", "Smallest 20"]
+
+
+def state_month(text: str) -> pd.Period:
+    """Read a chapter's ``month``, which needs two full years of the new sample behind it."""
+    month, span = month_parameter("month", text), SAMPLES["new"][24:]
+    if month is None or month not in span:
+        raise InputError(f"month must lie between {span[0]} and {span[-1]}.")
+    return month
+
+
+class Office:
+    """What an office knows when it makes state estimates, and beside it the truth.
+
+    ``latest`` is always the last year whose payroll and annual survey have arrived.
+    """
+
+    def __init__(self, seed: int, scale: float = 1.0) -> None:
+        if scale < 0.5:
+            raise InputError(f"State estimates need a scale of at least 0.5, not {scale}.")
+        self.economy = Economy(seed, scale)
+        self.register = Register(self.economy)
+        self.feeds = Feeds(self.register)
+        self.subsectors = list(SUBSECTORS.index)
+        self._frames: dict[int, pd.DataFrame] = {}
+        self._draw(seed)
+
+    def _draw(self, seed: int) -> None:
+        self._seed = seed
+        self.survey = run_survey(self.register, "new", nonresponse="size", seed=seed)
+        self._months: dict[pd.Period, tuple[pd.DataFrame, pd.Series]] = {}
+
+    def only(self, subsectors: Sequence[str]) -> "Office":
+        """The same office, working on some subsectors only."""
+        if not subsectors or not set(subsectors) <= set(SUBSECTORS.index):
+            raise InputError(f"Choose subsectors from {listed(SUBSECTORS.index, 11)}.")
+        other = copy(self)
+        other.subsectors, other._months = sorted(set(subsectors)), {}
+        return other
+
+    def another_sample(self, number: int) -> "Office":
+        """The same economy and feeds, with a fresh sample and fresh nonresponse."""
+        other = copy(self)
+        other._draw(int(np.random.SeedSequence([self._seed, number]).generate_state(1)[0]))
+        return other
+
+    def frame(self, month: pd.Period, latest: int) -> pd.DataFrame:
+        """The register as it stood at the end of the payroll year that serves a month."""
+        year = payroll_year(month, latest)
+        if year not in self._frames:
+            stores = self.register.listing(f"{year + 1}-01")
+            self._frames[year] = stores.astype(dict.fromkeys(["subsector", "naics", "state"], str))
+        return self._frames[year][self._frames[year]["subsector"].isin(self.subsectors)]
+
+    def reported(self, month: pd.Period) -> pd.Series:
+        """The sales of the firms that replied."""
+        return self.survey.sales[month][self.survey.responded[month]]
+
+    def national(self, month: pd.Period) -> pd.DataFrame:
+        """Each estimation industry's total after ratio imputation, with its Kim–Rao variance."""
+        return self._survey_month(month)[0]
+
+    def published(self, month: pd.Period, latest: int) -> pd.Series:
+        """The survey's subsector totals, benchmarked to an annual survey that has no error."""
+        year = pd.period_range(f"{min(month.year, latest)}-01", periods=12, freq="M")
+        sample = self.survey.sample
+        annual = self.survey.sales[year].sum(axis=1) * sample["weight"]
+        factor = (
+            self.economy.totals().loc[year].sum()
+            / annual.groupby(sample["subsector"].astype(str)).sum()
+        )
+        estimate = self.national(month)["estimate"]
+        return (estimate.groupby(estimate.index.str[:3]).sum() * factor)[self.subsectors]
+
+    def third_party(
+        self, month: pd.Period, latest: int, faulty: str | None = None
+    ) -> ThirdParty | None:
+        """The month's feeds after the screen, if these subsectors have any."""
+        rows, members = self.feeds.deliver(month, faulty), self.feeds.members
+        rows, members = (t[t["subsector"].isin(self.subsectors)] for t in (rows, members))
+        if members.empty:
+            return None
+        frame, survey = self.frame(month, latest), self._survey_month(month)[1]
+        return screen_third_party(rows, members, frame, survey, month)
+
+    def estimate(
+        self, month: pd.Period, latest: int, faulty: str | None = None, **options: Any
+    ) -> StateEstimates:
+        """Run the whole estimator for a month."""
+        return estimate_states(
+            self.frame(month, latest),
+            self.national(month),
+            self.reported(month),
+            month=month,
+            published=self.published(month, latest),
+            third_party=self.third_party(month, latest, faulty),
+            seed=np.random.default_rng([self._seed, month.ordinal]),
+            **options,
+        )
+
+    def correlation(self, month: pd.Period) -> pd.Series:
+        """Each subsector's lag-12 autocorrelation, from the 24 months that end in ``month``."""
+        months = pd.period_range(end=month, periods=24)
+        sample = self.survey.sample[self.survey.sample["entered"] <= month]
+        closed = self.economy.firms["closed"].reindex(sample.index) <= month
+        return lag12_correlation(
+            sample,
+            self.survey.reported.loc[sample.index, months],
+            weight="weight",
+            stratum="stratum",
+            domain="subsector",
+            active=(sample["entered"] <= months[0]) & ~closed,
+        )
+
+    def truth(self, month: pd.Period) -> pd.Series:
+        """True sales by subsector and state."""
+        true = {code: self.economy.totals("state", naics=code).T[month] for code in self.subsectors}
+        return pd.concat(true, names=["subsector", "state"]).rename("truth")
+
+    def state_sizes(self) -> pd.Series:
+        """Each state's size class, by its sales in 2017."""
+        rank = self.economy.totals("state").loc["2017"].sum().rank(ascending=False)
+        return pd.cut(rank, [0, 10, 31, 51], labels=SIZES).rename("size")
+
+    def _survey_month(self, month: pd.Period) -> tuple[pd.DataFrame, pd.Series]:
+        """As in chapter 4, last month is known by now. So is a firm's first month."""
+        if month not in self._months:
+            sales, sample = self.survey.sales, self.survey.sample
+            previous = sales[month - 1]
+            current = sales[month].where(self.survey.responded[month] | previous.isna())
+            firms = sample.assign(previous=previous, current=current)[sales[month].notna()]
+            totals, values = {}, []
+            for code, naics in self.economy.industries.groupby("subsector").groups.items():
+                rows = firms[firms["subsector"] == code].astype({"stratum": str})
+                for industry in naics if code in self.subsectors else []:
+                    inside = rows["naics"] == industry
+                    # Births are stratified by subsector, so an industry is a domain.
+                    domain = rows.assign(**rows[["previous", "current"]].where(inside, 0, axis=0))
+                    total = imputed_total(
+                        domain,
+                        current="current",
+                        previous="previous",
+                        weight="weight",
+                        stratum="stratum",
+                        population="population",
+                    )
+                    totals[industry] = {"estimate": total.estimate, "variance": total.variance}
+                    values.append(total.imputation.values[inside])
+            self._months[month] = pd.DataFrame(totals).T.rename_axis("naics"), pd.concat(values)
+        return self._months[month]

@@ -1,0 +1,98 @@
+"""The change over a year, its Taylor variance, and the correlation that the variance needs."""
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError, listed
+from retailmethods.states import frames
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Floats, Names
+
+
+def year_change(
+    now: pd.Series,
+    variance: pd.Series,
+    before: pd.Series,
+    variance_before: pd.Series,
+    covariance: pd.Series,
+) -> pd.DataFrame:
+    r"""Estimate the relative change :math:`\theta - 1`, where :math:`\theta = Y_t / Y_{t-12}`.
+
+    .. math:: v(\hat\theta) = \frac{v_t + \hat\theta^2 v_{t-12}
+              - 2 \hat\theta \, \mathrm{Cov}}{\hat Y_{t-12}^2}
+
+    Returns
+    -------
+    DataFrame
+        The ``change`` as a share, and its ``variance``. Both are NaN where last year was zero.
+    """
+    given = {"now": now, "variance": variance, "before": before, "variance_before": variance_before}
+    table = frames.aligned(given | {"covariance": covariance.abs()})
+    shared = covariance.reindex(table.index)
+    if (impossible := shared**2 > table["variance"] * table["variance_before"] * (1 + 1e-9)).any():
+        raise InputError(
+            f"The covariance of {listed(table.index[impossible])} is beyond its limit."
+        )
+    base = table["before"].where(table["before"] > 0)
+    ratio = table["now"] / base
+    spread = table["variance"] + ratio**2 * table["variance_before"] - 2 * ratio * shared
+    return pd.DataFrame({"change": ratio - 1, "variance": spread.clip(lower=0) / base**2})
+
+
+def lag12_correlation(
+    sample: pd.DataFrame,
+    sales: pd.DataFrame,
+    *,
+    weight: str,
+    stratum: Names,
+    domain: str,
+    active: pd.Series | None = None,
+) -> pd.Series:
+    r"""Estimate each industry's correlation between survey totals twelve months apart.
+
+    .. math:: \gamma_{12} = \sum_{t=1}^{12} \widehat{\mathrm{cov}}(\hat Y_t, \hat Y_{t+12})
+              \Big/ \sum_{t=1}^{24} v(\hat Y_t)
+
+    Each covariance is :math:`\tfrac12 [v(a + b) - v(a) - v(b)]`. The totals are over the units
+    that were active throughout. A nonrespondent is outside the domain, so it counts as zero. A
+    stratum's pseudo sampling fraction is the number of its matched units that reported in all 24
+    months, over the sum of its weights. A stratum of one unit adds no variance.
+
+    There are twelve terms above the line and 24 below, so the result cannot exceed one half.
+    That is the Census Bureau's definition. Double it to estimate the correlation itself.
+
+    Parameters
+    ----------
+    sample : DataFrame
+        One row per unit in the current sample.
+    sales : DataFrame
+        The same units by 24 consecutive months, missing where a unit did not report.
+    weight, stratum, domain : str
+        The columns with the weights, strata and tabulation industries.
+    active : Series, optional
+        True for the units that were sampled and active in all 24 months. The default is all.
+    """
+    months = sales.columns
+    if len(months) != 24 or list(months) != list(pd.period_range(months[0], periods=24, freq="M")):
+        raise InputError("sales must have 24 columns, which are consecutive monthly periods.")
+    if not sales.index.equals(sample.index) or not (
+        active is None or active.index.equals(sample.index)
+    ):
+        raise InputError("sample, sales and active must have the same rows, in the same order.")
+    w, strata = columns.weights(sample, weight), columns.groups(sample, stratum)[0]
+    y = np.column_stack([columns.numbers(sales, month, allow_missing=True) for month in months])
+    matched = np.ones(len(w), dtype=bool) if active is None else active.to_numpy(dtype=bool)
+    sizes = np.bincount(strata)
+    fraction = np.bincount(strata, matched & ~np.isnan(y).any(axis=1)) / np.bincount(strata, w)
+    factor = ((1 - fraction).clip(0) * sizes / np.maximum(sizes - 1, 1))[strata]
+
+    def correlation(inside: Floats) -> float:
+        z = pd.DataFrame(np.nan_to_num(y) * (w * matched * inside)[:, None])
+        centred = (z - z.groupby(strata).transform("mean")).to_numpy()
+        variance = factor @ (centred**2).sum(axis=1)
+        covariance = factor @ (centred[:, :12] * centred[:, 12:]).sum(axis=1)
+        return float(covariance / variance) if variance > 0 else 0.0
+
+    codes, labels = columns.groups(sample, domain)
+    found = [correlation(codes == code) for code in range(len(labels))]
+    return pd.Series(found, labels.astype(str), name="correlation")

@@ -1,0 +1,73 @@
+"""Blend the two state estimators, and make the states add up to the published total."""
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError
+from retailmethods.states import frames
+
+
+def composite(
+    top_down: pd.Series,
+    top_down_variance: pd.Series,
+    bottom_up: pd.Series,
+    bottom_up_variance: pd.Series,
+    *,
+    published_total: float,
+) -> pd.DataFrame:
+    r"""Weight each state's two estimates by their precisions, and benchmark the result.
+
+    .. math:: \phi = \frac{v^T}{v^T + v^B} , \qquad
+              \hat Y^C = f \left[\phi \hat Y^B + (1 - \phi) \hat Y^T\right] , \qquad
+              v^C = f^2 \phi \, v^B .
+
+    The factor :math:`f` is the published total over the sum of the brackets.
+
+    ========================= ============================================= ======================
+    Case                      Rule                                          ``flag``
+    ========================= ============================================= ======================
+    Both estimates are zero   So is the composite, and :math:`\phi = 0`     ``empty``
+    :math:`v^B` is infinite   The top-down estimate alone                   ``top_down_only``
+    One variance is zero      That estimate alone, with no variance         ``zero_variance``
+    Both variances are zero   :math:`\phi = 1/2`, with no variance          ``zero_variance``
+    ========================= ============================================= ======================
+
+    Parameters
+    ----------
+    top_down, top_down_variance, bottom_up, bottom_up_variance : Series
+        By state, for one subsector. They are matched by label, and none may be negative.
+    published_total : float
+        The national figure to which the states must add.
+
+    Returns
+    -------
+    DataFrame
+        Each state's ``estimate``, ``variance``, ``phi``, ``factor`` and ``flag``.
+    """
+    given = {
+        "top_down": top_down,
+        "top_down_variance": top_down_variance,
+        "bottom_up": bottom_up,
+        "bottom_up_variance": bottom_up_variance,
+    }
+    table = frames.aligned(given, unbounded=("bottom_up_variance",))
+    top, top_variance, bottom, bottom_variance = table.to_numpy().T
+    if not isinstance(published_total, int | float | np.number) or not 0 < published_total < np.inf:
+        raise InputError(f"published_total must be a positive number, not {published_total!r}.")
+    both, empty = top_variance + bottom_variance, (top == 0) & (bottom == 0)
+    phi = np.divide(top_variance, both, out=np.full(len(both), 0.5), where=both > 0) * ~empty
+    blend = phi * bottom + (1 - phi) * top
+    if blend.sum() == 0:
+        raise InputError("Every state's estimate is zero, so none can be scaled to the total.")
+    factor = published_total / blend.sum()
+    # This equals phi times the bottom-up variance, and stays finite when that is infinite.
+    variance = factor**2 * (1 - phi) * top_variance * ~empty
+    cases = [empty, np.isinf(both), (top_variance == 0) | (bottom_variance == 0)]
+    result = {
+        "estimate": factor * blend,
+        "variance": variance,
+        "phi": phi,
+        "factor": factor,
+        "flag": np.select(cases, ["empty", "top_down_only", "zero_variance"], ""),
+    }
+    return pd.DataFrame(result, index=table.index)

@@ -1,0 +1,180 @@
+"""Run one of the package's Stan programs, with CmdStan if it is installed and stanli if not."""
+
+import hashlib
+import logging
+import os
+import re
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from retailmethods.errors import StanError, listed
+from retailmethods.survey.columns import Floats
+
+ENGINES = ("cmdstanpy", "stanli")
+PROGRAMS = ("rows", "collapsed", "piecewise", "zeros", "gaussian")
+CHAINS = 4
+# A program with only a few parameters adapts quickly.
+WARMUP = {"rows": 500, "collapsed": 200, "piecewise": 200, "zeros": 300}
+
+
+@dataclass(frozen=True)
+class Chains:
+    """A run's ``draws`` of each variable, as chains by iterations by the variable's own shape."""
+
+    draws: dict[str, Floats]
+    divergences: int
+
+
+def stan_program(name: str) -> str:
+    """The text of ``rows``, ``collapsed``, ``piecewise``, ``zeros`` or ``gaussian``."""
+    if name not in PROGRAMS:
+        raise StanError(f"There is no Stan program {name!r}. They are {listed(PROGRAMS)}.")
+    return (files(__package__) / "programs" / f"{name}.stan").read_text(encoding="utf-8")
+
+
+def choose_engine(engine: str | None = None) -> str:
+    """The engine asked for, here or in ``RETAILMETHODS_STAN``, or else the best one installed."""
+    engine = engine or os.environ.get("RETAILMETHODS_STAN")
+    if engine and engine not in ENGINES:
+        raise StanError(f"The Stan engine must be one of {listed(ENGINES)}, not {engine!r}.")
+    if engine == "stanli":
+        return engine
+    try:
+        import cmdstanpy
+
+        cmdstanpy.cmdstan_path()
+        needed = (2, 33) if cmdstanpy.__version__.startswith("1.") else (2, 37)
+        if (cmdstanpy.cmdstan_version() or needed) < needed:
+            raise ValueError("This cmdstanpy needs CmdStan {}.{} or later.".format(*needed))
+    except (ImportError, ValueError) as error:
+        if engine:
+            raise StanError(f"The cmdstanpy engine needs cmdstanpy and CmdStan. {error}") from None
+        return "stanli"
+    return "cmdstanpy"
+
+
+def sample(
+    program: str,
+    data: Mapping[str, Any],
+    variables: Sequence[str],
+    *,
+    engine: str,
+    seed: int,
+    iterations: int,
+    acceptance: float = 0.85,
+) -> Chains:
+    """Run four chains, each with ``iterations`` kept after the warm-up."""
+    run = _with_cmdstan if engine == "cmdstanpy" else _with_stanli
+    try:
+        flat, divergences = run(
+            _whole(program),
+            data,
+            variables,
+            seed,
+            WARMUP[program],
+            iterations,
+            acceptance,
+        )
+    except (RuntimeError, ValueError) as error:
+        raise StanError(
+            f"{engine} failed on {program}.stan. RETAILMETHODS_STAN chooses the engine. {error}"
+        ) from error
+    draws = {name: x.reshape(CHAINS, iterations, *x.shape[1:]) for name, x in flat.items()}
+    return Chains(draws, divergences)
+
+
+def _whole(program: str) -> str:
+    """Paste in the includes, because CmdStan's make cannot take a path with spaces to them."""
+    return re.sub(
+        r"#include (\w+)\.stan", lambda found: stan_program(found[1]), stan_program(program)
+    )
+
+
+@cache
+def _translated(code: str) -> str:
+    import stanli
+
+    return str(stanli.stan_to_mir(code))
+
+
+def _with_stanli(
+    code: str,
+    data: Mapping[str, Any],
+    variables: Sequence[str],
+    seed: int,
+    warmup: int,
+    iterations: int,
+    acceptance: float,
+) -> tuple[dict[str, Floats], int]:
+    import stanli
+
+    model = stanli.Model(mir=_translated(code), data=dict(data), seed=seed)
+    fit = model.sample(
+        chains=CHAINS, seed=seed, warmup=warmup, samples=iterations, delta=acceptance, refresh=0
+    )
+    return {name: fit[name] for name in variables}, int(fit.divergences.sum())
+
+
+def _with_cmdstan(
+    code: str,
+    data: Mapping[str, Any],
+    variables: Sequence[str],
+    seed: int,
+    warmup: int,
+    iterations: int,
+    acceptance: float,
+) -> tuple[dict[str, Floats], int]:
+    import cmdstanpy
+
+    # A different CmdStan needs its own executable, so its path is part of the name.
+    key = hashlib.sha256(f"{cmdstanpy.cmdstan_path()}\n{code}".encode()).hexdigest()[:16]
+    source = _cache_folder() / f"model_{key}.stan"
+    with _quiet(), tempfile.TemporaryDirectory() as output:
+        with FileLock(source.with_suffix(".lock")):
+            if not source.exists() or source.read_text(encoding="utf-8") != code:
+                source.write_text(code, encoding="utf-8")
+            model = cmdstanpy.CmdStanModel(stan_file=source)
+        fit = model.sample(
+            data=dict(data),
+            chains=CHAINS,
+            seed=seed,
+            iter_warmup=warmup,
+            iter_sampling=iterations,
+            adapt_delta=acceptance,
+            show_progress=False,
+            output_dir=output,
+        )
+        return {name: fit.stan_variable(name) for name in variables}, int(
+            fit.method_variables()["divergent__"].sum()
+        )
+
+
+def _cache_folder() -> Path:
+    chosen = os.environ.get("RETAILMETHODS_CACHE") or user_cache_path("retailmethods")
+    folder = Path(chosen) / "stan"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise ValueError(f"Set RETAILMETHODS_CACHE to a folder that is writable. {error}") from None
+    return folder
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Silence cmdstanpy's log. Failures raise, and the caller judges the diagnostics."""
+    log = logging.getLogger("cmdstanpy")
+    before, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = before

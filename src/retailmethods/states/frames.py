@@ -1,0 +1,68 @@
+"""Checked access to the columns of a frame of establishments."""
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError, listed
+from retailmethods.geography import STATES
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Codes, Floats
+
+
+def state_codes(frame: pd.DataFrame) -> Codes:
+    """Each row's position among the 50 states and DC."""
+    states = columns.column(frame, "state")
+    codes = STATES.get_indexer(pd.Index(states.astype(object)))
+    if (codes < 0).any():
+        raise InputError(
+            f"Column 'state' holds {listed(states[codes < 0].unique())} in "
+            f"{columns.rows(frame, codes < 0)}. Use the postal codes of the 50 states and DC."
+        )
+    return codes
+
+
+def amounts(frame: pd.DataFrame, name: str, *, allow_missing: bool) -> Floats:
+    """A column of dollars, none of them negative."""
+    return columns.previous_sales(frame, name, allow_missing=allow_missing)
+
+
+def labels(frame: pd.DataFrame, name: str) -> pd.Series:
+    """A column of codes as text, none of them missing."""
+    columns.groups(frame, name)
+    return frame[name].astype(str)
+
+
+def cells(subsectors: pd.Series | pd.Index) -> pd.MultiIndex:
+    """Every state within each of the subsectors."""
+    return pd.MultiIndex.from_product([np.unique(subsectors), STATES], names=["subsector", "state"])
+
+
+def national_table(national: pd.DataFrame) -> pd.DataFrame:
+    """The ``estimate`` and ``variance`` of each industry, with its code as text."""
+    table = {
+        name: amounts(national, name, allow_missing=False) for name in ("estimate", "variance")
+    }
+    return pd.DataFrame(table, index=unique(national.index.astype(str), "national"))
+
+
+def unique(index: pd.Index, what: str) -> pd.Index:
+    if index.has_duplicates:
+        raise InputError(f"{what} has more than one row for {listed(index[index.duplicated()])}.")
+    return index
+
+
+def aligned(series: dict[str, pd.Series], *, unbounded: tuple[str, ...] = ()) -> pd.DataFrame:
+    """Line up Series with the same labels. Each value is at least zero, and usually finite."""
+    first = next(iter(series))
+    for name, values in series.items():
+        if not isinstance(values, pd.Series):
+            raise InputError(f"{name} must be a pandas Series, not {type(values).__name__}.")
+        odd = unique(values.index, name).symmetric_difference(series[first].index, sort=False)
+        if len(odd):
+            raise InputError(f"{first} and {name} must have the same labels. See {listed(odd)}.")
+    table = pd.DataFrame({name: x.reindex(series[first].index) for name, x in series.items()})
+    for name in series:
+        endless = (table[name] == np.inf) & (name in unbounded)
+        finite = amounts(table[[name]].mask(endless.to_frame(), 0), name, allow_missing=False)
+        table[name] = np.where(endless, np.inf, finite)
+    return table

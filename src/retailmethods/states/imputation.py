@@ -1,0 +1,221 @@
+"""Impute establishments' sales from their payroll, state and industry."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from retailmethods.errors import ImputationError, InputError, StanWarning
+from retailmethods.geography import STATES
+from retailmethods.states import convergence, frames, posterior
+from retailmethods.states.appendices import Model
+from retailmethods.states.engines import CHAINS, choose_engine
+from retailmethods.states.posterior import Rows
+from retailmethods.survey.columns import Floats
+
+#: Zeros up to this share of the observed establishments are dropped as outliers.
+ZERO_SHARE = 0.01
+FEWEST_OBSERVED = 10
+
+
+@dataclass(frozen=True)
+class EstablishmentImputation:
+    """Multiple imputations of the establishments that had no sales figure.
+
+    Attributes
+    ----------
+    totals : DataFrame
+        Draws by the frame's states: sales summed over the imputed establishments only.
+    values : Series
+        Each imputed establishment's mean over the draws.
+    model, engine : str
+        The model that was fitted, and ``cmdstanpy`` or ``stanli``.
+    zeros_dropped : int
+        The observed zeros that were left out of the fit.
+    priors : DataFrame
+        The ``estimate`` and ``standard_error`` that make each normal prior.
+    parameters : DataFrame
+        Every kept draw of the coefficients and scales, by chain and iteration.
+    state_effects, naics_effects, zero_chances : DataFrame
+        The same for each state or industry. They are zero where the model has no such part.
+    summary : DataFrame
+        Each parameter's mean, 90% limits, R-hat and effective sample sizes.
+    divergences : int
+    problems : tuple of str
+        What the diagnostics found wrong. Empty for a sound fit.
+    """
+
+    totals: pd.DataFrame
+    values: pd.Series
+    model: str
+    engine: str
+    zeros_dropped: int
+    priors: pd.DataFrame
+    parameters: pd.DataFrame
+    state_effects: pd.DataFrame
+    naics_effects: pd.DataFrame
+    zero_chances: pd.DataFrame
+    summary: pd.DataFrame
+    divergences: int
+    problems: tuple[str, ...]
+
+    @property
+    def variance(self) -> pd.Series:
+        """The variance of each state's total. A frame is no sample, so it has no within part."""
+        return self.totals.var().rename("variance")
+
+
+def impute_establishments(
+    frame: pd.DataFrame,
+    *,
+    draws: int = 1000,
+    seed: int | np.random.Generator | None = None,
+    model: str = "reg0 state naics",
+    program: Literal["collapsed", "rows"] = "collapsed",
+    engine: str | None = None,
+    iterations: int = 1000,
+) -> EstablishmentImputation:
+    r"""Fit the state sales imputation model for one industry and month, and impute from it.
+
+    .. math:: \ln(\text{sales} + 1) = \alpha + \beta \ln(\text{payroll} + 1)
+              + \tau_{\text{state}} + \delta_{\text{naics}} + \varepsilon
+
+    The state effects have an ICAR prior, with Alaska and Hawaii as islands. The coefficients have
+    normal priors from REML, and the standard deviations have uniform ones.
+
+    The data can overrule ``model`` in two ways. Industry effects need sales in a majority of the
+    frame's detailed industries, and at least two. The stage for zeros is added if more than 1% of
+    observed sales are zero, and left out if none is. Without that stage, zeros are dropped.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        One row per establishment, with ``state`` (a postal code), ``naics``, annual ``payroll``
+        and monthly ``sales``, which is missing where it must be imputed.
+    draws : int
+        The number of imputations.
+    model : str
+        As in Appendix Two. ``reg1`` and ``reg2`` give the line one or two breakpoints.
+    program : {"collapsed", "rows"}
+        Both give the same posterior. ``rows`` is much slower, and takes only ``reg0``.
+    engine : {"cmdstanpy", "stanli"}, optional
+        The default is the variable ``RETAILMETHODS_STAN``, or else CmdStan if it is installed.
+    iterations : int
+        The draws kept from each of four chains, or more if ``draws`` needs more.
+
+    Warns
+    -----
+    StanWarning
+        If an R-hat is above 1.01, an effective sample size is below 400, or a transition diverged.
+    """
+    for name, count, least in [("draws", draws, 2), ("iterations", iterations, 10)]:
+        if not isinstance(count, int | np.integer) or count < least:
+            raise InputError(f"{name} must be a whole number, at least {least}, not {count!r}.")
+    rows, industries = _read(frame)
+    observed, wanted = rows.take(~np.isnan(rows.z)), np.isnan(rows.z)
+    positive = observed.take(observed.z > 0)
+    chosen = _settle(Model.parse(model), observed, positive)
+    if program != "collapsed" and (program != "rows" or chosen.breakpoints != 0):
+        raise InputError(f"program must be 'collapsed', or 'rows' for reg0, not {program!r}.")
+
+    rng, engine = np.random.default_rng(seed), choose_engine(engine)
+    iterations = max(iterations, -(-draws // CHAINS))
+    run = {"engine": engine, "iterations": iterations}
+    priors = posterior.find_priors(positive, chosen, rng)
+    fits = [posterior.fit_sales(positive, chosen, priors, program, seed=_seed(rng), **run)]
+    if chosen.zero:
+        fits.append(posterior.fit_zeros(observed, seed=_seed(rng), **run))
+    index = pd.MultiIndex.from_product(
+        [range(CHAINS), range(iterations)], names=["chain", "iteration"]
+    )
+    drawn = {name: x.reshape(len(index), -1) for fit in fits for name, x in fit.draws.items()}
+    drawn.setdefault("delta", np.zeros((len(index), len(industries))))
+    drawn.setdefault("breaks", np.empty((len(index), 0)))
+    drawn["chance"] = expit(drawn.pop("log_odds", np.full_like(drawn["tau"], -np.inf)))
+
+    scales = [name for name in drawn if name.startswith(("sigma", "alpha"))]
+    parameters = pd.DataFrame(
+        np.hstack([drawn[name] for name in ["coefficients", "breaks", *scales]]),
+        index,
+        [*priors.index, *scales],
+    )
+    summary = convergence.summarise(
+        {str(name): x.to_numpy().reshape(CHAINS, -1) for name, x in parameters.items()}
+    )
+    divergences = sum(fit.divergences for fit in fits)
+    if problems := convergence.problems(summary, divergences):
+        message = f"The imputation model may not have converged: {'; '.join(problems)}."
+        warnings.warn(f"{message} Try more iterations.", StanWarning, stacklevel=2)
+
+    spaced = np.linspace(0, len(index) - 1, draws).round().astype(int)
+    totals, means = _predict(
+        rows.take(wanted), chosen, {k: x[spaced] for k, x in drawn.items()}, rng
+    )
+    return EstablishmentImputation(
+        totals=pd.DataFrame(totals, columns=STATES)
+        .iloc[:, np.unique(rows.state)]
+        .rename_axis("draw"),
+        values=pd.Series(means, frame.index[wanted], name="sales"),
+        model=str(chosen),
+        engine=engine,
+        zeros_dropped=0 if chosen.zero else len(observed.z) - len(positive.z),
+        priors=priors,
+        parameters=parameters,
+        state_effects=pd.DataFrame(drawn["tau"], index, STATES),
+        naics_effects=pd.DataFrame(drawn["delta"], index, industries),
+        zero_chances=pd.DataFrame(drawn["chance"], index, STATES),
+        summary=summary,
+        divergences=divergences,
+        problems=problems,
+    )
+
+
+def _seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(1, 2**31 - 1))
+
+
+def _read(frame: pd.DataFrame) -> tuple[Rows, pd.Index]:
+    state = frames.state_codes(frame)
+    industry, industries = pd.factorize(frames.labels(frame, "naics"), sort=True)
+    x = np.log1p(frames.amounts(frame, "payroll", allow_missing=False))
+    z = np.log1p(frames.amounts(frame, "sales", allow_missing=True))
+    return Rows(z, x, state, industry, len(industries)), pd.Index(industries, name="naics")
+
+
+def _settle(asked: Model, observed: Rows, positive: Rows) -> Model:
+    """Apply the rules by which the data overrule the model asked for."""
+    if len(positive.z) < FEWEST_OBSERVED:
+        raise ImputationError(
+            f"The model needs {FEWEST_OBSERVED} establishments with positive 'sales', and there "
+            f"are {len(positive.z)}."
+        )
+    seen, zeros = len(np.unique(positive.industry)), len(observed.z) - len(positive.z)
+    return replace(
+        asked,
+        naics=asked.naics and seen > max(positive.industries / 2, 1),
+        zero=zeros > (0 if asked.zero else ZERO_SHARE * len(observed.z)),
+    )
+
+
+def _predict(
+    rows: Rows, model: Model, drawn: dict[str, Floats], rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Each draw's state totals, and each establishment's mean. One draw is held at a time."""
+    draws = len(drawn["sigma"])
+    totals, sums = np.empty((draws, len(STATES))), np.zeros(len(rows.x))
+    columns = posterior.design(rows.x, model, drawn["breaks"][0])
+    for k in range(draws):
+        if model.breakpoints:
+            columns = posterior.design(rows.x, model, drawn["breaks"][k])
+        z = columns @ drawn["coefficients"][k] + drawn["sigma"][k] * rng.standard_normal(len(sums))
+        sales = np.expm1(
+            (z + drawn["tau"][k, rows.state] + drawn["delta"][k, rows.industry]).clip(0)
+        )
+        if model.zero:
+            sales *= rng.random(len(sums)) >= drawn["chance"][k, rows.state]
+        totals[k] = np.bincount(rows.state, sales, len(STATES))
+        sums += sales
+    return totals, sums / draws

@@ -1,0 +1,161 @@
+"""The bottom-up estimator: count what is known by state, and impute the chains that are not."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError
+from retailmethods.geography import STATES
+from retailmethods.states import frames
+from retailmethods.survey import columns
+
+#: Where an establishment's sales can come from. The first that applies is used.
+PARTS = ("aggregate", "store_feed", "single_unit", "single_state", "prorated", "imputed", "left")
+
+
+def prorate(frame: pd.DataFrame, firm_sales: pd.Series) -> pd.Series:
+    """Share each firm's sales among its establishments, by their ``payroll``.
+
+    An establishment with no payroll gets nothing, unless none in its ``firm`` has any, when they
+    share equally. The result is missing for a firm with no figure.
+    """
+    payroll = pd.Series(frames.amounts(frame, "payroll", allow_missing=True), frame.index).fillna(0)
+    firm = columns.groups(frame, "firm")[0]
+    payroll = payroll.where(payroll.groupby(firm).transform("sum") > 0, 1)
+    sales = _sales(firm_sales, "firm_sales").reindex(frame["firm"]).to_numpy()
+    return (sales * payroll / payroll.groupby(firm).transform("sum")).rename("sales")
+
+
+def assign_parts(
+    frame: pd.DataFrame,
+    reported: pd.Series,
+    *,
+    stores: pd.DataFrame | None = None,
+    aggregated: Iterable[object] = (),
+) -> pd.DataFrame:
+    """Give every establishment exactly one source, so that no sale is counted twice.
+
+    ================ ==========================================================================
+    ``part``         The establishment's firm
+    ================ ==========================================================================
+    ``aggregate``    is inside a third party's state totals
+    ``store_feed``   is in a third party's file of stores. A store absent from it has closed.
+    ``single_unit``  has one establishment, and reported to the survey
+    ``single_state`` has several in one state, and reported
+    ``prorated``     has several in more than one state, and reported
+    ``imputed``      has several, and did not report. The establishment has a payroll.
+    ``left``         is none of these, and is left to the ratio adjustment
+    ================ ==========================================================================
+
+    Parameters
+    ----------
+    frame : DataFrame
+        Indexed by establishment, with ``firm``, ``naics``, ``state`` and ``payroll``.
+    reported : Series
+        Sales by firm, as reported or set by an analyst. Leave out machine imputes. A firm that
+        is not on the frame is left to the ratio adjustment.
+    stores : DataFrame, optional
+        A third party's ``firm`` and ``sales``, indexed by establishment.
+    aggregated : list
+        The firms inside third parties' state totals.
+
+    Returns
+    -------
+    DataFrame
+        The frame with its ``subsector``, ``part``, the best figure for its ``sales`` if there is
+        one, and whether it ``informs`` the imputation model.
+    """
+    frames.unique(frame.index, "frame")
+    sales, firm = prorate(frame, reported), frame["firm"]
+    state = pd.Series(frames.state_codes(frame), frame.index)
+    several, known = firm.duplicated(keep=False), sales.notna()
+    fed = firm.isin([] if stores is None else columns.column(stores, "firm"))
+    if stores is not None:
+        by_store = _sales(columns.column(stores, "sales"), "stores")
+        sales = sales.mask(fed, by_store.reindex(frame.index))
+    has_payroll = frames.amounts(frame, "payroll", allow_missing=True) > 0
+    cases = [
+        firm.isin(list(aggregated)),
+        fed,
+        known & ~several,
+        known & (state.groupby(firm).transform("nunique") == 1),
+        known,
+        several & has_payroll,
+    ]
+    return frame.assign(
+        state=STATES[state.to_numpy()],
+        subsector=frames.labels(frame, "naics").str[:3],
+        part=np.select(cases, PARTS[:-1], PARTS[-1]),
+        sales=sales,
+        informs=several & has_payroll & sales.notna(),
+    )
+
+
+def bottom_up(
+    direct: pd.Series,
+    imputed: pd.Series,
+    imputed_variance: pd.Series,
+    *,
+    national_total: float,
+    zero_variance: Literal["top_down", "trust"] = "top_down",
+) -> pd.DataFrame:
+    r"""Scale the imputed sales so that, with the directly collected ones, they make the total.
+
+    .. math:: \hat Y^B_g = D_g + \rho \, \tilde Y_g , \qquad
+              \rho = \frac{\hat Y - \sum_g D_g}{\sum_g \tilde Y_g} , \qquad
+              v(\hat Y^B_g) = \rho^2 \, v(\tilde Y_g) .
+
+    An estimate that should not be used gets an infinite variance, so that
+    :func:`~retailmethods.composite` gives it no weight. Its ``flag`` says why.
+
+    ``negative_ratio``
+        The direct sales alone exceed the national total. The estimate is the direct sales.
+    ``nothing_imputed``
+        No state has imputed sales to scale. The estimate is the direct sales.
+    ``no_imputation_variance``
+        The model imputed nothing in this state, so its error is unmeasured, not absent. Pass
+        ``zero_variance="trust"`` to keep the formula's zero.
+
+    Parameters
+    ----------
+    direct, imputed, imputed_variance : Series
+        By state, for one subsector.
+    national_total : float
+        The survey's estimate before benchmarking.
+
+    Returns
+    -------
+    DataFrame
+        Each state's ``estimate``, ``variance``, ``ratio`` and ``flag``.
+    """
+    if zero_variance not in ("top_down", "trust"):
+        raise InputError(f"zero_variance must be 'top_down' or 'trust', not {zero_variance!r}.")
+    if not isinstance(national_total, int | float | np.number) or not 0 <= national_total < np.inf:
+        raise InputError(f"national_total must be a number, zero or more, not {national_total!r}.")
+    given = {"direct": direct, "imputed": imputed, "imputed_variance": imputed_variance}
+    table = frames.aligned(given)
+    known, modelled, spread = table.to_numpy().T
+    ratio = (national_total - known.sum()) / modelled.sum() if modelled.any() else np.nan
+    scale = ratio if ratio > 0 else 0
+    flag = np.where(spread == 0, "no_imputation_variance", "")
+    unusable = (spread == 0) & (zero_variance == "top_down")
+    if not ratio >= 0:
+        flag[:], unusable[:] = "negative_ratio" if ratio < 0 else "nothing_imputed", True
+    result = {
+        "estimate": known + scale * modelled,
+        "variance": np.where(unusable, np.inf, scale**2 * spread),
+        "ratio": ratio,
+        "flag": flag,
+    }
+    return pd.DataFrame(result, index=table.index)
+
+
+def _sales(values: pd.Series, what: str) -> pd.Series:
+    if not isinstance(values, pd.Series):
+        raise InputError(f"{what} must be a pandas Series, not {type(values).__name__}.")
+    if values.empty:
+        return values.astype(float)
+    checked = frames.amounts(values.to_frame(what), what, allow_missing=True)
+    return pd.Series(checked, frames.unique(values.index, what))

@@ -1,0 +1,54 @@
+"""Retailers' four- and five-week periods, and their adjustment to calendar months."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError
+
+#: A typical day's share of trade, Monday to Sunday. An office estimates these for each industry.
+DAY_WEIGHTS = (0.85, 0.85, 0.85, 0.95, 1.15, 1.35, 1.0)
+
+
+def retail_period(month: pd.Period | str) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and last day of the 4–5–4 period that stands for a month.
+
+    The retail year ends on the Saturday nearest 31 January. Its quarters have periods of four,
+    five and four weeks, and January takes the fifty-third week when there is one.
+    """
+    month = pd.Period(month, "M")
+    year, place = divmod(12 * month.year + month.month - 2, 12)
+    weeks = np.cumsum([0, *[4, 5, 4] * 4])
+    first, following = (_year_start(year) + pd.Timedelta(weeks=int(w)) for w in weeks[place:][:2])
+    return first, (_year_start(year + 1) if place == 11 else following) - pd.Timedelta(days=1)
+
+
+def trade_in(
+    first: pd.Timestamp, last: pd.Timestamp, day_weights: Sequence[float] = DAY_WEIGHTS
+) -> float:
+    """The sum of the day weights from one date to another, both included."""
+    weights = np.asarray(day_weights, dtype=float)
+    if weights.shape != (7,) or not (weights >= 0).all() or not 0 < weights.sum() < np.inf:
+        raise InputError(f"day_weights must be seven numbers, Monday first, not {day_weights!r}.")
+    return float(weights[pd.date_range(first, last).day_of_week].sum())
+
+
+def period_factor(
+    month: pd.Period | str,
+    first: pd.Timestamp | str,
+    last: pd.Timestamp | str,
+    day_weights: Sequence[float] = DAY_WEIGHTS,
+) -> float:
+    """The factor that turns a period's sales into a month's: the ratio of their weighted days."""
+    month, first, last = pd.Period(month, "M"), pd.Timestamp(first), pd.Timestamp(last)
+    opens, closes = month.start_time, month.end_time.normalize()
+    if not (min(last, closes) - max(first, opens)).days >= 14:
+        raise InputError(
+            f"The period {first.date()} to {last.date()} covers under half of {month}."
+        )
+    return trade_in(opens, closes, day_weights) / trade_in(first, last, day_weights)
+
+
+def _year_start(year: int) -> pd.Timestamp:
+    return pd.offsets.Week(weekday=6).rollforward(pd.Timestamp(year, 1, 29))

@@ -1,0 +1,156 @@
+"""What is published: changes for states and the nation, with their measures of quality."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError, listed
+from retailmethods.geography import FIPS
+from retailmethods.states.change import year_change
+from retailmethods.states.monthly import StateEstimates
+
+TOTAL, NATION = "TOTAL", "USA"
+Z90 = 1.645
+FEWEST_FIRMS = 3
+#: The least directly collected share for each coverage grade.
+GRADES = {"D": 0.5, "C": 0.25, "B": 0.1, "A": 0.0}
+
+
+def state_release(
+    now: StateEstimates, before: StateEstimates, correlation: pd.Series, *, highest_cv: float = 0.3
+) -> pd.DataFrame:
+    r"""Compare a month with the same month a year before, at all four levels.
+
+    The two composites of a cell share only their top-down parts, so
+
+    .. math:: \mathrm{Cov} = f_t f_{t-12} (1 - \phi_t)(1 - \phi_{t-12})
+              \sqrt{v^T_t v^T_{t-12}} \; \gamma_{12} .
+
+    A state's total treats its subsectors as independent. The nation's figures are the published
+    ones, with the survey's variance.
+
+    A state's subsector is suppressed if, in either month, it has fewer than three firms on the
+    frame. Any figure is suppressed if it is zero or has a CV above ``highest_cv`` in either month.
+
+    Parameters
+    ----------
+    now, before : StateEstimates
+    correlation : Series
+        :math:`\gamma_{12}` for each subsector, from :func:`lag12_correlation`.
+
+    Returns
+    -------
+    DataFrame
+        By ``naics`` and ``state``, which include ``TOTAL`` and ``USA``. The level has its
+        ``estimate``, ``variance``, ``cv``, ``margin``, ``low`` and ``high``. The year's ``change``
+        is a share, with ``change_se``, ``change_cv``, ``change_margin``, ``change_low`` and
+        ``change_high``. Then come ``phi``, ``direct_share``, its ``grade``, and the reason for
+        being ``suppressed``. Limits and margins are at 90%.
+    """
+    new, old = now.table, before.table
+    if not new.index.equals(old.index):
+        raise InputError("The two months must cover the same subsectors.")
+    codes = new.index.unique("subsector")
+    gamma = correlation.rename(index=str).reindex(codes)
+    if (unusable := ~gamma.between(-1, 1)).any():
+        raise InputError(f"correlation needs a value from -1 to 1 for {listed(codes[unusable])}.")
+
+    def shared(table: pd.DataFrame) -> pd.Series:
+        return table["factor"] * (1 - table["phi"]) * np.sqrt(table["top_down_variance"])
+
+    states = pd.DataFrame(
+        {
+            "estimate": new["estimate"],
+            "variance": new["variance"],
+            "before": old["estimate"],
+            "variance_before": old["variance"],
+            "covariance": (shared(new) * shared(old)).mul(gamma, level="subsector"),
+            "direct": new["phi"] * new["direct"],
+        }
+    )
+    nation = states.groupby("subsector").sum()
+    nation["variance"], nation["variance_before"] = map(_national_variance, (now, before))
+    nation["covariance"] = gamma * np.sqrt(nation["variance"] * nation["variance_before"])
+    sums = pd.concat([states, pd.concat({NATION: nation}).swaplevel()])
+    sums = pd.concat([sums, pd.concat({TOTAL: sums.groupby(level=1).sum()})])
+    sums = sums.rename_axis(["naics", "state"]).sort_index()
+
+    year = year_change(*(sums[name] for name in states.columns[:5]))
+    table = sums[["estimate", "variance"]].assign(
+        **_limits(sums["estimate"], np.sqrt(sums["variance"]), ""),
+        change=year["change"],
+        change_se=np.sqrt(year["variance"]),
+        **_limits(year["change"], np.sqrt(year["variance"]), "change_"),
+        phi=new["phi"].reindex(sums.index),
+    )
+    # A single cell's share is measured against its bottom-up estimate, and a sum's against itself.
+    in_cell = (states["direct"] / new["bottom_up"]).fillna(0).reindex(sums.index)
+    share = in_cell.fillna(sums["direct"] / sums["estimate"]).fillna(0)
+    firms = new["firms"].clip(upper=old["firms"]).reindex(sums.index)
+    reasons = {
+        "no estimate": (sums["estimate"] == 0) | (sums["before"] == 0),
+        "too few firms": firms < FEWEST_FIRMS,
+        "too uncertain": np.maximum(table["cv"], np.sqrt(sums["variance_before"]) / sums["before"])
+        > highest_cv,
+    }
+    return table.assign(
+        direct_share=share,
+        grade=np.select([share >= least for least in GRADES.values()], list(GRADES), "A"),
+        suppressed=np.select(list(reasons.values()), list(reasons), ""),
+    )
+
+
+def release_files(releases: Mapping[pd.Period | str, pd.DataFrame]) -> dict[str, str]:
+    """The text of the Census Bureau's three CSV files, by file name, for a release a month.
+
+    Changes and standard errors are percentages to one decimal, or ``S`` where suppressed.
+    """
+    by_month = dict(sorted((pd.Period(month, "M"), table) for month, table in releases.items()))
+    first = next(iter(by_month.values()), None)
+    if first is None or not all(table.index.equals(first.index) for table in by_month.values()):
+        raise InputError("Give one or more releases, all for the same subsectors.")
+    naics, state = (first.index.get_level_values(level) for level in ("naics", "state"))
+    if len(odd := naics[~naics.str.fullmatch(rf"\d+|{TOTAL}")].unique()):
+        raise InputError(f"A subsector's code must be digits, not {listed(odd)}.")
+    keys = {
+        "fips": FIPS.reindex(state, fill_value="00").to_numpy(),
+        "stateabbr": state,
+        "naics": naics,
+    }
+
+    def written(table: pd.DataFrame, name: str) -> pd.Series:
+        if name == "grade":
+            return table[name]
+        return (100 * table[name]).map("{:z.1f}".format).mask(table["suppressed"] != "", "S")
+
+    files = {}
+    for suffix, prefix, name in [
+        ("yy", "yy", "change"),
+        ("se", "se", "change_se"),
+        ("coverage", "cov", "grade"),
+    ]:
+        values = {
+            prefix + month.strftime("%Y%m"): written(table, name).to_numpy()
+            for month, table in by_month.items()
+        }
+        rows = pd.DataFrame(keys | values).sort_values(["fips", "naics"])
+        files[f"state_retail_{suffix}.csv"] = rows.to_csv(index=False, lineterminator="\r\n")
+    return files
+
+
+def _limits(value: pd.Series, error: pd.Series, prefix: str) -> dict[str, pd.Series]:
+    measures = {
+        "cv": error / value.abs().where(value != 0),
+        "margin": Z90 * error,
+        "low": value - Z90 * error,
+        "high": value + Z90 * error,
+    }
+    return {prefix + name: column for name, column in measures.items()}
+
+
+def _national_variance(month: StateEstimates) -> pd.Series:
+    """The survey's variance, rescaled from its own estimate to the published one."""
+    survey = month.national.groupby(month.national.index.str[:3]).sum()
+    published = month.table["estimate"].groupby("subsector").sum()
+    return survey["variance"] * (published / survey["estimate"]) ** 2

@@ -1,0 +1,136 @@
+"""Bring third parties' sales to the calendar month, and decide whether they are fit to use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError, listed
+from retailmethods.states import frames
+from retailmethods.states.periods import DAY_WEIGHTS, period_factor
+from retailmethods.survey import columns
+
+FEED = ["source", "subsector"]
+#: A feed fails if the states that it lacks hold more than this share of its firms' payroll.
+ABSENT_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class ThirdParty:
+    """A month's accepted third-party data, on the calendar month.
+
+    Attributes
+    ----------
+    screen : DataFrame
+        For each source and subsector: its ``ratio`` to the survey, the ``absent`` share of
+        payroll, whether it was ``accepted``, and the ``reason`` if not.
+    stores : DataFrame or None
+        The ``firm``, ``state`` and ``sales`` of each establishment in an accepted store feed.
+    aggregated : Index
+        The firms inside accepted state totals.
+    totals : Series
+        Sales by subsector and state. A firm in both kinds of feed is counted in the totals only.
+    """
+
+    screen: pd.DataFrame
+    stores: pd.DataFrame | None
+    aggregated: pd.Index
+    totals: pd.Series
+
+
+def screen_third_party(
+    deliveries: pd.DataFrame,
+    members: pd.DataFrame,
+    frame: pd.DataFrame,
+    survey_sales: pd.Series,
+    month: pd.Period | str,
+    *,
+    tolerance: float = 0.15,
+    day_weights: Sequence[float] = DAY_WEIGHTS,
+) -> ThirdParty:
+    """Adjust a month's deliveries to the calendar, and drop each feed that fails the screen.
+
+    A feed is one source's data for one subsector. It fails if it did not arrive, has a missing or
+    negative value, lacks states with over 5% of its firms' payroll, or differs by more than
+    ``tolerance`` from what the survey has for the same firms.
+
+    Parameters
+    ----------
+    deliveries : DataFrame
+        Rows with ``source``, ``subsector``, ``state``, the period's ``first`` and ``last`` days,
+        and ``sales``. A store's row also has its ``establishment`` and ``firm``, which are missing
+        in a state total.
+    members : DataFrame
+        The ``source``, ``subsector`` and ``firm`` of every firm that a feed should cover.
+    frame : DataFrame
+        Each establishment's ``firm``, ``state`` and ``payroll``.
+    survey_sales : Series
+        The survey's sales by firm, reported or imputed.
+    """
+    if not tolerance > 0:
+        raise InputError(f"tolerance must be positive, not {tolerance!r}.")
+    rows = _on_calendar(deliveries, month, day_weights)
+    members = pd.DataFrame({name: frames.labels(members, name) for name in FEED}).assign(
+        firm=columns.column(members, "firm"),
+        survey=survey_sales.reindex(members["firm"]).to_numpy(),
+    )
+    if members["survey"].hasnans:
+        lacking = members.loc[members["survey"].isna(), "firm"]
+        raise InputError(f"survey_sales has no figure for firm {listed(lacking)}.")
+    feeds = pd.MultiIndex.from_frame(rows[FEED])
+    if (unknown := ~feeds.isin(pd.MultiIndex.from_frame(members[FEED]))).any():
+        raise InputError(f"members lists no firm for the feed {listed(feeds[unknown].unique())}.")
+    screen = _screen(rows, members, frame, tolerance)
+
+    rows = rows[screen["accepted"].reindex(feeds).to_numpy()]
+    by_store = rows["establishment"].notna()
+    in_totals = members.merge(rows.loc[~by_store, FEED].drop_duplicates())
+    aggregated = frames.unique(pd.Index(in_totals["firm"]), "The list of firms in state totals")
+    counted = rows[~(by_store & rows["firm"].isin(aggregated))]
+    stores = rows[by_store].set_index("establishment")[["firm", "state", "sales"]]
+    frames.unique(stores.index, "The store feed")
+    totals = counted.groupby(["subsector", "state"])["sales"].sum()
+    return ThirdParty(screen, stores if len(stores) else None, aggregated, totals)
+
+
+def _on_calendar(
+    deliveries: pd.DataFrame, month: pd.Period | str, day_weights: Sequence[float]
+) -> pd.DataFrame:
+    frames.state_codes(deliveries)
+    period, dates = columns.groups(deliveries, ["first", "last"])
+    factors = np.array([period_factor(month, first, last, day_weights) for first, last in dates])
+    rows = deliveries.reindex(columns=["establishment", "firm"]).assign(
+        **{name: frames.labels(deliveries, name) for name in [*FEED, "state"]},
+        sales=columns.numbers(deliveries, "sales", allow_missing=True) * factors[period],
+    )
+    totals = rows.loc[rows["establishment"].isna(), [*FEED, "state"]]
+    frames.unique(pd.MultiIndex.from_frame(totals), "deliveries")
+    if (nameless := rows["establishment"].notna() & rows["firm"].isna()).any():
+        raise InputError(f"A store has no 'firm' in {columns.rows(rows, nameless.to_numpy())}.")
+    return rows
+
+
+def _screen(
+    rows: pd.DataFrame, members: pd.DataFrame, frame: pd.DataFrame, tolerance: float
+) -> pd.DataFrame:
+    expected = members.groupby(FEED)["survey"].sum()
+    stores = members.merge(frame[["firm", "state", "payroll"]].astype({"state": str}))
+    payroll = stores.groupby([*FEED, "state"])["payroll"].sum()
+    lacking = payroll * ~payroll.index.isin(pd.MultiIndex.from_frame(rows[[*FEED, "state"]]))
+    table = pd.DataFrame(
+        {
+            "ratio": rows.groupby(FEED)["sales"].sum() / expected,
+            "absent": lacking.groupby(FEED).sum() / payroll.groupby(FEED).sum(),
+        }
+    ).reindex(expected.index)
+    sound = (rows["sales"] >= 0).groupby([rows[name] for name in FEED]).all()
+    faults: dict[str, Any] = {
+        "nothing was delivered": ~table.index.isin(sound.index),
+        "a value is missing or negative": ~sound.reindex(table.index, fill_value=True),
+        "states are missing": table["absent"] > ABSENT_SHARE,
+        "it disagrees with the survey": ~((table["ratio"] - 1).abs() <= tolerance),
+    }
+    reason = np.select(list(faults.values()), list(faults), "")
+    return table.assign(accepted=reason == "", reason=reason)
