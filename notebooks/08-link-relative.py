@@ -48,8 +48,7 @@ page.use_style()
 page.require(draws >= 50, "draws must be at least 50.")
 rng = np.random.default_rng(seed)
 case = load_advance(seed, panel, month, industry)
-months = case.preliminary.index[1:][-36:]
-page.require(len(months) >= 3, "This chapter needs four months of sales in a row.")
+months = case.study_months(history=1, fewest=3, most=36)
 
 # %% [markdown]
 # ## Two surveys, one calendar
@@ -227,13 +226,15 @@ judged = shops.copy()
 judged.loc["A", "current"] = 420
 print(f"Advance estimate {1000 * link_relative(judged, **columns):,.0f}")
 
-
 # %% [markdown]
 # The estimate falls by 50. Only 40 of that is shop A, down from its implied 460. The other 10 comes from D and F. The ratio is now $880/800 = 1.10$, and they are imputed with it.
 #
 # So an analyst's impute speaks for every other nonrespondent too. If the analyst knows that A alone had a fire, the figure should be added outside the ratio. Exercise 2 does that.
 #
 # How good must the analyst be? We can find out, because we can draw fresh samples from a population whose growth we know. In each, an analyst fills in every large certainty unit that has not replied, with a random error of a size that we choose. `link_trials` computes the link relative for all the samples at once.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(case.describe_samples())
 
 
 # %%
@@ -311,7 +312,7 @@ page.say(
 # \hat V(\hat R) = \frac{r-1}{r} \sum_{i \in C} \left(1 - \frac{p_i}{w_i}\right) \left(\hat R_{(i)} - \hat R\right)^2 .
 # $$
 #
-# The middle factor is a finite population correction. To be in $C$ a unit must be sampled, with chance $1/w_i$, and must reply, with chance $p_i$. We estimate $p_i$ by the response rate of its group. A certainty firm adds no variance if it always replies, and does add some if it might not.
+# The middle factor is a finite population correction. To be in $C$ a unit must be sampled, with chance $1/w_i$, and must reply, with chance $p_i$. We estimate $p_i$ by the response rate of its group, or of the whole industry if some group has no reply at all. A certainty firm adds no variance if it always replies, and does add some if it might not.
 #
 # Among the five shops that have a value last month, three replied.
 
@@ -342,7 +343,10 @@ coverage = (
         {
             "Root mean squared error": np.sqrt(each["square"].mean()),
             "Of which bias": np.sqrt(
-                (by_month["error"].mean() ** 2).groupby("industry").mean()
+                (by_month["error"].mean() ** 2 - by_month["error"].sem() ** 2)
+                .groupby("industry")
+                .mean()
+                .clip(0)
             ),
             "Jackknife standard error": np.sqrt(each["jackknife"].mean()),
             "Coverage": each["covers"].mean(),
@@ -365,7 +369,9 @@ page.say(f"""By the standard of chapter 4, which is 87% to 93%, the interval is 
 
 
 # %% [markdown]
-# Two things can pull coverage down. One is chapter 4's problem: the jackknife cannot see a giant that has not replied. The other is the bias in the second column. Large firms reply more often, and the link relative does not adjust the weights for that. In a month when large and small firms move differently, it leans towards the large ones, and no replicate reveals it.
+# Compare the first and third columns. The jackknife can be right on average and still cover too seldom, for the reason that chapter 4 found. It cannot see a giant that has not replied, so it is smallest when the error is largest.
+#
+# It also misses the bias in the second column. Large firms reply more often, and the link relative does not adjust the weights for that. In a month when large and small firms move differently, it leans towards the large ones.
 #
 # (advance-revision)=
 # ## A month later: the revision
@@ -512,7 +518,7 @@ page.figure(
     fig,
     f"After {len(months)} months without a benchmark, the estimate is {abs(drift.iloc[-1]):.1%} "
     f"{'above' if drift.iloc[-1] > 0 else 'below'} the full survey.",
-    alt="The benchmarked line stays near zero. The other wanders away from it.",
+    alt="The benchmarked line stays near zero. The other carries each month's error forward.",
 )
 
 # %% [markdown]
@@ -588,7 +594,7 @@ print(f"{estimate:,.0f}")
 check_late(estimate)
 
 # %% [markdown]
-# One small closure has turned a boom into a slump, because it is passed on to shop A. Always look at which units move a link relative the most. The jackknife's replicates tell you.
+# One small closure has turned a boom into a slump, because it is passed on to shop A. Always look at which units move a link relative the most, by leaving each out as we did for the jackknife.
 #
 # ```{solution-end}
 # ```

@@ -48,7 +48,13 @@ import pandas as pd
 from matplotlib.colors import LogNorm
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
-from retailmethods import X13Warning, forecast_units, screen_forecasts, x13
+from retailmethods import (
+    X13Warning,
+    advance_total,
+    forecast_units,
+    screen_forecasts,
+    x13,
+)
 from retailmethods.course import page
 from retailmethods.course.advance_cases import load_advance
 from retailmethods.course.advance_models import model_source
@@ -63,11 +69,7 @@ page.require(draws >= 50, "draws must be at least 50.")
 page.require(limit > 1, "limit must be above 1.")
 rng = np.random.default_rng(seed)
 case = load_advance(seed, panel, month, industry)
-months = case.preliminary.index[14:][-12:]
-page.require(
-    len(months) >= 2,
-    "This chapter needs 16 months of sales in a row: 14 to forecast from, and 2 to study.",
-)
+months = case.study_months(history=14, fewest=2, most=12)
 source = model_source(case, months, file, series, phi, seasonal_phi)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -87,7 +89,7 @@ past = pd.Series(
 # %% [markdown]
 # Work with changes in logs, which are roughly growth rates. Last year the shop grew by $\ln(165/110) = 0.405$ from November to December. Expect most of that again, say 90% of it, which is 0.365.
 #
-# Next, ask whether this November was unusual. The shop grew by $\ln(126/105) = 0.182$. By the same rule we expected $0.9 \times \ln(110/100) = 0.086$, so November was a surprise of 0.097. Part of a surprise is luck, which does not last. Take back 40% of it, or 0.039.
+# Next, ask whether this November was unusual. The shop grew by $\ln(126/105) = 0.182$. By the same rule we expected $0.9 \times \ln(110/100) = 0.086$, so November was a surprise of about 0.1. Part of a surprise is luck, which does not last. Take back 40% of it, which is 0.039 before rounding.
 #
 # That leaves growth of 0.326, and a forecast of $126 \times e^{0.326} = 174.6$.
 #
@@ -129,7 +131,7 @@ print(f"{forecast(shop, flat, span[-1], -0.4, 0.9):.1f}")
 
 # %% [markdown]
 # (forecast-check)=
-# The package's `forecast_units` does this for a table of months by units. We check both against the Kalman filter in statsmodels, which gets there by quite another route. The test is a made-up shop with made-up calendar factors.
+# The package's `forecast_units` does this for a table of months by units. We check both against statsmodels, whose general method for ARIMA forecasts gets there by quite another route. The test is a made-up shop with made-up calendar factors.
 
 # %%
 sales = pd.Series(rng.lognormal(5, 0.2, 14), span[:-1])
@@ -138,12 +140,14 @@ factors = pd.Series(rng.uniform(0.95, 1.05, 15), span)
 model = SARIMAX(
     np.log(sales / factors[:-1]), order=(1, 1, 0), seasonal_order=(1, 0, 0, 12)
 )
-kalman = factors.iloc[-1] * np.exp(model.filter([-0.4, 0.9, 0.04]).forecast(1).item())
+general = factors.iloc[-1] * np.exp(
+    model.filter([-0.4, 0.9, 0.04]).forecast(1).item()
+)
 packaged = forecast_units(
     sales.to_frame(), factors, phi=-0.4, seasonal_phi=0.9
 ).item()
 
-assert np.allclose([kalman, packaged], forecast(sales, factors, span[-1], -0.4, 0.9))
+assert np.allclose([general, packaged], forecast(sales, factors, span[-1], -0.4, 0.9))
 
 # %% [markdown]
 # ## Borrowing from the industry
@@ -175,6 +179,7 @@ if source.totals is not None:
     fit = x13(source.totals.loc[: case.month - 1, name], **specs)
     calendar = (fit.table("td") * fit.table("hol"))[: case.month]
     assert np.allclose(calendar, models[name, case.month].calendar)
+    print(fit.coefficients["estimate"].filter(like="AR ").round(2).to_dict())
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 latest = {name: models[name, case.month] for name in case.featured}
@@ -204,7 +209,9 @@ page.table(
 #
 # A formula will happily turn a bad month into a bad forecast, so we check what goes in and what comes out.
 #
-# Going in, all five values must have been reported, and be positive. Coming out, the forecast must be plausible. Suppose a shop opened on the 28th, thirteen months ago. Its sales then rose tenfold in a month, and the formula expects the same again. We reject a forecast whose growth is more than `limit` times above or below the growth forecast for the industry.
+# Going in, all five values must have been reported, and be positive. Coming out, the forecast must be plausible. Suppose that last December's sales were keyed with an extra zero. The formula will expect most of that leap again.
+#
+# We reject a forecast whose growth is more than `limit` times above or below the industry's, or whose level is that far from a year ago. This catches gross faults only. A milder one, such as a shop's part-month when it opened, slips through.
 #
 # A unit that fails gets no forecast, and a reason. It falls back on the link relative's implied impute.
 
@@ -232,6 +239,7 @@ for when in months:
     complete = complete.join(rates.rename("chance"), on=["industry", "group"])
     for name, units in complete.groupby("industry"):
         history = case.reported.loc[units.index, : when - 1].T
+        units = units.assign(growth=models[name, when].growth)
         cells[name, when] = units.join(screen(history, models[name, when]))
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -255,6 +263,13 @@ page.table(
     f"What quality control made of {len(everyone):,} attempts, over {len(months)} months.",
     "{:.1%}",
 )
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+examples = everyone[everyone["status"] != "ok"].groupby("status")["reason"].first()
+if len(examples):
+    page.say(
+        f"The reasons read like this: {page.in_words(f'“{reason}”' for reason in examples)}."
+    )
 
 
 # %% [markdown]
@@ -282,7 +297,22 @@ def linked(units, replied, forecasts, fallback, update=0):
 #
 # There are two ways to keep score. For single units, the **mean squared prediction error** (MSPE) compares each hidden value with what stood in for it. We divide the implied impute's MSPE by the forecast's, so a ratio *above* 1 favours forecasts.
 #
-# For the published figure, the **mean absolute error** (MAE) compares the link relative with that of the complete data. The **relative MAE** divides a method's MAE by that of no imputation, so a value *below* 1 favours forecasts.
+# For the published figure, the **mean absolute error** (MAE) compares the link relative with that of the complete data. The **relative MAE** divides a method's MAE by that of no imputation, so a value *below* 1 favours forecasts. Here it is for one industry in one month.
+
+# %%
+units = cells[case.featured[0], case.month]
+replied = rng.random((draws, len(units))) < units["chance"].fillna(0).to_numpy()
+complete = units["weight"] @ units["later"] / (units["weight"] @ units["previous"])
+
+with_forecasts, without = (
+    np.abs(linked(units, replied, given, units["growth"].iloc[0]) - complete).mean()
+    for given in (units["forecast"], units["forecast"] * np.nan)
+)
+print(f"MAE with forecasts {with_forecasts:.2%}, and without {without:.2%}")
+
+
+# %% [markdown]
+# The folded `study` repeats that for every industry and month, and keeps both scores.
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -294,6 +324,10 @@ def policies(units):
         "All units": (everything, 0),
         "Certainty units": (everything.where(units["group"] != "noncertainty"), 0),
         "Updated": (everything, 1),
+        "Control": (
+            (units["previous"] * units["growth"]).where(everything.notna()),
+            0,
+        ),
     }
 
 
@@ -337,7 +371,6 @@ def mspe_ratio(squares, by):
 
 
 # The shortcut must agree with the package.
-units = cells[case.featured[0], case.month]
 replied = rng.random((5, len(units))) < 0.7
 for update in (0, 1):
     arrays = units[["later", "previous", "weight"]].to_numpy().T
@@ -355,9 +388,9 @@ by_industry = relative_mae(errors)
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 monthly = {
     "MSPE ratio\n(higher is better)": mspe_ratio(squares, ["industry", "month"]),
-    "Relative MAE\n(lower is better)": relative_mae(
-        errors, ["industry", "month"]
-    ).drop(columns="Updated"),
+    "Relative MAE\n(lower is better)": relative_mae(errors, ["industry", "month"])[
+        ["All units", "Certainty units"]
+    ],
 }
 looks = {
     "Certainty": "o",
@@ -404,20 +437,30 @@ page.figure(
     "scattered around a line at 1.",
 )
 
+
 # %% [markdown]
-# Now for every subsector. We add up its industries' estimates, as a release would, and score the sum.
+# Now for every subsector. We add up its industries' estimates, as a release would, and score the error in dollars. The last row adds up everything, and is the figure that makes the news.
+
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+def in_dollars(errors, names):
+    benchmarks = case.preliminary.shift().loc[months].T.stack()
+    dollars = errors.mul(
+        benchmarks.reindex(errors.index.droplevel("draw")).to_numpy(), axis=0
+    )
+    return (
+        dollars.rename(names, level="industry")
+        .groupby(["industry", "month", "draw"])
+        .sum()
+    )
+
+
+def overall(errors):
+    return relative_mae(in_dollars(errors, lambda _: "All together")).iloc[0]
+
+
 subsector = case.units.groupby("industry")["subsector"].first()
-benchmarks = case.preliminary.shift().loc[months].T.stack()
-dollars = errors.mul(
-    benchmarks.reindex(errors.index.droplevel("draw")).to_numpy(), axis=0
-)
-dollars = (
-    dollars.rename(subsector, level="industry")
-    .groupby(["industry", "month", "draw"])
-    .sum()
-)
+dollars, headline = in_dollars(errors, subsector), overall(errors)
 by_subsector = relative_mae(dollars)[["All units", "Certainty units"]]
 scores = pd.concat(
     [
@@ -428,6 +471,10 @@ scores = pd.concat(
     ],
     axis=1,
 ).sort_values("Relative MAE, all units")
+if len(scores) > 1:
+    scores.loc["All together", scores.columns[-2:]] = headline[
+        by_subsector.columns
+    ].to_numpy()
 batches = dollars.set_index(
     dollars.index.get_level_values("draw").rename("batch") % 10, append=True
 )
@@ -452,7 +499,7 @@ page.table(
 def pattern(result):
     choice, to_beat = "no improvement", 1
     if result["Certainty units"] <= 0.95:
-        choice, to_beat = "certainty units only", result["Certainty units"]
+        choice, to_beat = "certainty units suffice", result["Certainty units"]
     return "all units" if result["All units"] <= 0.95 * to_beat else choice
 
 
@@ -464,12 +511,14 @@ theirs = {
     "Clothing stores": "all units",
     "Sporting goods stores": "certainty units only",
 }
-found = [
-    f"“{kind}” in {page.how_many((patterns == kind).sum(), len(patterns))}"
-    for kind in theirs.values()
-]
+counts = patterns.value_counts()
+strict = (
+    (patterns == "certainty units suffice") & (by_industry["All units"] > 0.95)
+).sum()
 page.say(
-    f"We find {found[0]}, {found[1]}, and {found[2]}."
+    f"""Of the {len(patterns)} industries, {counts.get("no improvement", 0)} show no improvement and
+    {counts.get("all units", 0)} do best with all units. In {counts.get("certainty units suffice", 0)}, certainty units
+    suffice. In {strict} of those, they are the only method that improves on no imputation."""
     if len(patterns) > 1
     else f"We find “{patterns.iloc[0]}”."
 )
@@ -550,23 +599,23 @@ page.figure(
 )
 
 # %% [markdown]
-# A small shock outweighs a much larger amount of own seasonality. Units' own patterns partly cancel in a sum. A shock that every forecast misses does not cancel at all, however large the sample. So the bigger the sample, the less forecasts have to offer.
+# A small shock outweighs a much larger amount of own seasonality. Units' own patterns partly cancel in a sum. A shock that every forecast misses does not cancel at all, however large the sample.
+#
+# A firm's size matters too. A forecast inherits the noise of five past months, and small firms are noisy. For them the noise can cost more than the seasonal pattern is worth. That is the argument for imputing certainty units only.
+#
+# There is a third effect, which is easy to mistake for the first. With few respondents the link relative is noisy, and *any* steady guess calms it. To measure that, the study ran a control. It gives each unit last month's sales times the industry's forecast growth, so it knows nothing of the unit's own season.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-if len(by_industry) >= 8:
-    sizes = everyone.groupby("industry").size().rank(pct=True)
-    small, big = (
-        by_industry.loc[which, "All units"].median()
-        for which in (sizes <= 0.25, sizes > 0.75)
-    )
-    page.say(f"""In the quarter of our industries with the smallest samples, the median relative MAE for
-    all units is {small:.2f}. In the quarter with the largest it is {big:.2f}. The large industries
-    dominate the table of subsectors.""")
+own, control = by_industry["All units"], by_industry["Control"]
+clear = own <= 0.9 * control
+page.say(f"""In the median industry the control has a relative MAE of {control.median():.2f}, against
+{own.median():.2f} for the real forecasts. The real forecasts beat the control by a tenth or more in
+{page.how_many(clear.sum(), len(clear))}. Only such a gap can be credited to the units' own histories. Steadying is worth
+less as the sample grows, and the industries' forecast errors add up. So a gain in small industries can
+sit beside a loss for the total.""")
 
 
 # %% [markdown]
-# A firm's own size matters too. A forecast inherits the noise of five past months, and small firms are noisy. For them the noise can cost more than the seasonal pattern is worth, which is the case for imputing certainty units only.
-#
 # ## Beyond the source
 #
 # (forecast-extensions)=
@@ -594,8 +643,8 @@ shift = (
 typical, typical_sized = by_industry.median(), relative_mae(sized).median()
 page.say(f"""In the median industry, the MAE with no imputation changes by {shift:+.0%}. The relative MAE
 goes from {typical["All units"]:.2f} to {typical_sized["All units"]:.2f} for all units, and from
-{typical["Certainty units"]:.2f} to {typical_sized["Certainty units"]:.2f} for certainty units. When the
-largest firms reply anyway, there is less at stake in imputing them.""")
+{typical["Certainty units"]:.2f} to {typical_sized["Certainty units"]:.2f} for certainty units. The more
+often the largest firms reply, the less error is left for any method to remove.""")
 
 # %% [markdown]
 # ### Updating with this month's replies
@@ -625,8 +674,8 @@ for name, marker in zip(case.featured, "os^", strict=False):
         label=name,
     )
 ends = [
-    0.8 * min(by_industry.min(axis=None), 1),
-    1.25 * max(by_industry.max(axis=None), 1),
+    0.8 * min(by_industry[["All units", "Updated"]].min(axis=None), 1),
+    1.25 * max(by_industry[["All units", "Updated"]].max(axis=None), 1),
 ]
 ax.plot(ends, ends, color=page.INK, linewidth=1)
 ax.set(
@@ -651,7 +700,7 @@ page.figure(
 #
 # Certainty firms stay in the sample for years, so we could draw on more than one past season. The model (1 1 0)(2 0 0) does that, with lags up to 26, and X-13 can fit it to the industry.
 #
-# But a total has little noise, so its fit has little reason to average. A single firm has more. So we also try sharing $\Phi$ equally among two or three years. A unit that lacks the extra months keeps the shorter forecast.
+# Three years would pass the program's limit of 36 lags. So we also try simply sharing $\Phi$ equally among two or three years, which needs no new fit. A unit that lacks the extra months keeps the shorter forecast.
 
 
 # %%
@@ -672,38 +721,49 @@ featured = {key: units for key, units in cells.items() if key[0] in case.feature
 certain = pd.concat(featured).query("group != 'noncertainty' and status == 'ok'")
 
 
-def squared_error(forecasts):
-    return ((certain["later"] - forecasts) ** 2).groupby(level=0).sum()
+def with_column(units):
+    return {
+        "No imputation": policies(units)["No imputation"],
+        **{label: (units[label], 0) for label in labels},
+    }
 
 
-reach, fallback = {}, certain["forecast"]
-for label, lent in longer.items():
-    found = {}
-    for (name, when), units in featured.items():
-        history = case.reported.loc[units.index].T.reindex(
-            pd.period_range(end=when - 1, periods=38)
-        )
-        found[name, when] = screen(history, lent[name, when])["forecast"]
-    found = pd.concat(found).reindex(certain.index)
-    best = found.fillna(
-        fallback if label.startswith("Three") else certain["forecast"]
+labels, enough, extended = ["One year", *longer], dict.fromkeys(longer, 0), {}
+for (name, when), units in featured.items():
+    history = case.reported.loc[units.index].T.reindex(
+        pd.period_range(end=when - 1, periods=38)
     )
-    reach[f"{label} ({found.notna().mean():.0%})"] = squared_error(
-        best
-    ) / squared_error(certain["forecast"])
-    fallback = best
-reach = pd.DataFrame(reach).reindex(case.featured)
+    tried = {"One year": units["forecast"].where(units["group"] != "noncertainty")}
+    for label, lent in longer.items():
+        found = screen(history, lent[name, when])["forecast"].where(
+            tried["One year"].notna()
+        )
+        tried[label] = found.fillna(
+            tried["Two years, equal" if label.startswith("Three") else "One year"]
+        )
+        enough[label] += found.count() / len(certain)
+    extended[name, when] = units.assign(**tried)
+everything = pd.concat(extended)
+squared = (
+    everything[labels].sub(everything["later"], axis=0).pow(2).groupby(level=0).sum()
+)
+reach = pd.concat(
+    {
+        "MSPE ratio": squared[list(longer)].rdiv(squared["One year"], axis=0),
+        "Relative MAE": relative_mae(study(extended, with_column)[0]),
+    }
+)[[label for label in labels if enough.get(label, 1)]]
 page.table(
-    reach.sort_index(axis=1, key=lambda labels: labels.str.startswith("Three")),
-    "The MSPE of certainty units, relative to the one-year model's. In brackets is the share of "
-    "them with a long enough record.",
+    reach.sort_index(axis=1, key=lambda names: names.str.startswith("Three")),
+    "Imputing certainty units. The MSPE ratio is now the one-year model's over the longer one's, and higher is still "
+    f"better. Of these units, {enough['Two years, equal']:.0%} have two years' record and {enough['Three years, equal']:.0%} have three.",
     "{:.2f}",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-gains = reach.min(axis=1) <= 0.95
-page.say(f"""The best of these cuts the MSPE by 5% or more in {page.how_many(gains.sum(), len(gains))}.
-Averaging removes some of last year's noise. But it needs more unbroken reports, and a seasonal
+gains = reach.loc["MSPE ratio"].max(axis=1) >= 1.05
+page.say(f"""A longer model has an MSPE ratio of 1.05 or more in {page.how_many(gains.sum(), len(gains))}.
+Averaging can remove some of last year's noise. But it needs more unbroken reports, and a seasonal
 pattern that has not changed.""")
 
 # %% [markdown]
@@ -718,7 +778,29 @@ pattern that has not changed.""")
 # \hat V_I = \frac{(c - 1)^2 \left(\sum_I w_i \tilde y_i\right)^2 + s^2 \sum_I w_i \tilde y_i^2}{\left(\sum_C w_i x_i\right)^2} .
 # $$
 #
-# After updating, the shared miss is gone, and the error in $c$ takes its place. `advance_total` does both versions. We test them on fresh samples, against the growth of the whole population.
+# The set $C$ now includes the imputed units. The private part has $w_i$ and not $w_i^2$ for the same reason as in chapter 4: it estimates a sum over the population, and the jackknife already covers the sampling.
+
+# %%
+sample = cells[case.featured[0], case.month].copy()
+sample["current"] = sample["later"].where(rng.random(len(sample)) < 0.6)
+w, y, guess = sample["weight"], sample["current"], sample["forecast"]
+donor, imputed = y.notna() & guess.notna(), y.isna() & guess.notna()
+
+c = (w * y)[donor].sum() / (w * guess)[donor].sum()
+s2 = (w * (y - c * guess) ** 2)[donor].sum() / (w * guess**2)[donor].sum()
+top = ((c - 1) * (w * guess)[imputed].sum()) ** 2 + s2 * (w * guess**2)[imputed].sum()
+bottom = (w * sample["previous"])[y.notna() | imputed].sum() ** 2
+
+names = {name: name for name in ("current", "previous", "weight", "forecast")}
+assert np.isclose(
+    advance_total(sample, **names, benchmark=1).imputation, top / bottom
+)
+
+# %% [markdown]
+# After updating, the shared miss is gone, and the error in $c$ takes its place. The first term becomes $(\kappa - 1)^2 \sum w_i e_i^2$ over the respondents, where $\kappa - 1$ is the imputed units' weighted forecasts over theirs. We test both versions on fresh samples, forecasting each unit from all its past sales.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(case.describe_samples())
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 intervals = {}
@@ -785,7 +867,7 @@ echo, _ = study(stormy)
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 calm, storm = errors.loc[case.featured].abs().mean(), echo.abs().mean()
 page.say(f"""With forecasts for all units, the MAE goes from {calm["All units"]:.1%} to
-{storm["All units"]:.1%}. A limit of 3 is far too loose to catch a fault of this size. With
+{storm["All units"]:.1%}. Quality control catches this only if `limit` is below about 1.4. With
 updating it goes from {calm["Updated"]:.1%} to {storm["Updated"]:.1%}, because the respondents'
 forecasts had the same fault. So watch $c$ every month, even if you do not update.""")
 
@@ -799,7 +881,9 @@ ratios = mspe_ratio(squares, ["industry"]).median()
 page.say(f"""In our median industry, the MSPE ratio is {ratios["Certainty"]:.2f} for certainty units and
 {ratios["Noncertainty"]:.2f} for the rest. Imputing all units lowers the MAE in
 {page.how_many((by_industry["All units"] < 1).sum(), len(by_industry))}, and imputing certainty units in
-{page.how_many((by_industry["Certainty units"] < 1).sum(), len(by_industry))}.""")
+{page.how_many((by_industry["Certainty units"] < 1).sum(), len(by_industry))}. For everything added
+together, the relative MAE is {headline["All units"]:.2f} with all units, {headline["Updated"]:.2f} with updating and
+{headline["Certainty units"]:.2f} with certainty units alone.""")
 if case.true_totals is not None:
     page.say("""Do not take agreement as confirmation. We built the economy with a common price shock in
     gasoline, strong own seasonality in clothing and sporting goods, and more noise in small shops. The
@@ -899,17 +983,17 @@ def with_half(units):
     return policies(units) | {"Half updated": (units["forecast"], 0.5)}
 
 
-results = relative_mae(study(cells, with_half)[0])
-summary = results.agg(["median", "max"]).T.set_axis(
-    ["Median industry", "Worst industry"], axis=1
-)
-page.table(summary, "Relative MAE.", "{:.2f}")
+again, _ = study(cells, with_half)
+summary = relative_mae(again).agg(["median", "max"]).T.drop("Control")
+summary = summary.set_axis(["Median industry", "Worst industry"], axis=1)
+summary["All together"] = overall(again)
+page.table(summary, "Relative MAE, from a new set of draws.", "{:.2f}")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""The best method in the median industry is “{summary["Median industry"].idxmin().lower()}”,
-and the one with the mildest worst case is “{summary["Worst industry"].idxmin().lower()}”. Any value
-above 1 loses to the plain link relative. An office should weigh the worst case heavily, since one bad
-miss in a large industry moves the headline. And whatever wins on these months should be tried on
+and the best for the total is “{summary["All together"].idxmin().lower()}”. Any value
+above 1 loses to the plain link relative. An office should weigh the total most heavily, since that is
+what users watch. And whatever wins on these months should be tried on
 another year before it is adopted.""")
 
 # %% [markdown]

@@ -33,6 +33,24 @@ def test_whatever_is_set_aside_is_described(tmp_path):
     assert "of which there are 1," in case.description
 
 
+def test_a_gap_is_no_closure_and_later_sales_do_not_set_the_groups(tmp_path):
+    def spoil(table):
+        table.iloc[:20, -2] = np.nan
+        table.iloc[-1, -6:] *= 1e3
+        return table
+
+    usual, spoiled = panel(tmp_path), panel(tmp_path, spoil=spoil)
+    assert spoiled.units.equals(usual.units)
+    assert spoiled.sales.iloc[:20, -2].sum() == pytest.approx(
+        usual.sales.iloc[:20, -2].sum(), rel=0.3
+    )
+    assert "imputation of 20 gaps" in spoiled.description
+    with pytest.raises(InputError, match=r"needs 90 months .* only 2014-05 to 2020-12"):
+        usual.study_months(88, 2, 12)
+    with pytest.raises(InputError, match="grows alike"):
+        panel(tmp_path, spoil=lambda table: 0 * table + 5)
+
+
 @pytest.mark.parametrize(
     ("months", "given", "words", "fitted"),
     [

@@ -74,6 +74,9 @@ def test_implausible_forecasts():
     assert loose["status"].tolist() == ["ok", "implausible", "ok", "implausible"]
     assert loose.loc["opened", "reason"] == "the forecast is more than 10 times too high"
     assert "too low" in screen_forecasts(history, None, **MODEL, limit=3).loc["storm", "reason"]
+    history.iloc[-1, 0] *= 1000
+    assert screen_forecasts(history, None, **MODEL).loc["steady", "status"] == "implausible"
+    history.iloc[-1, 0] /= 1000
     january = screen_forecasts(history, None, **MODEL, limit=3, expected=0.25)
     assert january["status"].tolist()[::2] == ["implausible", "ok"]
 
@@ -94,6 +97,7 @@ def test_implausible_forecasts():
         (lambda h, c: {"phi": "0.3"}, "phi must be a number"),
         (lambda h, c: {"seasonal_phi": 90}, "seasonal_phi = 90 is explosive"),
         (lambda h, c: {"limit": 1}, "limit above 1"),
+        (lambda h, c: {"limit": None}, "limit above 1"),
     ],
 )
 def test_bad_input(history, calendar, spoil, message):

@@ -66,6 +66,13 @@ def test_a_group_of_certainty_units_that_all_reply_adds_no_variance(sixty):
     assert apart.variance < advance_total(both, **COLUMNS, benchmark=1).variance
 
 
+def test_a_group_with_no_reply_is_not_taken_as_certain():
+    sample = pd.DataFrame({"current": [110, 90, 50, 60, None], "previous": [100, 80, 50, 70, 4000]})
+    sample = sample.assign(weight=1, size=list("aaaab"))
+    apart = advance_total(sample, **COLUMNS, benchmark=4300, group="size")
+    assert apart.variance == advance_total(sample, **COLUMNS, benchmark=4300).variance > 0
+
+
 def test_forecasts_by_hand(shops):
     plain = advance_total(shops, **COLUMNS, benchmark=1000, forecast="forecast")
     assert plain.estimate == pytest.approx(1000 * 880 / 800)
@@ -127,6 +134,8 @@ def test_a_trial_with_too_few_units_is_nan_and_spoils_no_other():
         ({"previous": 0}, {}, "no link relative"),
         ({"previous": -1}, {}, "'previous' is negative"),
         ({"current": "n/a"}, {}, "'current' holds 'n/a'"),
+        ({"current": -1}, {}, "sums below zero"),
+        ({}, {"update": 0.5}, "True or False"),
         ({"weight": 0.5}, {}, "'weight' is below 1"),
         ({"current": [1, *[np.nan] * 5]}, {}, "needs two units"),
         ({"forecast": [1, *[np.nan] * 5]}, {"forecast": "forecast"}, "value in 'forecast'"),

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from retailmethods.course.advance_panel import advance_panel
 from retailmethods.course.cases import BOOK_MONTH, load_case, month_parameter
 from retailmethods.economy import SAMPLES, SUBSECTORS, Economy, Register, Survey, run_survey
+from retailmethods.economy.population import CHAIN
 from retailmethods.economy.sampling import stratify
 from retailmethods.errors import InputError
 from retailmethods.survey import impute
 
-FEWEST_REPORTERS = 20
 #: The counterparts of the three industries that Czaplicki and González show.
 FEATURED = ["Gasoline stations", "Clothing stores", "Sporting goods stores"]
 #: The economy's usual early response, for a panel and for fresh samples.
@@ -62,6 +63,28 @@ class AdvanceCase:
             current=self.early[month],
             later=self.reported[month],
             true=self.sales[month],
+        )
+
+    def study_months(self, history: int, fewest: int, most: int) -> pd.PeriodIndex:
+        """Up to ``most`` months that end with :attr:`month`, each with ``history`` before it."""
+        known = pd.PeriodIndex(self.preliminary.index)
+        if len(known) < history + fewest:
+            raise InputError(
+                f"This chapter needs {history + fewest} months of sales in a row, and has only "
+                f"{known[0]} to {known[-1]}. Before that, the sample had not begun or the panel "
+                "has too few values. Try a later month."
+            )
+        return known[history:][-most:]
+
+    def describe_samples(self) -> str:
+        """A sentence on how fresh samples differ from the advance sample."""
+        certain = (self.frame["sampled"] == self.frame["population"]).sum()
+        size = self.frame.groupby("stratum", observed=True)["sampled"].first().sum()
+        source = "the panel, unweighted" if self.true_totals is None else "one year's frame"
+        return (
+            f"Each fresh sample takes {size:,} of {len(self.frame):,} units from {source}, "
+            f"{certain:,} of them with certainty. The target is the growth of those units that "
+            "have a value in both months, so it leaves out new businesses."
         )
 
     def response_rates(self, month: pd.Period) -> pd.Series:
@@ -194,62 +217,33 @@ def _preliminary(survey: Survey, months: pd.Index) -> pd.DataFrame:
 
 
 def _from_panel(seed: int, path: str, month: str | None, industry: str | None) -> AdvanceCase:
-    case = load_case(seed, path, month, industry)
-    case.units["industry"] = case.units["industry"].replace("All units", "The panel")
-    sales = case.sales.loc[:, : case.month]
-    reporters = (sales > 0).groupby(case.units["industry"]).sum().min()
-    thin = sales.columns[reporters < FEWEST_REPORTERS]
-    if len(thin):
-        sales = sales[sales.columns[sales.columns > thin[-1]]]
-    if sales.shape[1] < 2:
-        raise InputError(
-            f"In {thin[-1]}, an industry has under {FEWEST_REPORTERS} units with sales."
-        )
-    negative = sales < 0
-    sales = sales.mask(negative)
-    if (light := case.units["weight"] < 1).any():
-        raise InputError(f"Weights must be at least 1, but unit {light.idxmax()!r} has less.")
-    units = case.units[["industry", "weight"]].assign(
-        subsector=case.units["industry"], size=12 * sales.mean(axis=1).fillna(0)
-    )
-    if (units["weight"] == 1).groupby(units["industry"]).nunique().min() < 2:
-        ranked = units.sort_values("size", ascending=False).groupby("industry")["size"]
-        larger = ranked.cumsum() - units["size"]
-        certain = (larger / ranked.transform("sum") < 1 / 3).reindex(units.index)
-        rule = "the largest units, with a third of the sales, play the certainty units"
-    else:
-        certain, rule = units["weight"] == 1, "units with a weight of 1 are the certainty units"
+    panel = advance_panel(load_case(seed, path, month, industry))
+    units = panel.units.assign(subsector=panel.units["industry"])
+    certain = units.pop("certain")
     units["group"] = _groups(units["size"], certain, units["industry"])
     chance = units["group"].map(EARLY_RATES).to_numpy()[:, None]
-    totals = sales.mul(units["weight"], axis=0).groupby(units["industry"]).sum(min_count=1).T
+    in_time = np.random.default_rng([seed, 8]).random(panel.filled.shape) < chance
+    totals = panel.filled.mul(units["weight"], axis=0).groupby(units["industry"]).sum().T
     featured = totals.iloc[-1].nlargest(len(FEATURED)).index.tolist()
-    frame = units[units["industry"].isin(featured)]
-    wanted = int((frame["industry"].value_counts() // 4).clip(FEWEST_REPORTERS, 300).sum())
+    # Calling the certainty units chains keeps them certain in fresh samples.
+    frame = units.assign(naics=units["industry"], establishments=CHAIN * certain)
+    frame = frame[frame["industry"].isin(featured)]
+    wanted = int((frame["industry"].value_counts() // 4).clip(20, 1000).sum())
     rates = ", ".join(f"{rate:.0%} for {name} units" for name, rate in EARLY_RATES.items())
-    description = (
-        f"This run uses {case.source}, up to {case.month.strftime('%B %Y')}: {len(units):,} units. "
-        f"{case.selection} In each industry, {rule}. The file does not say who replied early, so "
-        f"we simulate that, at {rates}. The weighted total of a month's values plays the full "
-        "survey's estimate."
-    )
-    if len(thin):
-        description += (
-            f" Months up to {thin[-1]} are left out, because an industry then has fewer than "
-            f"{FEWEST_REPORTERS} units with sales."
-        )
-    if count := negative.to_numpy().sum():
-        description += f" Negative values, of which there are {count:,}, count as missing."
     return AdvanceCase(
         units=units,
-        sales=sales,
-        reported=sales,
-        early=sales.where(np.random.default_rng([seed, 8]).random(sales.shape) < chance),
+        sales=panel.filled,
+        reported=panel.reported,
+        early=panel.reported.where(in_time),
         preliminary=totals,
-        month=case.month,
+        month=totals.index[-1],
         featured=featured,
-        frame=stratify(frame.assign(naics=frame["industry"], establishments=1), wanted),
-        frame_sales=sales.loc[frame.index],
-        description=description,
+        frame=stratify(frame, wanted),
+        frame_sales=panel.reported.loc[frame.index],
+        description=(
+            f"{panel.description} The file does not say who replied early, so we simulate that, "
+            f"at {rates}."
+        ),
     )
 
 

@@ -5,6 +5,7 @@ import logging
 import os
 import re
 import tempfile
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -49,7 +50,10 @@ def choose_engine(engine: str | None = None) -> str:
     if engine == "stanli":
         return engine
     try:
-        import cmdstanpy
+        with warnings.catch_warnings():
+            # In a notebook it warns of a progress bar that we never show.
+            warnings.filterwarnings("ignore", "IProgress not found")
+            import cmdstanpy
 
         cmdstanpy.cmdstan_path()
         needed = (2, 33) if cmdstanpy.__version__.startswith("1.") else (2, 37)

@@ -58,7 +58,8 @@ def forecast_units(
         The regular and seasonal AR coefficients. Lists give models with longer lags.
     expected, limit : float
         A forecast is implausible if it is more than ``limit`` times above or below last month's
-        sales times ``expected``, which is usually the growth forecast for the industry.
+        sales times ``expected``, which is usually the growth forecast for the industry. In case
+        last month was itself wrong, it must also be within ``limit`` times of a year ago.
 
     Returns
     -------
@@ -88,7 +89,8 @@ def screen_forecasts(
         For each unit its ``forecast``; a ``status`` of ``ok``, ``missing``, ``not_positive`` or
         ``implausible``; and a ``reason`` that names the latest month at fault.
     """
-    if not 0 < expected < np.inf or not limit > 1:
+    numeric = all(isinstance(given, int | float | np.number) for given in (expected, limit))
+    if not numeric or not 0 < expected < np.inf or not limit > 1:
         raise InputError(
             f"expected must be positive and limit above 1, not {expected!r} and {limit!r}."
         )
@@ -100,7 +102,10 @@ def screen_forecasts(
     usable = sales > 0
     logs = np.log(np.where(usable, sales, 1) / factors[1:, None])
     log_forecast = np.log(factors[0]) + weights.to_numpy() @ logs
-    surprise = log_forecast - np.log(np.where(usable[0], sales[0], 1) * expected)
+    year_ago = int(np.argmax(weights.index == 12))
+    anchors = np.where(usable, sales, 1)[[0, year_ago]] * [[expected], [1]]
+    recent, yearly = log_forecast - np.log(anchors)
+    surprise = np.where(np.abs(recent) > np.abs(yearly), recent, yearly)
 
     fault = np.argmin(usable, axis=0)
     missing = np.isnan(sales[fault, np.arange(len(fault))])

@@ -40,7 +40,8 @@ def link_relative(sample: pd.DataFrame, *, current: str, previous: str, weight: 
     .. math:: \hat R = \sum_{i \in C} w_i y_i \Big/ \sum_{i \in C} w_i x_i ,
 
     where :math:`C` holds the units with a value in both months. A zero is a value, so a unit
-    that has closed or reopened counts. Multiply by last month's total for the advance estimate.
+    that has closed or reopened counts, and so does one whose refunds made this month
+    negative. Multiply by last month's total for the advance estimate.
 
     Parameters
     ----------
@@ -145,4 +146,6 @@ def _read(
             f"No unit has a value in both of {listed([current, previous])} with sales last month, "
             "so there is no link relative."
         )
+    if np.nansum(w * y + 0 * x) < 0:
+        raise InputError(f"Column {current!r} sums below zero. See {columns.rows(sample, y < 0)}.")
     return y, x, w

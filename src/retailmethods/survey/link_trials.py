@@ -45,7 +45,8 @@ def link_trials(
         Trials by units, or one value per unit. ``current`` is read only where ``responded`` is
         true. ``forecast`` is NaN for a unit that is never to be imputed.
     group : array, optional
-        A label for each unit. Response rates are measured within groups.
+        A label for each unit. Response rates are measured within groups, but pooled in a trial
+        where some group has no reply.
     update : bool
         Whether to scale the forecasts to the respondents.
 
@@ -55,6 +56,8 @@ def link_trials(
         For each trial, the ``ratio`` and its ``jackknife`` and ``imputation`` variances. Each is
         NaN in a trial that has too few units for it.
     """
+    if update not in (True, False):
+        raise InputError(f"update must be True or False, not {update!r}.")
     y, x, w, f, replied = _aligned(current, previous, weight, forecast, responded)
     has_forecast = ~np.isnan(f)
     donor, imputed = replied & has_forecast, ~replied & has_forecast
@@ -126,7 +129,11 @@ def _response_rates(replied: Mask, trading: Mask, group: ArrayLike | None) -> Fl
         raise InputError("group must have one label for each unit.")
     codes = pd.factorize(labels)[0]
     member = np.eye(codes.max(initial=0) + 1)[codes]
-    return _divide((replied & trading) @ member, trading @ member, 1.0)[:, codes]
+    replies, asked = (replied & trading) @ member, trading @ member
+    pooled = _divide(replies.sum(axis=1), asked.sum(axis=1), 1.0)[:, None]
+    # The others speak for a group with no reply at all, so they must carry its variance too.
+    silent = ((asked > 0) & (replies == 0)).any(axis=1, keepdims=True)
+    return np.where(silent, pooled, _divide(replies, asked, 1.0))[:, codes]
 
 
 def _divide(above: Floats, below: Floats, otherwise: float = np.nan) -> Floats:
