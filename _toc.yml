@@ -24,6 +24,13 @@ parts:
     chapters:
       - file: notebooks/08-link-relative
       - file: notebooks/09-forecast-imputation
+  - caption: State estimates
+    numbered: 1
+    chapters:
+      - file: notebooks/10-top-down
+      - file: notebooks/11-spatial-imputation
+      - file: notebooks/12-composite
+      - file: notebooks/13-state-release
   - caption: Reference
     chapters:
       - file: synthetic-economy

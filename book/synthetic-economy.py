@@ -237,6 +237,8 @@ page.table(
 # %% [markdown]
 # Nonresponse comes in runs, as it does in practice. It is random by default, and `nonresponse="size"` makes larger firms more likely to reply.
 #
+# Three made-up third parties sell the office the till receipts of some large chains. [Chapter 12](notebooks/12-composite.ipynb) describes them.
+#
 # ## What it leaves out
 #
 # A firm stays in one industry, and firms never merge or split. There are no online retailers and no restaurants. Respondents report without error. How much stores differ from one another, and how faulty the register is, are our choices, not estimates.

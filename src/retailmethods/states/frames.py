@@ -57,12 +57,14 @@ def aligned(series: dict[str, pd.Series], *, unbounded: tuple[str, ...] = ()) ->
     for name, values in series.items():
         if not isinstance(values, pd.Series):
             raise InputError(f"{name} must be a pandas Series, not {type(values).__name__}.")
-        odd = unique(values.index, name).symmetric_difference(series[first].index, sort=False)
-        if len(odd):
+        if unique(values.index, name).equals(series[first].index):
+            continue
+        if len(odd := values.index.symmetric_difference(series[first].index, sort=False)):
             raise InputError(f"{first} and {name} must have the same labels. See {listed(odd)}.")
     table = pd.DataFrame({name: x.reindex(series[first].index) for name, x in series.items()})
     for name in series:
         endless = (table[name] == np.inf) & (name in unbounded)
-        finite = amounts(table[[name]].mask(endless.to_frame(), 0), name, allow_missing=False)
+        bounded = table[[name]].mask(endless.to_frame(), 0) if endless.any() else table
+        finite = amounts(bounded, name, allow_missing=False)
         table[name] = np.where(endless, np.inf, finite)
     return table
