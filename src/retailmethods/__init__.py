@@ -10,12 +10,13 @@ from retailmethods.errors import (
     X13Error,
     X13Warning,
 )
-from retailmethods.files import read_panel, read_series
-from retailmethods.seasonal import qs, x13, x13_composite, x13_many
+from retailmethods.files import read_covariance, read_panel, read_replicates, read_series
+from retailmethods.seasonal import adjusted_variance, linearize, qs, x13, x13_composite, x13_many
 from retailmethods.states import composite, impute_establishments
 from retailmethods.survey import (
     METHODS,
     advance_total,
+    bootstrap_weights,
     collapse_classes,
     forecast_units,
     imputation_error,
@@ -23,6 +24,8 @@ from retailmethods.survey import (
     impute_forward,
     imputed_total,
     link_relative,
+    link_series,
+    movement_tests,
     quantile_classes,
     screen_forecasts,
     simulate_imputation,
@@ -39,7 +42,9 @@ __all__ = [
     "StanWarning",
     "X13Error",
     "X13Warning",
+    "adjusted_variance",
     "advance_total",
+    "bootstrap_weights",
     "collapse_classes",
     "composite",
     "forecast_units",
@@ -48,10 +53,15 @@ __all__ = [
     "impute_establishments",
     "impute_forward",
     "imputed_total",
+    "linearize",
     "link_relative",
+    "link_series",
+    "movement_tests",
     "qs",
     "quantile_classes",
+    "read_covariance",
     "read_panel",
+    "read_replicates",
     "read_series",
     "screen_forecasts",
     "simulate_imputation",

@@ -125,3 +125,13 @@ def test_bad_input_is_named(register):
         run_survey(register, nonresponse="region")
     with pytest.raises(InputError, match="begins in 2003-01"):
         register.frame("2002-06")
+
+
+def test_small_states_are_surveyed_almost_in_full(register):
+    usual, near = (run_survey(register, small_states=states) for states in ([], ["VT"]))
+    frame = register.frame("2017-01")
+    vermont = frame.loc[frame["state"] == "VT", "size"]
+    missed = vermont[~vermont.index.isin(near.sample.index)]
+    assert 0 < len(missed) < len(vermont) / 3
+    assert missed.max() < vermont.median()
+    assert near.sample["weight"].sum() == pytest.approx(usual.sample["weight"].sum())

@@ -43,3 +43,15 @@ jackknife <- function(rows) {
 }
 jackknife(sixty[sixty$stratum == "b", ])
 jackknife(sixty[sixty$stratum == "b" & i %% 3 != 0, ])
+
+# Calibrated totals under five fixed sets of replicate weights, for the strata that are sampled.
+sampled <- sixty[sixty$stratum != "d", ]
+factors <- outer(1:55, 1:5, function(i, b) 0.5 + ((i * b * 7) %% 11) / 10)
+replicated <- svrepdesign(data = sampled, weights = ~weight, repweights = factors,
+                          combined.weights = FALSE, type = "other", scale = 1 / 5, rscales = 1)
+calibrated <- calibrate(replicated, ~ previous - 1, c(previous = 300000), variance = 1, compress = FALSE)
+show(svytotal(~sales, calibrated))
+
+# The linearised variance of the same ratio estimator, which the bootstrap should approach.
+design <- svydesign(~1, strata = ~stratum, weights = ~weight, fpc = ~population, data = sampled)
+print(300000^2 * vcov(svyratio(~sales, ~previous, design)))

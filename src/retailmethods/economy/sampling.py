@@ -60,6 +60,22 @@ def stratify_births(births: pd.DataFrame, plan: pd.DataFrame) -> pd.DataFrame:
     return _with_counts(births, stratum.to_numpy(), sampled.astype(int))
 
 
+def take_nearly_all(plan: pd.DataFrame, chosen: pd.Series) -> pd.DataFrame:
+    """Move some firms to strata of their own. The smallest third are sampled at one in two.
+
+    The rest of them, and those that entered later, are taken with certainty.
+    """
+    size = plan["size"].where(chosen & (plan["entered"] == plan["entered"].min()))
+    small = size < size.quantile(1 / 3)
+    stratum = (
+        plan["stratum"]
+        .astype(str)
+        .mask(chosen, "small states " + plan["entered"].astype(str) + " certainty")
+    )
+    sampled = plan["sampled"].mask(chosen, len(plan)).mask(small, max(small.sum() // 2, 2))
+    return _with_counts(plan, stratum.mask(small, "small states").to_numpy(), sampled.to_numpy())
+
+
 def draw_sample(plan: pd.DataFrame, seed: Seed = None) -> pd.DataFrame:
     """Draw the sample that :func:`stratify` planned.
 

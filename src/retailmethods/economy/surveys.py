@@ -1,5 +1,6 @@
 """The monthly survey: a five-year sample, its birth samples, and the returns that come in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -15,9 +16,11 @@ from retailmethods.economy.sampling import (
     stratify,
     stratify_births,
     subsample_for_advance,
+    take_nearly_all,
 )
 from retailmethods.economy.streams import stream
-from retailmethods.errors import InputError
+from retailmethods.errors import InputError, listed
+from retailmethods.geography import STATES
 
 #: The months of the two samples. They run side by side for three months.
 SAMPLES = {
@@ -25,7 +28,7 @@ SAMPLES = {
     "new": pd.period_range("2017-01", "2021-12", freq="M", name="month"),
 }
 # A plan does not depend on the seed, so repeated samples share it.
-_PLANS: WeakKeyDictionary[Register, dict[str, tuple[pd.DataFrame, pd.DataFrame]]] = (
+_PLANS: WeakKeyDictionary[Register, dict[tuple[str, ...], tuple[pd.DataFrame, pd.DataFrame]]] = (
     WeakKeyDictionary()
 )
 
@@ -73,6 +76,7 @@ def run_survey(
     response_rate: float = 0.75,
     advance_rate: float = 0.45,
     seed: int | None = None,
+    small_states: Sequence[str] = (),
 ) -> Survey:
     """Draw one of the two samples, add each month's births, and collect the returns.
 
@@ -88,6 +92,8 @@ def run_survey(
         The average chance of responding to the full survey, and in time for the advance survey.
     seed : int, optional
         Draws another sample from the same economy. The default is the economy's own seed.
+    small_states : list of str, optional
+        States to survey almost in full, as an office does with a small region that it publishes.
     """
     if sample not in SAMPLES:
         raise InputError(f"sample must be 'old' or 'new', not {sample!r}.")
@@ -97,9 +103,12 @@ def run_survey(
     rng = stream(economy.seed if seed is None else seed, f"{sample} survey")
 
     plans = _PLANS.setdefault(register, {})
-    if sample not in plans:
-        plans[sample] = _plan(register, months)
-    plan, tax_totals = plans[sample]
+    key = (sample, *sorted(small_states))
+    if unknown := set(small_states) - set(STATES):
+        raise InputError(f"small_states holds {listed(sorted(unknown))}, not postal codes.")
+    if key not in plans:
+        plans[key] = _plan(register, months, small_states)
+    plan, tax_totals = plans[key]
     firms = subsample_for_advance(draw_sample(plan, rng), rng).sort_index()
 
     entered = _since(firms["entered"], months)
@@ -120,17 +129,23 @@ def run_survey(
     )
 
 
-def _plan(register: Register, months: pd.PeriodIndex) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _plan(
+    register: Register, months: pd.PeriodIndex, small_states: Sequence[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The strata of every firm that could be sampled, and their declared sales by industry."""
     plan = stratify(register.frame(months[0]), usual_sample_size(register.economy.scale))
     births = stratify_births(register.births(months[1:]), plan)
     plan["listed"] = months[:1].repeat(len(plan))
     plan = pd.concat([plan, births]).rename(columns={"listed": "entered"})
+    if small_states:
+        stores = register.listing(months[0])
+        present = stores.loc[stores["state"].isin(small_states), "firm"]
+        plan = take_nearly_all(plan, plan["state"].isin(small_states) | plan.index.isin(present))
 
     def declared(month: pd.Period) -> pd.Series:
         # One month at a time, because every firm's five years would be the largest table of all.
-        listed = register.tax_sales(month, plan.index)[month].where(plan["entered"] <= month)
-        return listed.groupby(plan["naics"]).sum().rename(index=str)
+        known = register.tax_sales(month, plan.index)[month].where(plan["entered"] <= month)
+        return known.groupby(plan["naics"]).sum().rename(index=str)
 
     return plan, pd.DataFrame([declared(month) for month in months], index=months)
 

@@ -5,17 +5,28 @@ from retailmethods.seasonal.driver.calls import x13, x13_composite, x13_many
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.filters import henderson_matrix, seasonal_matrix
 from retailmethods.seasonal.industry_models import IndustryModel, industry_models
+from retailmethods.seasonal.linearization import Linearization, linearize
+from retailmethods.seasonal.variance import (
+    AdjustedVariance,
+    adjusted_variance,
+    replicated_design_variance,
+)
 from retailmethods.seasonal.x11 import X11Matrices, x11_decompose, x11_matrices
 
 __all__ = [
     "QS",
+    "AdjustedVariance",
     "IndustryModel",
+    "Linearization",
     "X11Matrices",
     "X13Fit",
+    "adjusted_variance",
     "henderson_matrix",
     "industry_models",
+    "linearize",
     "m_statistics",
     "qs",
+    "replicated_design_variance",
     "seasonal_matrix",
     "x11_decompose",
     "x11_matrices",

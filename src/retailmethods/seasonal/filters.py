@@ -3,6 +3,8 @@
 The formulas and the tabulated end weights are those of the X-13ARIMA-SEATS program.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -89,15 +91,19 @@ def _usual_ic_ratio(terms: int, period: int) -> float:
     return 1.0 if terms <= 9 else 3.5 if terms <= 13 else 4.5
 
 
-def seasonal_matrix(n: int, name: str, period: int = 12) -> Floats:
+def seasonal_matrix(n: int, name: str | Sequence[str], period: int = 12) -> Floats:
     """A seasonal filter for ``n`` values: each calendar month is averaged over the years.
 
-    As in the program, fewer than five years get the stable filter, the mean of all years.
+    As in the program, fewer than five years get the stable filter, the mean of all years. A list
+    gives each month its own filter, beginning with the month of the first value.
     """
-    if name not in SEASONAL_FILTERS:
-        raise InputError(f"Unknown seasonal filter {name!r}. Use {listed(SEASONAL_FILTERS)}.")
+    names = [name] * period if isinstance(name, str) else list(name)
+    if len(names) != period:
+        raise InputError(f"Give one seasonal filter or {period}, not {len(names)}.")
     matrix = np.zeros((n, n))
-    for month in range(period):
+    for month, name in enumerate(names):
+        if name not in SEASONAL_FILTERS:
+            raise InputError(f"Unknown seasonal filter {name!r}. Use {listed(SEASONAL_FILTERS)}.")
         years = len(range(month, n, period))
         if name == "stable" or n < 5 * period:
             block = np.ones((years, years)) / years

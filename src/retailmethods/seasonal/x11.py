@@ -1,5 +1,6 @@
 """X-11 without its treatment of extreme values, which is a product of matrices."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,7 +37,11 @@ class X11Matrices:
 
 
 def x11_matrices(
-    n: int, *, period: int = 12, seasonalma: str = "s3x5", trendma: int | None = None
+    n: int,
+    *,
+    period: int = 12,
+    seasonalma: str | Sequence[str] = "s3x5",
+    trendma: int | None = None,
 ) -> X11Matrices:
     """Multiply out the X-11 filters for a series of ``n`` values.
 
@@ -46,9 +51,10 @@ def x11_matrices(
         The length of the series, with any forecasts. At least three years.
     period : {12, 4}
         Values per year.
-    seasonalma : str
+    seasonalma : str or list of str
         ``s3x1``, ``s3x3``, ``s3x5``, ``s3x9`` or ``stable`` for both seasonal steps, or
-        ``x11default`` for 3×3 and then 3×5.
+        ``x11default`` for 3×3 and then 3×5. A list gives each month its own, beginning with the
+        month of the first value.
     trendma : int, optional
         The length of the Henderson filter. The default is 13, or 5 for quarters.
     """
@@ -56,12 +62,15 @@ def x11_matrices(
         raise InputError(f"period must be 12 or 4, not {period!r}.")
     if n < 3 * period:
         raise InputError(f"X-11 needs three years, which is {3 * period} values, not {n}.")
-    first, final = ("s3x3", "s3x5") if seasonalma == "x11default" else (seasonalma, seasonalma)
+    names = [seasonalma] * period if isinstance(seasonalma, str) else seasonalma
+    first, final = (
+        [usual if name == "x11default" else name for name in names] for usual in ("s3x3", "s3x5")
+    )
     identity, half = np.eye(n), period // 2
     henderson = henderson_matrix(n, period + 1 if trendma is None else trendma, period)
 
     detrend = (identity - moving_average(n, composite_weights(2, period)))[half:-half]
-    rough = _centred_seasonal(n - period, first, period) @ detrend
+    rough = _centred_seasonal(n - period, first[half:] + first[:half], period) @ detrend
     # The half year that the 2×12 cannot reach takes the same month of the nearest year.
     rough = np.vstack([rough[half:period], rough, rough[-period:-half]])
     first_trend = henderson @ (identity - rough)
@@ -105,7 +114,7 @@ def x11_decompose(
     return parts.assign(irregular=parts["adjusted"] / parts["trend"])
 
 
-def _centred_seasonal(n: int, name: str, period: int) -> Floats:
+def _centred_seasonal(n: int, name: Sequence[str], period: int) -> Floats:
     """A seasonal filter, less the yearly average of its result, so that a year sums to zero."""
     half = period // 2
     level = moving_average(n, composite_weights(2, period))

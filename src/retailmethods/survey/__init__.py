@@ -1,7 +1,9 @@
 """Totals, imputation and their errors, for any sample held in a pandas table."""
 
+from retailmethods.survey.bootstrap import bootstrap_weights
 from retailmethods.survey.cells import collapse_classes, quantile_classes
 from retailmethods.survey.chained import ChainedImputation, impute_forward
+from retailmethods.survey.covariance import assumed_covariance, block_diagonal, replicate_covariance
 from retailmethods.survey.estimators import METHODS
 from retailmethods.survey.forecasts import forecast_units, lag_weights, screen_forecasts
 from retailmethods.survey.imputation import Imputation, impute
@@ -13,6 +15,14 @@ from retailmethods.survey.imputation_error import (
 from retailmethods.survey.imputation_variance import ImputedTotal, imputed_total
 from retailmethods.survey.link import AdvanceTotal, advance_total, link_relative
 from retailmethods.survey.link_trials import link_trials
+from retailmethods.survey.linking import (
+    link_samples,
+    link_series,
+    linked_covariance,
+    linking_matrix,
+)
+from retailmethods.survey.movements import movement_tests
+from retailmethods.survey.replicates import MonthlyWeights, Replicated
 from retailmethods.survey.totals import Total, survey_total
 
 __all__ = [
@@ -22,8 +32,13 @@ __all__ = [
     "ErrorFormulas",
     "Imputation",
     "ImputedTotal",
+    "MonthlyWeights",
+    "Replicated",
     "Total",
     "advance_total",
+    "assumed_covariance",
+    "block_diagonal",
+    "bootstrap_weights",
     "collapse_classes",
     "forecast_units",
     "imputation_error",
@@ -32,8 +47,14 @@ __all__ = [
     "imputed_total",
     "lag_weights",
     "link_relative",
+    "link_samples",
+    "link_series",
     "link_trials",
+    "linked_covariance",
+    "linking_matrix",
+    "movement_tests",
     "quantile_classes",
+    "replicate_covariance",
     "screen_forecasts",
     "simulate_imputation",
     "survey_total",

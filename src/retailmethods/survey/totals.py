@@ -68,7 +68,12 @@ class Design:
 
 
 def read_design(
-    sample: pd.DataFrame, weight: str, stratum: Names | None, population: str | None
+    sample: pd.DataFrame,
+    weight: str,
+    stratum: Names | None,
+    population: str | None,
+    *,
+    unit_weights_are_take_all: bool = False,
 ) -> Design:
     """Check the design columns of a sample."""
     weights = columns.weights(sample, weight)
@@ -85,10 +90,10 @@ def read_design(
 
     represented = np.bincount(strata, weights)
     if population is None:
-        unsampled_share = np.ones(len(sizes))
         take_all = np.isclose(represented, sizes)
+        unsampled_share = 1.0 - (take_all & unit_weights_are_take_all)
         doubt(
-            take_all & (sizes > 1),
+            take_all & (sizes > 1) & (unsampled_share > 0),
             "its weights are 1, but without population= it is not treated as take-all.",
         )
     else:

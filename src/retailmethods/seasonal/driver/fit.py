@@ -167,7 +167,7 @@ class X13Fit:
             table = table.rename(columns=self._job.regressor_names)
         return table * self._job.scale if self._job.scale != 1 and self._in_units(code) else table
 
-    def freeze(self, *, filters: bool = True, arma: bool = False) -> Specs:
+    def freeze(self, *, filters: bool = True, arma: bool = False, check: bool = True) -> Specs:
         """Return this run's specs with every automatic choice written out, for ``x13(y, **specs)``.
 
         The transformation, ARIMA orders and the regARIMA model's regressors and outliers are
@@ -182,12 +182,14 @@ class X13Fit:
             values. Pass False to reproduce it.
         arma : bool
             Also fix the ARMA coefficients at their estimates.
+        check : bool
+            Run the frozen specs once, to confirm that they give the same model.
         """
         coefficients = self.coefficients
         specs = frozen_specs(
             self._job.specs, self.diagnostics, coefficients, filters=filters, arma=arma
         )
-        refitted = self._rerun(specs).coefficients
+        refitted = self._rerun(specs).coefficients if check else coefficients
         if lost := set(coefficients.index) ^ set(refitted.index):
             raise X13Error(f"These specs cannot be frozen: they differ in {listed(lost)}.")
         return specs

@@ -1,0 +1,156 @@
+"""The variance of a seasonally adjusted series, after Verret and Dochitoiu."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from retailmethods.errors import InputError, X13Warning
+from retailmethods.seasonal.driver.calls import x13_many
+from retailmethods.seasonal.driver.fit import X13Fit
+from retailmethods.seasonal.driver.spec import words
+from retailmethods.seasonal.filters import Floats
+from retailmethods.seasonal.linearization import Linearization, linearize
+from retailmethods.seasonal.series import periods_per_year
+from retailmethods.survey.covariance import checked_covariance, on_months, replicate_covariance
+
+_MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+
+
+@dataclass(frozen=True)
+class AdjustedVariance:
+    """The covariance of an adjusted series' errors, in the series' own units.
+
+    Attributes
+    ----------
+    design, model, total : DataFrame
+        Months by months: the part from sampling, the part from the irregular, and their sum.
+    irregular_variance : float
+        The estimate of the irregular's variance, in logs unless the fit is additive.
+    linearization : Linearization
+    """
+
+    design: pd.DataFrame
+    model: pd.DataFrame
+    total: pd.DataFrame
+    irregular_variance: float
+    linearization: Linearization
+
+    @property
+    def standard_error(self) -> pd.Series:
+        """The square root of each month's total variance."""
+        return pd.Series(
+            np.sqrt(np.diag(self.total).clip(0)), self.total.index, name="standard_error"
+        )
+
+
+def adjusted_variance(
+    fit: X13Fit,
+    covariance: pd.DataFrame | ArrayLike,
+    *,
+    robust: bool = False,
+    level: Literal["adjusted", "trend"] = "adjusted",
+    linearization: Linearization | None = None,
+) -> AdjustedVariance:
+    r"""Estimate the covariance of the adjusted series around the true one, trend and irregular.
+
+    .. math:: W \Sigma W^\top + \sigma_I^2 (I - W)(I - W)^\top , \qquad
+              \hat\sigma_I^2 = \max\left\{0, \frac{r^\top \Delta^2 r
+              - \mathrm{tr}(\Delta R \Sigma R^\top \Delta)}
+              {\mathrm{tr}(\Delta R R^\top \Delta)}\right\} ,
+
+    where :math:`r = Ry`. Unless the fit is additive, this is done in logs: :math:`\Sigma` is first
+    divided by the series on both sides, and the result multiplied by the ``level``. It assumes
+    that the irregular is white noise and that the filters have no bias.
+
+    Parameters
+    ----------
+    fit : X13Fit
+    covariance : DataFrame or array
+        :math:`\Sigma`, the sampling covariance of the unadjusted series, in its units squared. It
+        must have the fit's months on both sides. For a census it is zero.
+    robust : bool
+        If True, :math:`\Delta` holds the weights of table C17, with zero in the month of each
+        regARIMA outlier. Otherwise it is the identity.
+    level : {"adjusted", "trend"}
+        The series that turns a variance in logs into one in the original units.
+    linearization : Linearization, optional
+        The result of :func:`linearize` for this fit, if you already have it.
+
+    Raises
+    ------
+    InputError
+        If the covariance is misaligned, not symmetric or not positive semi-definite.
+    """
+    if level not in ("adjusted", "trend"):
+        raise InputError(f"level must be 'adjusted' or 'trend', not {level!r}.")
+    linear = linearization or linearize(fit)
+    months = linear.adjusted.index
+    if not months.equals(fit.adjusted.index) or linear.logs == fit.additive:
+        raise InputError("That linearization belongs to another fit.")
+    sampling = checked_covariance(covariance, months).to_numpy()
+    W, R, y = linear.adjusted.to_numpy(), linear.irregular.to_numpy(), fit.series[months].to_numpy()
+    scale = np.ones((1, 1))
+    if linear.logs:
+        sampling = sampling / np.outer(y, y)
+        scale = np.outer(getattr(fit, level), getattr(fit, level))
+
+    kept = R * _robust_weights(fit)[:, None] if robust else R
+    excess = np.sum((kept @ _without_priors(fit, linear.logs)) ** 2) - np.sum(
+        kept @ sampling * kept
+    )
+    irregular = max(float(excess / np.sum(kept**2)), 0.0)
+    leak = np.eye(len(W)) - W
+    design, model = (
+        pd.DataFrame(scale * (part + part.T) / 2, months, months)
+        for part in (W @ sampling @ W.T, irregular * leak @ leak.T)
+    )
+    return AdjustedVariance(design, model, design + model, irregular, linear)
+
+
+def replicated_design_variance(fit: X13Fit, replicates: pd.DataFrame) -> pd.DataFrame:
+    """Estimate the design part by adjusting every replicate of the series.
+
+    The orders, regressors and filters are those of ``fit``. The coefficients and the extreme
+    values are found afresh each time, so this counts what :math:`W` holds fixed.
+
+    Parameters
+    ----------
+    replicates : DataFrame
+        Months by replicates, such as bootstrap estimates of the unadjusted series.
+    """
+    replicates = on_months(replicates, fit.series.index, "replicates")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", X13Warning)
+        specs: dict[str, Any] = fit.freeze()
+        fits = x13_many(replicates, diagnostics=False, **specs)
+    return replicate_covariance(pd.DataFrame({name: one.adjusted for name, one in fits.items()}))
+
+
+def _without_priors(fit: X13Fit, logs: bool) -> Floats:
+    """The series as the model saw it. A leap February would otherwise count as irregular."""
+    months, specs = pd.PeriodIndex(fit.adjusted.index), fit.freeze(check=False)
+    series = fit.series[months].to_numpy()
+    variables = words(specs.get("regression", {}).get("variables"))
+    if specs.get("transform", {}).keys() & {"adjust", "data", "file"}:
+        series = fit.table("a3")[months].to_numpy()
+    elif logs and {"td", "td1coef"} & {name.partition("/")[0] for name in variables}:
+        days = np.asarray((months.end_time - months.start_time).days) + 1
+        monthly = periods_per_year(months) == 12
+        february, usual = (months.month == 2, 28.25) if monthly else (months.quarter == 1, 90.25)
+        series = series * np.where(february, usual / days, 1)
+    return np.log(series) if logs else series
+
+
+def _robust_weights(fit: X13Fit) -> Floats:
+    weights = fit.table("c17").loc[fit.adjusted.index]
+    outliers = {str(name).lstrip("AOLSTC").lower() for name in fit.outliers.index}
+    monthly = periods_per_year(weights.index) == 12
+    dates = [
+        f"{when.year}.{_MONTH_NAMES[when.month - 1] if monthly else when.quarter}"
+        for when in weights.index
+    ]
+    return np.where(np.isin(dates, list(outliers)), 0.0, weights)

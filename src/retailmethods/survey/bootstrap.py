@@ -1,0 +1,70 @@
+"""Rao–Wu bootstrap weights that stay the same from month to month."""
+
+import hashlib
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Names
+from retailmethods.survey.totals import read_design
+
+
+def bootstrap_weights(
+    sample: pd.DataFrame,
+    *,
+    weight: str,
+    stratum: Names | None,
+    population: str | None = None,
+    replicates: int = 500,
+    seed: int | np.random.Generator | None = None,
+) -> pd.DataFrame:
+    r"""Make replicate weights for a stratified simple random sample.
+
+    Each replicate draws :math:`n_h - 1` of a stratum's :math:`n_h` units with replacement. A unit
+    drawn :math:`m_i` times gets
+
+    .. math:: w_i^* = w_i \left[1 + \sqrt{1 - n_h / N_h}
+              \left(\frac{n_h}{n_h - 1} \, m_i - 1\right)\right] ,
+
+    which is never negative, and leaves a take-all stratum alone.
+
+    A stratum's draws depend only on ``seed``, its label and the order of its rows. So with the same
+    whole-number seed, adding a stratum of births changes no other unit's weights. Give independent
+    samples different seeds if their strata share labels.
+
+    Parameters
+    ----------
+    sample, weight, stratum, population
+        As in :func:`~retailmethods.survey_total`. Without ``population`` nothing is rescaled,
+        except that a stratum whose weights are all 1 is take-all.
+
+    Returns
+    -------
+    DataFrame
+        Units by replicates, which are numbered from 1.
+    """
+    if not isinstance(replicates, int | np.integer) or replicates < 2:
+        raise InputError(f"replicates must be a whole number, at least 2, not {replicates!r}.")
+    design = read_design(sample, weight, stratum, population, unit_weights_are_take_all=True)
+    labels = columns.groups(sample, stratum)[1]
+    root = int(np.random.default_rng(seed).integers(2**63))
+    result = np.repeat(design.weights[:, None], replicates, axis=1)
+    for label, rows, share in zip(
+        labels, columns.members(design.strata), design.unsampled_share, strict=True
+    ):
+        n = len(rows)
+        if share > 0 and n > 1:
+            name = "\n".join(map(str, label if isinstance(label, tuple) else [label]))
+            rng = np.random.default_rng(
+                [root, int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])]
+            )
+            drawn = (
+                rng.integers(n, size=(replicates, n - 1)) * replicates
+                + np.arange(replicates)[:, None]
+            )
+            times = np.bincount(drawn.ravel(), minlength=n * replicates).reshape(n, replicates)
+            result[rows] *= 1 + np.sqrt(share) * (n / (n - 1) * times - 1)
+    names = pd.RangeIndex(1, replicates + 1, name="replicate")
+    return pd.DataFrame(result, sample.index, names, copy=False)

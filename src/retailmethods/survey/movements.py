@@ -1,0 +1,44 @@
+"""Test whether a series moved, with and without the covariance of the two months."""
+
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from retailmethods.errors import InputError
+from retailmethods.seasonal.series import checked_series
+from retailmethods.survey.covariance import checked_covariance
+
+
+def movement_tests(
+    estimate: pd.Series, covariance: pd.DataFrame | ArrayLike, *, lag: int = 1, level: float = 0.95
+) -> pd.DataFrame:
+    r"""Test each difference between estimates ``lag`` months apart, in three ways.
+
+    The difference has variance :math:`V_s + V_t - 2 \rho \sqrt{V_s V_t}`. The ``ideal`` test uses
+    the estimated :math:`\rho`. The ``zero`` test takes it as 0. The ``overlap`` test asks whether
+    the two months' intervals overlap, which takes it as −1.
+
+    Returns
+    -------
+    DataFrame
+        For each later month: the ``movement``; the ``correlation``, which is NaN if a month has no
+        variance; each test's margin, as ``ideal_margin`` and so on; and under its name whether it
+        finds the movement significant.
+    """
+    estimate = checked_series(estimate, "estimate")
+    if not isinstance(lag, int | np.integer) or not 0 < lag < len(estimate):
+        raise InputError(f"lag must be a whole number from 1 to {len(estimate) - 1}, not {lag!r}.")
+    if not 0 < level < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
+    matrix = checked_covariance(covariance, estimate.index).to_numpy()
+    variance, shared = np.diag(matrix).clip(0), np.diag(matrix, lag)
+    both, limit = variance[lag:] + variance[:-lag], np.sqrt(variance[lag:] * variance[:-lag])
+    table = estimate.diff(lag).iloc[lag:].to_frame("movement")
+    table["correlation"] = (shared / np.where(limit > 0, limit, np.nan)).clip(-1, 1)
+    critical = NormalDist().inv_cdf((1 + level) / 2)
+    for name, assumed in {"ideal": shared, "overlap": -limit, "zero": 0}.items():
+        table[f"{name}_margin"] = critical * np.sqrt((both - 2 * assumed).clip(0))
+        table[name] = table["movement"].abs() > table[f"{name}_margin"]
+    return table
