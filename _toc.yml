@@ -31,6 +31,13 @@ parts:
       - file: notebooks/11-spatial-imputation
       - file: notebooks/12-composite
       - file: notebooks/13-state-release
+  - caption: How sure are we?
+    numbered: 1
+    chapters:
+      - file: notebooks/14-longitudinal-bootstrap
+      - file: notebooks/15-sample-linking
+      - file: notebooks/16-adjusted-variance
+      - file: notebooks/17-significant-movement
   - caption: Reference
     chapters:
       - file: synthetic-economy

@@ -97,7 +97,7 @@ print(estimate.to_dict())
 #
 # The second is the payroll. That may seem odd, since the register lists every store. But the list is a snapshot of a population in which stores open, close and get misfiled. The Bureau therefore treats a state's $n_{jg}$ payrolls as independent draws. Their sum has variance $n_{jg} s^2_{jg}$, where $s^2_{jg}$ is their sample variance.
 #
-# A small change in payroll moves the estimate by $\hat Y_j / X_j$, the sales per dollar of payroll. Putting the two together,
+# The Bureau treats the national payroll $X_j$ as fixed, which is nearly right for one state among 51. A dollar more of payroll then moves the estimate by $\hat Y_j / X_j$. Putting the two together,
 #
 # $$
 # v(\hat Y^T_g) = \sum_j \left(\frac{X_{jg}}{X_j}\right)^2 v(\hat Y_j)
@@ -138,7 +138,7 @@ print(
 print(f"and revised with that of {payroll_year(month, latest + 1)}.")
 
 # %% [markdown]
-# `office` holds what an office would know: the frame, the survey's returns and its national estimates. It also keeps the truth, for us to check against.
+# `office` holds what an office would know: the frame, the survey's returns and its national estimates. It is a little luckier than a real one, since it always knows last month's sales when it imputes, and hears at once when a sampled firm closes. It also keeps the truth, for us to check against.
 
 # %%
 frame, national = office.frame(month, latest), office.national(month)
@@ -215,7 +215,7 @@ def with_perfect_survey(month, latest):
 # %% [markdown]
 # ### Payroll is not sales
 #
-# The method assumes that a dollar of payroll brings the same sales in every state. Where wages are high it brings less, and the state is overestimated. That is a bias, and the sign of a bias is that it comes back. So we compare each cell's error with its error a year later, when the payroll has been updated too.
+# The method assumes that a dollar of payroll brings the same sales in every state. But some stores sell more for their wages than others, and wages differ by region. Either gives a state a bias, and the sign of a bias is that it comes back. So we compare each cell's error with its error a year later, when the payroll has been updated too.
 
 # %%
 first = with_perfect_survey(month - 12, latest - 1) / office.truth(month - 12) - 1
@@ -234,10 +234,30 @@ ax.xaxis.set_major_formatter(page.percent)
 ax.yaxis.set_major_formatter(page.percent)
 page.figure(
     fig,
-    f"The same cells are wrong in the same direction, with a correlation of {pairs.corr().iloc[0, 1]:.2f}. "
+    f"A cell's errors a year apart have a correlation of {pairs.corr().iloc[0, 1]:.2f}. "
     "Each point is a subsector in one of the 31 larger states.",
     alt="A cloud of points stretched along the rising diagonal.",
 )
+
+# %% [markdown]
+# How much of that is geography? We can remove geography altogether, by dealing the stores of each industry out to the states at random.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+everyone = office.economy.establishments
+dealt = (
+    everyone.groupby("naics")["state"]
+    .transform(np.random.default_rng(seed).permutation)
+    .astype(str)
+)
+exact = pd.DataFrame({"estimate": true_national[month], "variance": 0})
+sold = (
+    office.economy.sales(month)[month]
+    .groupby([everyone["subsector"].astype(str), dealt])
+    .sum()
+)
+shuffled = top_down(frame.assign(state=dealt), exact)["estimate"] / sold - 1
+page.say(f"""In these cells the mean error is {pairs["second"].abs().mean():.1%}. With the stores dealt at random it is
+{shuffled[pairs.index].abs().mean():.1%}. That much comes from nothing more than which stores a state happens to have, and the rest from regional differences.""")
 
 # %% [markdown]
 # ### Every state grows alike
@@ -348,7 +368,7 @@ industry = frame.groupby("naics")["payroll"].sum()
 shrunk = (industry / whole[CROSSWALK[industry.index]].to_numpy()).median()
 page.say(f"""We found a mean error of {by_size["Mean error"].iloc[0]:.0%} for a subsector in a large state, and
 {by_size["Mean error"].iloc[-1]:.0%} in a small one. We built the economy with regional differences in wages,
-climate and growth, so the four weaknesses were bound to appear. Their sizes are our assumptions. At
+climate and growth, and with stores that differ from one another, so the four weaknesses were bound to appear. Their sizes are our assumptions. At
 scale 1 a state also has a tenth of its real number of stores, which makes every state figure noisier.
 
 We depart from the source in one place. In the text we worked from, the payroll part divides by the

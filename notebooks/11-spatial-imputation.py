@@ -172,13 +172,13 @@ page.table(
 # (stan-diagnostics)=
 # ### Did the simulation work?
 #
-# Stan runs four **chains**, each a random walk from its own starting point. It always returns numbers, so you must check three things.
+# Stan runs four **chains**, each from its own starting point. A chain moves by the No-U-Turn sampler, a kind of Hamiltonian Monte Carlo, which follows the slope of the posterior. It always returns numbers, so you must check three things.
 #
 # **R-hat** compares the spread between chains with the spread within them. If they all found the same distribution, it is close to 1. Ask for 1.01 or less.
 #
 # The **effective sample size** allows for each draw resembling the one before. It is the number of independent draws that would be as informative. Ask for 400 or more.
 #
-# A **divergence** is a step at which Stan's numerical path broke down, usually in a narrow corner of the posterior. That corner is then under-explored, and more draws will not cure it. Ask for none.
+# A **divergence** is a step at which Stan's numerical path broke down, usually in a narrow corner of the posterior. That corner is then under-explored, and more draws will not cure it. Smaller steps often will, and `acceptance` sets those. Ask for none.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.2, 2.8))
@@ -194,7 +194,7 @@ page.figure(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(
-    f"This fit has a fault: {'; '.join(by_rows.problems)}. The package warns when that happens."
+    f"This fit has a fault: {'; '.join(by_rows.problems)}. The package warns when that happens. This program's narrow corners come from sampling the effects together with their scales, and the next one has none of them."
     if by_rows.problems
     else "This fit passes all three checks. When one fails, the package warns, and lists it in `problems`."
 )
@@ -279,9 +279,8 @@ p, tau, delta = (
 z = p["alpha"] + p["beta"] * np.log1p(missing["payroll"]) + tau["CO"]
 z += delta.to_numpy()[missing["naics"]] + rng.normal(0, p["sigma"], len(missing))
 print(f"One draw: {np.expm1(z).sum():,.0f}")
-print(
-    f"All draws: mean {fit.totals['CO'].mean():,.0f}, sd {fit.totals['CO'].std():,.0f}"
-)
+totals = fit.totals["CO"]
+print(f"All draws: mean {totals.mean():,.0f}, sd {totals.std():,.0f}")
 
 # %% [markdown]
 # A store's impute is its mean over the draws. A state's variance is the variance of its totals. Multiple imputation usually adds a second term, for the sampling variance within each completed file. Our completed file is the whole frame, so that term is zero {cite:p}`Vink-van-Buuren-2014`.
@@ -383,7 +382,7 @@ page.table(
 #
 # Where do a store's sales come from? Some are bought from a third party, as [chapter 12](12-composite.ipynb) explains. Most are **pro-rated**: a firm's reported total is shared among its stores by payroll. Firms that the survey imputed by machine are left out, since their figures are guesses already. `assign_parts` does this bookkeeping.
 #
-# Here are the clothing chains in the shutdown.
+# Here are the clothing chains in the shutdown. We fit them as the office must, and again as if it had every observed store's true sales.
 
 # %%
 office = Office(seed)
@@ -391,26 +390,33 @@ office = Office(seed)
 
 def chain_stores(subsector, month):
     month = pd.Period(month)
-    frame = office.frame(month, month.year - 1).query("subsector == @subsector")
-    bought = office.third_party(month, month.year - 1).stores
-    units = assign_parts(frame, office.reported(month), stores=bought)
+    desk, latest = office.only([subsector]), month.year - 1
+    feeds = desk.third_party(month, latest)
+    bought = feeds.stores if feeds else None
+    units = assign_parts(
+        desk.frame(month, latest), desk.reported(month), stores=bought
+    )
     units["true"] = office.economy.sales(month, units.index)[month]
     return units[units["informs"] | (units["part"] == "imputed")]
 
 
 april = chain_stores("448", "2020-04")
-shutdown = impute_establishments(
-    april, model=model_for("448", "2020-04"), draws=draws, seed=rng
+by_store = april.assign(sales=april["true"].where(april["informs"]))
+shutdown, ideal = (
+    impute_establishments(
+        frame, model=model_for("448", "2020-04"), draws=draws, seed=rng
+    )
+    for frame in (april, by_store)
 )
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-chances = shutdown.zero_chances.mean()
+chances, office_chances = ideal.zero_chances.mean(), shutdown.zero_chances.mean()
 fig, ax = plt.subplots(figsize=(6.2, 4.5))
-state_map(ax, chances, centre=chances.median(), pattern="{:.0f}")
+state_map(ax, chances, centre=chances.median(), reach=0.1, pattern="{:.0f}")
 page.figure(
     fig,
-    f"The fitted chance, in percent, that a clothing store sold nothing in April 2020. It averages "
-    f"{chances.mean():.0%}, but in truth {(april['true'] == 0).mean():.0%} of these stores sold nothing.",
+    f"The chance, in percent, that a clothing store sold nothing in April 2020, fitted to true sales. The office's own fit gives only "
+    f"{office_chances.min():.0%} to {office_chances.max():.0%}.",
     alt="A map with a square for each state, shaded by the chance of a zero.",
 )
 
@@ -482,6 +488,7 @@ for name, result in fits.items():
         "Slope": mean["beta"],
         "Store sd": mean["sigma"],
         "State sd": mean["sigma_state"],
+        "Imputed / true": totals.mean().sum() / hidden.sum(),
         "Median CV": (totals.std() / totals.mean()).median(),
         "Coverage": hidden.between(
             totals.quantile(0.05), totals.quantile(0.95)
@@ -490,32 +497,42 @@ for name, result in fits.items():
 comparison = pd.DataFrame(comparison).T
 page.table(
     comparison,
-    f"Two fits to the same {gasoline['informs'].sum():,} stations. The last two columns describe the imputed totals of {len(hidden)} states.",
-    dict.fromkeys(comparison.columns[:3], "{:.2f}")
-    | dict.fromkeys(comparison.columns[3:], "{:.0%}"),
+    f"Two fits to the same {gasoline['informs'].sum():,} stations. The last three columns describe the imputed totals of {len(hidden)} states.",
+    dict.fromkeys(comparison.columns[:4], "{:.2f}")
+    | dict.fromkeys(comparison.columns[4:], "{:.0%}"),
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 ours, theirs = comparison.iloc[0], comparison.iloc[1]
 faulty = sum(
-    bool(result.problems) for result in [fit, piecewise, shutdown, *fits.values()]
+    bool(result.problems)
+    for result in [fit, piecewise, shutdown, ideal, *fits.values()]
 )
 page.say(f"""Within a firm, pro-rated sales have a slope of exactly 1, no scatter and no state effect. Overall the slope is
 {ours["Slope"]:.2f} against {theirs["Slope"]:.2f} for the true sales, and the stores' standard deviation is
 {ours["Store sd"]:.2f} against {theirs["Store sd"]:.2f}. The imputed totals claim a CV of {ours["Median CV"]:.0%} where true
 sales would give {theirs["Median CV"]:.0%}.""")
 
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+chain = (
+    gasoline.groupby("firm")["firm"]
+    .transform("size")
+    .groupby(gasoline["informs"])
+    .median()
+)
+page.say(f"""Even true sales do not make the model right. The typical observed station belongs to a chain of {chain[True]:.0f}, and the typical missing one to a
+chain of {chain[False]:.0f}, because large firms are always sampled. The model assumes that such stores sell alike for their payroll, and in our economy they
+do not. Some missing stores have also closed since the frame was made. And a chain's stores rise and fall together, where the model takes them to be independent.""")
+
 # %% [markdown]
-# Even true sales do not make the model right. It takes stores to be independent, but a chain's stores rise and fall together, and go missing together.
-#
 # ## What the source says, and what we found
 #
 # The source gives the model and its priors, and notes that pro-rating mimics the top-down estimator inside a firm. It does not say what that does to the fit.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""On data from the model, 90% intervals for state totals covered {kinds.iloc[:, 0].mean():.0%} of the time.
-On the economy's pro-rated gasoline stations they covered {ours["Coverage"]:.0%}. We built the economy so that stores differ within a
-firm and firms differ from each other, as real ones surely do. Of this page's five main fits with the fast programs,
+On the economy's gasoline stations they covered {ours["Coverage"]:.0%}, or {theirs["Coverage"]:.0%} without pro-rating. We built the economy so that stores differ within a
+firm and firms differ from each other, as real ones surely do. Of this page's six main fits with the fast programs,
 {faulty or "none"} failed a convergence check.""")
 
 # %% [markdown]
@@ -600,7 +617,7 @@ check_line(shortfall)
 # ```{exercise} A rushed fit
 # :label: rushed-fit
 #
-# The release is due, and someone suggests 25 iterations a chain. Fit `stores` that way, and look at `problems`. Would you publish?
+# The release is due, and someone suggests 25 iterations a chain and 100 imputations. Fit `stores` that way, and again with long chains and the same 100. Look at `problems`, and at the variances. Would you publish?
 # ```
 #
 # ```{solution-start} rushed-fit
@@ -608,17 +625,14 @@ check_line(shortfall)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-rushed = impute_establishments(stores, draws=100, iterations=25, seed=rng)
-print(*rushed.problems, sep="\n")
-print(
-    f"Means move by up to {(rushed.totals.mean() / fit.totals.mean() - 1).abs().max():.1%}"
-)
-print(
-    f"Variances move by up to {(rushed.variance / fit.variance - 1).abs().max():.0%}"
-)
+for iterations in (25, 1000):
+    quick = impute_establishments(stores, draws=100, iterations=iterations, seed=rng)
+    moved = (quick.variance / fit.variance - 1).abs().max()
+    print(f"{iterations} iterations: variances move by up to {moved:.0%}")
+    print(*quick.problems or ["No problems"], sep="\n", end="\n\n")
 
 # %% [markdown]
-# Variances need far more draws than means do. They matter here, because in the next chapter they decide how much weight each estimate gets. And with so few draws, the diagnostics cannot tell you whether anything worse has happened. Run it properly.
+# There are two separate faults. Short chains fail the checks, so you cannot tell whether they found the posterior. And 100 imputations give noisy variances even from sound chains, with no warning. Those variances decide each estimate's weight in the next chapter. Run it properly.
 #
 # ```{solution-end}
 # ```

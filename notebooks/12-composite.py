@@ -236,7 +236,7 @@ page.table(
 #
 # The source's formula has no place for the fourth kind. They are not directly collected by state, so we count them in $\tilde Y_g$, as imputed values that the model need not draw. A figure that loses its place in the total can still help to fit the model.
 #
-# `office.estimate` runs the whole month, with no fault this time: the screen, thirteen imputation models, both estimators and the blend.
+# Our published totals are benchmarked to the true annual sales, as if the annual survey had no error. `office.estimate` runs the whole month, with no fault this time: the screen, thirteen imputation models, both estimators and the blend.
 
 # %%
 estimates = office.estimate(month, latest, draws=draws, iterations=500)
@@ -302,21 +302,23 @@ page's short run length. The table `estimates.fits` has the details.""")
 #
 # | Case | Why it is awkward | Rule |
 # |---|---|---|
-# | No stores and no sales | $\phi$ is $0/0$ | The estimate is zero, and is not published. |
-# | The model imputed nothing in the state | The bottom-up variance is zero, so $\phi = 1$. But its error is unmeasured, not absent. | Use the top-down estimate. |
-# | Direct sales exceed the national estimate | $\rho$ is negative, so imputed stores would *subtract* sales. | Use the top-down estimate in every state. |
-# | Both variances are zero | $\phi$ is $0/0$ | Take half of each. |
+# | No stores and no sales (`empty`) | $\phi$ is $0/0$ | The estimate is zero, and is not published. |
+# | The model imputed nothing in the state (`no_imputation_variance`) | The bottom-up variance is zero. But its error is unmeasured, not absent. | Borrow the median CV of the other states. |
+# | Direct sales exceed the national estimate (`negative_ratio`) | $\rho$ is negative, so imputed stores would *subtract* sales. | Use the top-down estimate in every state. |
+# | No state has imputed sales (`nothing_imputed`) | $\rho$ divides by zero. | The same. |
+# | Sales but no payroll (`bottom_up_only`) | The top-down estimate claims to be exactly zero. | Use the bottom-up estimate. |
+# | Both variances are zero (`zero_variance`) | $\phi$ is $0/0$ | Take half of each. |
 #
 # The third can happen because the national figure is only an estimate, and feeds have errors too. Here is our small example with a national estimate of 45.
 
 # %%
 broken = bottom_up(direct, imputed, states["imputed_variance"], national_total=45)
-print(broken)
+print(broken[["estimate", "ratio", "flag"]])
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 flags = table.loc[table["flag"] != "", "flag"].value_counts()
-found = page.in_words(f"{count} with {flag}" for flag, count in flags.items())
-page.say(f"""The infinite variance gives that estimate a weight of zero. On the economy this month, the flagged
+found = page.in_words(f"{count} marked {flag}" for flag, count in flags.items())
+page.say(f"""The package gives these estimates an infinite variance, and so a weight of zero. On the economy this month, the flagged
 cells among the {len(table)} are: {found}.""")
 
 # %% [markdown]
@@ -353,7 +355,7 @@ jump = (without["estimate"] / table.loc[["445"], "estimate"] - 1).abs()
 caught = not screened.loc[("grocery", "445"), "accepted"]
 page.say(f"""The screen {"dropped the feed" if caught else "missed the fault"}. The median state's estimate moves by {jump.median():.1%}, and the
 largest move is {jump.max():.0%}, though nothing changed in the shops. Set against a year ago, each move will look like
-growth, and it will echo with the opposite sign next year. Tell users when a source drops out.""")
+growth, and it will echo with the opposite sign next year. Tell users when a source drops out. Do not count on the CV to warn them, since it treats pro-rated sales as exact.""")
 
 # %% [markdown]
 # (ratio-bias)=
@@ -399,7 +401,7 @@ page.figure(
 )
 
 # %% [markdown]
-# This error is nowhere in the bottom-up variance. Nor is the error of pro-rating. So $\phi$ weighs a variance that leaves out most of one estimator's error against one that does not.
+# This error is nowhere in the bottom-up variance. Nor is the error of pro-rating. So $\phi$ weighs a variance that is far too small against the top-down one, which chapter 10 found to be of about the right size.
 #
 # ## What the source says, and what we found
 #
@@ -503,10 +505,10 @@ check_phi(best)
 # ```{solution-end}
 # ```
 #
-# ```{exercise} Trust a zero variance?
+# ```{exercise} Three rules for a zero variance
 # :label: trust-zero
 #
-# A colleague objects to our second rule: "The formula says $\phi = 1$, so use the bottom-up estimate." Compare the two estimators in the cells flagged `no_imputation_variance`. Who is right, and what would the colleague publish as a standard error?
+# In the cells flagged `no_imputation_variance`, one colleague would trust the zero, and another would switch to the top-down estimate. Compare the two estimators in those cells. What would each colleague's rule do to a published change on the year?
 # ```
 #
 # ```{solution-start} trust-zero
@@ -525,7 +527,7 @@ else:
     print("No cell has that flag in this run.")
 
 # %% [markdown]
-# Whichever estimate is closer, the colleague would publish a standard error of zero beside errors like these. Passing `zero_variance="trust"` to `office.estimate` does that, if you need to follow the formula exactly.
+# Trusting the zero publishes a standard error of zero beside errors like these. Switching may well give a better level. But the flag depends on who happened to reply, so it can be on in one year and off in the next. The gap between the two estimators would then be published as growth. Borrowing a CV avoids both faults. To try the others, pass `zero_variance="trust"` or `"top_down"` to `office.estimate`.
 #
 # ```{solution-end}
 # ```

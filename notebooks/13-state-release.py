@@ -23,7 +23,7 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need [chapter 10](10-top-down.ipynb) and [chapter 12](12-composite.ipynb). This is the book's slowest notebook, since it fits about a hundred Stan models. Allow an hour and a half.
+# You need [chapter 10](10-top-down.ipynb) and [chapter 12](12-composite.ipynb). This is the book's slowest notebook, since it fits some eighty Stan models. Allow an hour and a half.
 # :::
 
 # %% tags=["parameters"]
@@ -31,7 +31,7 @@ seed = 1
 month = "2019-07"  # from 2019-01 to 2021-12
 scale = 1.0  # 10 is the size of the US, and takes much longer
 draws = 1000  # imputations of each missing store in the release
-samples = 8  # repeated samples for the verdict
+samples = 6  # repeated samples for the verdict
 subsectors = "441 447 448 452"  # those in the verdict, or "all"
 folder = None  # where to write the release's three files
 
@@ -51,6 +51,7 @@ from retailmethods.course.state_cases import Office, state_month
 from retailmethods.economy import SUBSECTORS
 from retailmethods.states import (
     change_mse,
+    lag12_correlation,
     payroll_reference,
     release_files,
     state_release,
@@ -111,14 +112,34 @@ print(f"Growth of 10%, with a standard error of {100 * variance**0.5:.1f} points
 # A program that gives only variances can still give these covariances. Total the sum of the two months, and use $\operatorname{Cov}(a, b) = \tfrac12 [v(a + b) - v(a) - v(b)]$.
 #
 # The totals use only firms that were active in all 24 months, and a nonrespondent counts as outside the industry. A **pseudo finite population correction** allows for that. Its sampling fraction is the number of firms that reported every month, over the stratum's sum of weights.
+# To see the formula at work, take ten firms from a hundred, and let each sell exactly the same in both years.
+
+# %%
+span = pd.period_range(end=month, periods=24)
+sales = pd.DataFrame(np.tile(np.arange(120).reshape(10, 12) ** 2, 2), columns=span)
+firms = pd.DataFrame({"weight": [10] * 10, "stratum": 1, "naics": "448"})
+
+
+def v(values):
+    return 100**2 * (1 - 10 / 100) * values.var() / 10
+
+
+pairs = [(sales[t], sales[t + 12]) for t in span[:12]]
+by_hand = sum(v(a + b) - v(a) - v(b) for a, b in pairs) / 2 / v(sales).sum()
+packaged = lag12_correlation(
+    firms, sales, weight="weight", stratum="stratum", domain="naics"
+)
+assert np.isclose(by_hand, packaged.item())
+print(f"{by_hand:.2f}")
+
+# %% [markdown]
+# A perfect correlation has come out as one half. Count the terms: there are twelve above the line and 24 below. That is the textbook autocorrelation, which is meant for series much longer than the lag. We follow the source, and exercise 2 asks whether doubling it would be better.
 
 # %%
 gamma = office.correlation(month)
-print(gamma.round(2).to_dict())
+print(f"In our survey it runs from {gamma.min():.2f} to {gamma.max():.2f}.")
 
 # %% [markdown]
-# Those look low for the same firms a year apart. Count the terms: there are twelve above the line and 24 below. Even a perfect correlation would come out as one half. That is the textbook autocorrelation, which is meant for series much longer than the lag. We follow the source here, and exercise 2 shows the cost.
-#
 # ## The release
 #
 # We run the estimator for both months, and compare them.
@@ -176,6 +197,32 @@ page.table(
     "One row from each level of the release.",
     dict.fromkeys(shown.columns, "{:.1%}") | {"Phi": "{:.2f}", "Direct": "{:.0%}"},
 )
+
+# %% [markdown]
+# We can rebuild the first row from the formulas above.
+
+# %%
+a, b = (one.table.loc["448", "OH"] for one in (now, before))
+top_a, top_b = (
+    c["factor"] * (1 - c["phi"]) * c["top_down_variance"] ** 0.5 for c in (a, b)
+)
+covariance, theta = top_a * top_b * gamma["448"], a["estimate"] / b["estimate"]
+spread = a["variance"] + theta**2 * b["variance"] - 2 * theta * covariance
+
+ohio = release.loc["448", "OH"]
+assert np.isclose(ohio["change_se"], spread**0.5 / b["estimate"])
+assert np.isclose(ohio["direct_share"], a["phi"] * a["direct"] / a["bottom_up"])
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+surer = (
+    release["change_se"]
+    .drop("TOTAL")
+    .unstack()
+    .pipe(lambda se: se.drop(columns="USA").lt(se["USA"], axis=0))
+    .mean(axis=None)
+)
+page.say(f"""Here is a warning sign that needs no truth to see. In {surer:.0%} of the cells, a state's change claims to be more precise than the national
+change to which it was scaled. The state variances leave out the national survey's error.""")
 
 # %% [markdown]
 # (suppression)=
@@ -244,40 +291,57 @@ used one frame for both years, and the revised one uses two, so it sees openings
 # (state-verdict)=
 # ## The verdict
 #
-# Now we draw the survey again and again, with fresh nonresponse, and rerun everything for both months. The economy and the feeds stay fixed. To keep the page quick we use fewer subsectors and imputations, and you can ask for more at the top.
+# Now we draw the survey again and again, with fresh nonresponse, and rerun everything for both months. The economy and the feeds stay fixed. To keep the page quick we use fewer imputations, and only the subsectors that we revised. You can ask for all eleven at the top.
 
 
 # %%
 def one_run(number):
     other = studied.another_sample(number)
-    pair = [
-        other.estimate(when, latest, draws=250, iterations=100)
-        for when in (month, month - 12)
-    ]
-    change = state_release(*pair, other.correlation(month))[["change", "change_se"]]
-    references = [
-        payroll_reference(one, other.survey.sample["weight"]) for one in pair
-    ]
-    return (
-        pair[0]
-        .table.join([change.rename_axis(["subsector", "state"]), references[0].table])
-        .assign(
-            change_mse=change_mse(*references),
-            phi_before=pair[1].table["phi"],
-            top_down_change=pair[0].table["top_down"] / pair[1].table["top_down"] - 1,
-            bottom_up_change=pair[0].table["bottom_up"] / pair[1].table["bottom_up"]
-            - 1,
-        )
+    quick = {"draws": 250, "iterations": 100}
+    pair = [other.estimate(when, latest, **quick) for when in (month, month - 12)]
+    return pair, other.correlation(month), other.survey.sample["weight"]
+
+
+repeats = [one_run(number) for number in range(samples)]
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def tabulate(pair, gamma, weights):
+    """One row for each cell, with every estimate of its level and change, and their variances."""
+    new, old = (one.table.replace(np.inf, np.nan) for one in pair)
+    change = state_release(*pair, gamma).rename_axis(["subsector", "state"])
+    references = [payroll_reference(one, weights) for one in pair]
+    table = new.join(references[0].table).assign(
+        estimate_change=change["change"],
+        estimate_change_variance=change["change_se"] ** 2,
+        change_mse=change_mse(*references),
+        bottom_up_before=old["bottom_up"],
     )
+    for name, correlation in [("top_down", gamma), ("bottom_up", 0 * gamma)]:
+        variances = [t[f"{name}_variance"].fillna(0) for t in (new, old)]
+        covariance = np.sqrt(variances[0] * variances[1]).mul(
+            correlation, level="subsector"
+        )
+        year = year_change(
+            new[name],
+            variances[0],
+            old[name],
+            variances[1],
+            covariance.reindex(new.index),
+        )
+        table[[f"{name}_change", f"{name}_change_variance"]] = year
+    return table
 
 
 runs = pd.concat(
-    {number: one_run(number) for number in range(samples)}, names=["sample"]
+    {number: tabulate(*run) for number, run in enumerate(repeats)}, names=["sample"]
 )
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
 known = pd.DataFrame(
-    {"truth": office.truth(month), "true_change": true_change}
+    {
+        "truth": office.truth(month),
+        "truth_before": office.truth(month - 12),
+        "true_change": true_change,
+    }
 ).replace(np.inf, np.nan)
 runs = runs.join(known, on=["subsector", "state"]).join(
     office.state_sizes(), on="state"
@@ -297,8 +361,8 @@ def score(error, variance):
     data["covers"] = data["error"].abs() <= 1.645 * np.sqrt(data["variance"])
     cells = data.groupby(CELL)["error"]
     bias = (
-        (cells.mean() ** 2 - cells.sem().fillna(0) ** 2)
-        .groupby("size")
+        (cells.transform("mean") ** 2 - cells.transform("sem").fillna(0) ** 2)
+        .groupby(data["size"])
         .mean()
         .clip(0)
     )
@@ -334,7 +398,7 @@ page.table(
     levels.drop(columns="noise"),
     f"Levels of sales in {samples} samples, relative to the truth. Bias is the root mean square of the cells' own biases. The "
     f"claimed error is the median standard error. Coverage should be 90%, and its simulation standard error is at most {levels['noise'].max():.1%}. "
-    "The bottom-up rows leave out cells where that estimate has no usable variance.",
+    "The bottom-up rows leave out any cell where that estimate has no usable variance.",
     "{:.0%}",
 )
 
@@ -361,7 +425,21 @@ luck, lasting = ((part.corr().iloc[0, 1]) for part in (errors - biases, biases))
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""Both are scaled to the same national estimate, and both lean on payroll. From sample to sample their errors have
 a correlation of {luck:.2f}. Across cells, their biases have a correlation of {lasting:.2f}. The source calls independence
-a conservative assumption. That holds for a negative correlation. A positive one makes the blend's variance too small.""")
+a conservative assumption. That holds for a negative correlation. A positive one makes the blend's variance too small, though by little while
+$\\phi$ is near 1.""")
+
+# %% [markdown]
+# ### Are the two years independent?
+#
+# This assumption is in every published standard error. The source gives the bottom-up errors of the two years no covariance at all.
+
+# %%
+a_year_ago = runs["bottom_up_before"] / runs["truth_before"] - 1
+persistence = errors["bottom_up"].corr(a_year_ago)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""Their correlation is {persistence:.2f}. The same stores are misplaced in the same way in both years. So two mistakes work against each other: the
+level's variance leaves out most of the error, and the change's variance ignores that most of it cancels.""")
 
 # %% [markdown]
 # ### Does it matter that the ratio is treated as fixed?
@@ -440,14 +518,14 @@ page.figure(
 # For a change we do the same with the two growth rates, and take the correlation between years from the single units. The package has these as `payroll_reference` and `change_mse`. They are this book's proposal, and no part of the Bureau's method.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-change_error = runs["change"] - runs["true_change"]
+change_error = runs["estimate_change"] - runs["true_change"]
 results = {
     "Level": {
         "Published": levels.loc["Composite"],
         "Proposed": level("estimate", "mse"),
     },
     "Change on the year": {
-        "Published": score(change_error, runs["change_se"] ** 2),
+        "Published": score(change_error, runs["estimate_change_variance"]),
         "Proposed": score(change_error, runs["change_mse"]),
     },
 }
@@ -480,6 +558,17 @@ page.figure(
     alt="Pairs of bars for three sizes of state. In each pair the proposed measure is nearer the line at 90%.",
 )
 
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+widths = {
+    title: (
+        pair["Proposed"]["Claimed error"] / pair["Published"]["Claimed error"]
+    ).mean()
+    for title, pair in results.items()
+}
+page.say(
+    f"""Honesty has a price. The proposed intervals are about {widths["Level"]:.0f} times as wide for levels, and {widths["Change on the year"]:.1f} times as wide for changes."""
+)
+
 # %% [markdown]
 # The proposal has limits. Chain stores are steadier than the single units from which we measure $c$. Stores that opened since the frame was made are not counted at all, and they matter most for changes. And $s$ is hard to estimate from a sample, so it often comes out as zero.
 #
@@ -489,39 +578,30 @@ page.figure(
 # Levels are not published, so the last question is the one that matters most. Which estimator gives the best *change*?
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-changes = {
-    "Top-down": "top_down_change",
-    "Bottom-up": "bottom_up_change",
-    "Composite": "change",
-}
-misses = (
-    runs[list(changes.values())]
-    .sub(runs["true_change"], axis=0)
-    .set_axis(list(changes), axis=1)
-    .dropna()
+names = {"Top-down": "top_down", "Bottom-up": "bottom_up", "Composite": "estimate"}
+misses = pd.DataFrame(
+    {
+        label: runs[f"{name}_change"] - runs["true_change"]
+        for label, name in names.items()
+    }
 )
-typical = 100 * misses.abs().groupby(runs["size"].rename("States")).mean()
+typical = misses.abs().groupby(runs["size"]).median()
+changes = pd.concat(
+    {
+        label: score(misses[label], runs[f"{name}_change_variance"])
+        for label, name in names.items()
+    },
+    names=["Estimator", "States"],
+)
+changes.insert(0, "Median error", typical.T.stack())
 page.table(
-    typical,
-    "The mean error of the change on the year, in percentage points, ignoring sign.",
-    "{:.1f}",
+    changes.drop(columns="noise"),
+    "The change on the year, in percentage points. The median error ignores sign.",
+    dict.fromkeys(changes.columns, "{:.1%}") | {"Coverage": "{:.0%}"},
 )
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-swung = ((runs["phi"] - runs["phi_before"]).abs() > 0.2)[misses.index]
-steady, unsteady = (100 * misses[which].abs().mean() for which in (~swung, swung))
-page.say(
-    f"""A blend can do worse than both its ingredients here. The two have different biases, so when $\\phi$ changes
-between the years, the change in bias is published as growth. It moves by more than 0.2 in {swung.mean():.0%} of the cells,
-often because our rule for a zero variance applies in one year only."""
-    + (
-        f""" In those the composite misses by {unsteady["Composite"]:.1f} points."""
-        if swung.any()
-        else ""
-    )
-    + f""" In the rest it misses by {steady["Composite"]:.1f}, against {steady["Top-down"]:.1f} for the top-down estimate. An office that
-publishes changes should think of using one $\\phi$ for both years."""
-)
+# %% [markdown]
+# A bias in the level largely cancels in a change. What is left is whether an estimator can see a state's own movement, and only the bottom-up one has any data on that.
 
 # %% [markdown]
 # ## What the source says, and what we found
@@ -531,8 +611,7 @@ publishes changes should think of using one $\\phi$ for both years."""
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 fits = pd.concat([now.fits, before.fits])
 page.say(f"""We found that its 90% interval for a change covers {means["Change on the year", "Published"]:.0%} of the time. The composite's
-change is closer to the truth than the top-down one in {IN_WORDS[(typical["Composite"] < typical["Top-down"]).sum()]} of the three size classes, and the
-bottom-up change is closer in {IN_WORDS[(typical["Bottom-up"] < typical["Top-down"]).sum()]}.
+change is closer to the truth than the top-down one in {IN_WORDS[(typical["Composite"] < typical["Top-down"]).sum()]} of the three size classes, by the median error.
 Of the release's {len(fits)} fits, {(fits["problems"] != "").sum() or "none"} failed a convergence check. This page uses short runs to
 save time. For a real release, use the default length, and rerun any failure for longer.""")
 
@@ -584,23 +663,47 @@ check_margin(margin)
 # ```{exercise} Double the correlation
 # :label: double-correlation
 #
-# Make the release again with `2 * gamma`. Which standard errors change most, those of the states or those of the nation? Why?
+# Since $\gamma_{12}$ cannot pass one half, a colleague proposes to double it. Which standard errors would change most, those of the states or those of the nation? Use the repeated samples to see whether the new ones are right.
 # ```
 #
 # ```{solution-start} double-correlation
 # :class: dropdown
 # ```
+#
+# A state's covariance is multiplied by $(1 - \phi)$ twice, so $\gamma_{12}$ hardly reaches it. The nation's has no such factor.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-doubled = state_release(now, before, 2 * gamma)
-shrink = (doubled["change_se"] / release["change_se"]).drop("TOTAL")
-nation = shrink.index.get_level_values("state") == "USA"
-print(f"Median ratio of new to old: states {shrink[~nation].median():.2f}")
-print(f"Median ratio of new to old: nation {shrink[nation].median():.2f}")
+true = (
+    office.truth(month).groupby("subsector").sum()
+    / office.truth(month - 12).groupby("subsector").sum()
+    - 1
+)
+rows = []
+for pair, found, _ in repeats:
+    usual, doubled = (
+        state_release(*pair, k * found).xs("USA", level="state").drop("TOTAL")
+        for k in (1, 2)
+    )
+    row = {
+        "True error": usual["change"] - true[usual.index],
+        "As published": usual["change_se"],
+        "Doubled": doubled["change_se"],
+    }
+    rows.append(pd.DataFrame(row))
+national = (pd.concat(rows) ** 2).groupby(level=0).mean() ** 0.5
+page.table(
+    national.rename(SUBSECTORS).rename_axis(None),
+    "The national change: its root mean squared error, and two standard errors.",
+    "{:.2%}",
+)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+short = (national["Doubled"] < national["True error"]).sum()
+page.say(f"""The doubled correlation gives too small a standard error in {short or "none"} of the {len(national)} subsectors. One likely reason is that it describes only firms that traded
+throughout, while the real totals also gain and lose firms. The way to get this right is to estimate the covariance of the
+actual totals, which is the subject of [chapter 14](14-longitudinal-bootstrap.ipynb).""")
 
 # %% [markdown]
-# A state's covariance is multiplied by $(1 - \phi)$ twice, so $\gamma_{12}$ hardly reaches it. The nation's has no such factor. Halving the correlation is cautious there, and the survey's own variance of a change would be a better figure to publish.
-#
 # ```{solution-end}
 # ```
 #

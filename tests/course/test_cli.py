@@ -99,6 +99,14 @@ def test_published_series(real_data, chapter, file, series, span):
     assert ("Median gap" in text) == (chapter == "seats-and-diagnostics" and series == "448")
 
 
+def test_the_variance_of_a_published_series(real_data):
+    workbook = ("file", real_data / "census/mrtssales92-present_2026.xlsx"), ("series", "448")
+    error = ("cv", 0.015), ("lag_correlation", 0.9), ("simulations", 10)
+    text = prose("adjusted-variance", *workbook, *error)
+    assert "January 1992 to May 2026" in text
+    assert "against 1.50% before adjustment" in text
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [

@@ -92,17 +92,30 @@ def test_every_establishment_has_one_part():
     assert prorate(frame, reported).sum() == pytest.approx(reported.drop("new").sum())
 
 
-def test_bottom_up_by_hand():
-    table = bottom_up(
-        by_state(30, 10, 5), by_state(20, 30, 0), by_state(4, 9, 0), national_total=145
-    )
+@pytest.mark.parametrize(
+    ("rule", "variance"), [("borrow", 25 * 26 / 4900), ("trust", 0), ("top_down", np.inf)]
+)
+def test_bottom_up_by_hand(rule, variance):
+    parts = by_state(30, 10, 5), by_state(20, 30, 0), by_state(4, 9, 0)
+    table = bottom_up(*parts, national_total=145, zero_variance=rule)
     assert table["estimate"].tolist() == [70, 70, 5]
-    assert table["variance"].tolist() == [16, 36, np.inf]
+    assert table["variance"].tolist() == pytest.approx([16, 36, variance])
     assert table["flag"].tolist() == ["", "", "no_imputation_variance"]
-    trusted = bottom_up(
-        by_state(1), by_state(1), by_state(0), national_total=2, zero_variance="trust"
-    )
-    assert trusted["variance"].item() == 0
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"reported": pd.Series({"1": 5})}, "No firm in reported is on the frame. It has '1'"),
+        ({"aggregated": ["1"]}, "No firm in aggregated"),
+        ({"stores": pd.DataFrame({"firm": ["1"], "sales": 1})}, "No firm in stores"),
+        ({"aggregated": [1]}, "Firm 1 is in a feed and in more than one subsector"),
+    ],
+)
+def test_firms_that_would_be_counted_twice_or_lost(change, message):
+    frame = pd.DataFrame({"firm": 1, "state": "OH", "payroll": 1, "naics": ["4481", "45221"]})
+    with pytest.raises(InputError, match=message):
+        assign_parts(frame, **{"reported": pd.Series({1: 5})} | change)
 
 
 @pytest.mark.parametrize(("imputed", "flag"), [(20, "negative_ratio"), (0, "nothing_imputed")])
@@ -131,13 +144,14 @@ def test_composite_by_hand():
     [
         ((0, 0, 0, 0), 0, 0, "empty"),
         ((5, 4, 5, np.inf), 0, 4, "top_down_only"),
+        ((0, 0, 5, 4), 1, 4, "bottom_up_only"),
         ((5, 4, 5, 0), 1, 0, "zero_variance"),
         ((5, 0, 5, 4), 0, 0, "zero_variance"),
         ((5, 0, 5, 0), 0.5, 0, "zero_variance"),
     ],
 )
 def test_the_rules_for_awkward_cells(cell, phi, variance, flag):
-    table = composite(*(by_state(value, 1) for value in cell), published_total=cell[0] + 1)
+    table = composite(*(by_state(value, 1) for value in cell), published_total=cell[2] + 1)
     assert table.loc["OH", ["phi", "variance", "flag"]].tolist() == [phi, variance, flag]
 
 

@@ -193,6 +193,15 @@ def test_draws_for_all_establishments_are_never_held_at_once(simulate):
     assert peak < 1000 * 20_000 * 8 / 5
 
 
+def test_data_that_mislead_are_reported(simulate):
+    frame = simulate(1000)
+    frame["sales"] = frame["true"].where(frame["state"].isin(["OH", "IN"]))
+    frame.loc[frame["sales"].idxmax(), "payroll"] = 0
+    problems = " ".join(impute_establishments(frame, **QUICK).problems)
+    assert "only 2 of the states" in problems
+    assert "1 of the observed payrolls are zero" in problems
+
+
 def test_a_poor_fit_warns(simulate):
     with warnings.catch_warnings():
         warnings.simplefilter("error", StanWarning)

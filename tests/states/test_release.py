@@ -132,6 +132,13 @@ def test_one_cell_and_the_four_direct_shares_by_hand(office, months, release):
         assert release.loc[key, "direct_share"] == pytest.approx(share)
 
 
+def test_months_cannot_be_mixed_up(office, months):
+    with pytest.raises(InputError, match="a year before"):
+        state_release(*months[::-1], office.correlation(MONTH))
+    with pytest.raises(InputError, match="'April' is not a month"):
+        release_files({"April": None})
+
+
 def test_suppressed_figures_do_not_reach_the_files(release):
     files = release_files({MONTH: release, "2019-06": release})
     changes, errors, grades = (pd.read_csv(io.StringIO(text), dtype=str) for text in files.values())

@@ -53,6 +53,12 @@ def inputs():
     }
 
 
+def test_a_month_with_no_delivery_at_all(inputs):
+    result = screen_third_party(**inputs | {"deliveries": inputs["deliveries"][:0]})
+    assert set(result.screen["reason"]) == {"nothing was delivered"}
+    assert result.totals.empty
+
+
 def test_a_firm_in_two_feeds_is_counted_once(inputs):
     result = screen_third_party(**inputs)
     np.testing.assert_allclose(result.screen["ratio"], 1)
@@ -64,6 +70,11 @@ def test_a_firm_in_two_feeds_is_counted_once(inputs):
     ("spoil", "reason"),
     [
         (lambda rows: rows[:3], "nothing was delivered"),
+        (lambda rows: rows.assign(state=["OH", "IN", "OH", "OH", "PR"]), "a state is unknown"),
+        (
+            lambda rows: rows.assign(last=["2019-04-06"] * 4 + ["2019-03-09"]),
+            "its dates do not fit the month",
+        ),
         (lambda rows: rows[:4], "states are missing"),
         (
             lambda rows: rows.assign(sales=[100, 100, 300, 300, np.nan]),

@@ -9,13 +9,14 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from cycler import cycler
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from retailmethods.errors import InputError
 
@@ -125,6 +126,24 @@ def ratio_axis(axes: Axes, which: str = "y") -> None:
         axis.set_major_locator(LogLocator(subs=steps))
         axis.set_major_formatter(short_number)
         axis.set_minor_formatter(NullFormatter())
+
+
+def correlation_image(axes: Axes, covariance: pd.DataFrame, *, legend: bool = True) -> pd.DataFrame:
+    """Draw a covariance of months as correlations, and return those."""
+    spread = np.sqrt(np.diag(covariance))
+    spread[spread == 0] = np.inf
+    correlations = covariance.div(spread, axis=0).div(spread, axis=1)
+    months = pd.PeriodIndex(covariance.index)
+    first, last = (month.year + (month.month - 1) / 12 for month in (months[0], months[-1] + 1))
+    image = axes.imshow(
+        correlations, cmap="PuOr_r", vmin=-1, vmax=1, extent=(first, last, last, first)
+    )
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.grid(visible=False)
+    if legend:
+        plt.colorbar(image, ax=axes, label="Correlation", shrink=0.8)
+    return correlations
 
 
 def table(rows: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = "{:,.0f}") -> None:

@@ -35,6 +35,9 @@ def state_month(text: str) -> pd.Period:
 class Office:
     """What an office knows when it makes state estimates, and beside it the truth.
 
+    It is luckier than a real one: its annual survey has no error, every firm's previous month is
+    known, and it hears at once when a sampled firm closes.
+
     ``latest`` is always the last year whose payroll and annual survey have arrived.
     """
 
@@ -110,6 +113,7 @@ class Office:
         self, month: pd.Period, latest: int, faulty: str | None = None, **options: Any
     ) -> StateEstimates:
         """Run the whole estimator for a month."""
+        month = pd.Period(month, "M")
         return estimate_states(
             self.frame(month, latest),
             self.national(month),

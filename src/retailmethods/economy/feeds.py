@@ -7,6 +7,7 @@ from retailmethods.economy import calendar
 from retailmethods.economy.population import CHAIN
 from retailmethods.economy.register import Register
 from retailmethods.economy.streams import stream
+from retailmethods.errors import InputError, listed
 from retailmethods.states.periods import retail_period, trade_in
 
 #: The industries that each source covers. Together they follow Appendix Two.
@@ -39,11 +40,13 @@ class Feeds:
     def __init__(self, register: Register) -> None:
         self._economy = register.economy
         rng = stream(self._economy.seed, "feeds")
-        listed = register.listing(CONTRACTS_SIGNED)
+        stores_listed = register.listing(CONTRACTS_SIGNED)
         chosen = []
         for source, industries in SOURCES.items():
             for code in industries:
-                stores = listed.loc[listed["naics"].str.startswith(code), "firm"].value_counts()
+                stores = stores_listed.loc[
+                    stores_listed["naics"].str.startswith(code), "firm"
+                ].value_counts()
                 chains = stores[stores >= CHAIN].sort_index().nlargest(LARGEST_CHAINS).index
                 firms = rng.permutation(chains)[: min(CHAINS_IN_FEED, (len(chains) + 1) // 2)]
                 chosen += [(source, code[:3], firm) for firm in sorted(firms)]
@@ -54,6 +57,8 @@ class Feeds:
 
         The source named ``faulty`` loses about 30% of its stores on the way.
         """
+        if faulty is not None and faulty not in SOURCES:
+            raise InputError(f"faulty must be one of {listed(SOURCES)}, not {faulty!r}.")
         t = calendar.positions(month)[0]
         month, rng = calendar.MONTHS[t], stream(self._economy.seed, "tills", t)
         first, last = retail_period(month)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
+from retailmethods.states.frames import as_month
 
 _ESTIMATION = (
     "4411 4412 4413 4421 4422 4431 44411 44412 44413 44419 44421 44422 4451 4452 4453 44611 44612 "
@@ -86,12 +87,13 @@ def classify(naics: pd.Series, industries: pd.Index) -> pd.Series:
 
 def model_for(industry: str, month: pd.Period | str, models: pd.DataFrame = MODELS) -> str:
     """Look up an imputation industry's model for a month, in a table like :data:`MODELS`."""
+    industry = str(industry)
     if industry not in models.index:
         raise InputError(f"No model for {industry!r}. The table has {listed(models.index, 20)}.")
-    special = models.loc[industry].get(str(pd.Period(month, "M")))
+    special = models.loc[industry].get(str(as_month(month)))
     return str(special if isinstance(special, str) and special else models.loc[industry, "general"])
 
 
 def payroll_year(month: pd.Period | str, latest: int) -> int:
     """The year whose frame and payroll serve a month: the year before, or else the ``latest``."""
-    return min(pd.Period(month, "M").year - 1, latest)
+    return min(as_month(month).year - 1, latest)

@@ -27,7 +27,8 @@ def year_change(
         The ``change`` as a share, and its ``variance``. Both are NaN where last year was zero.
     """
     given = {"now": now, "variance": variance, "before": before, "variance_before": variance_before}
-    table = frames.aligned(given | {"covariance": covariance.abs()})
+    size = covariance.abs() if isinstance(covariance, pd.Series) else covariance
+    table = frames.aligned(given | {"covariance": size})
     shared = covariance.reindex(table.index)
     if (impossible := shared**2 > table["variance"] * table["variance_before"] * (1 + 1e-9)).any():
         raise InputError(
@@ -59,7 +60,7 @@ def lag12_correlation(
     months, over the sum of its weights. A stratum of one unit adds no variance.
 
     There are twelve terms above the line and 24 below, so the result cannot exceed one half.
-    That is the Census Bureau's definition. Double it to estimate the correlation itself.
+    That is the Census Bureau's definition. Doubling it overshoots, as chapter 13 shows.
 
     Parameters
     ----------

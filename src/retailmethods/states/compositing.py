@@ -28,6 +28,7 @@ def composite(
     ========================= ============================================= ======================
     Both estimates are zero   So is the composite, and :math:`\phi = 0`     ``empty``
     :math:`v^B` is infinite   The top-down estimate alone                   ``top_down_only``
+    Top-down is 0 ± 0         The bottom-up estimate alone                  ``bottom_up_only``
     One variance is zero      That estimate alone, with no variance         ``zero_variance``
     Both variances are zero   :math:`\phi = 1/2`, with no variance          ``zero_variance``
     ========================= ============================================= ======================
@@ -56,18 +57,23 @@ def composite(
         raise InputError(f"published_total must be a positive number, not {published_total!r}.")
     both, empty = top_variance + bottom_variance, (top == 0) & (bottom == 0)
     phi = np.divide(top_variance, both, out=np.full(len(both), 0.5), where=both > 0) * ~empty
+    # A cell with no payroll on the frame has no top-down estimate, rather than an exact zero.
+    unframed = (top == 0) & (top_variance == 0) & ~empty
+    phi[unframed] = 1
     blend = phi * bottom + (1 - phi) * top
     if blend.sum() == 0:
         raise InputError("Every state's estimate is zero, so none can be scaled to the total.")
     factor = published_total / blend.sum()
     # This equals phi times the bottom-up variance, and stays finite when that is infinite.
     variance = factor**2 * (1 - phi) * top_variance * ~empty
-    cases = [empty, np.isinf(both), (top_variance == 0) | (bottom_variance == 0)]
+    # With nothing to blend and no usable variance, the standard error is the estimate itself.
+    variance[unframed] = factor**2 * np.minimum(bottom_variance, bottom**2)[unframed]
+    cases = [empty, unframed, np.isinf(both), (top_variance == 0) | (bottom_variance == 0)]
     result = {
         "estimate": factor * blend,
         "variance": variance,
         "phi": phi,
         "factor": factor,
-        "flag": np.select(cases, ["empty", "top_down_only", "zero_variance"], ""),
+        "flag": np.select(cases, ["empty", "bottom_up_only", "top_down_only", "zero_variance"], ""),
     }
     return pd.DataFrame(result, index=table.index)

@@ -34,6 +34,6 @@ def problems(summary: pd.DataFrame, divergences: int) -> tuple[str, ...]:
     found = {
         f"R-hat is {rhat.max():.3f} for {rhat.idxmax()}": rhat.max() > HIGHEST_RHAT,
         f"the effective sample size is {ess.min():.0f} for {ess.idxmin()}": ess.min() < LEAST_ESS,
-        f"{divergences} transitions diverged": divergences > 0,
+        f"{divergences} of the steps diverged": divergences > 0,
     }
     return tuple(text for text, wrong in found.items() if wrong)

@@ -25,6 +25,8 @@ PROGRAMS = ("rows", "collapsed", "piecewise", "zeros", "gaussian")
 CHAINS = 4
 # A program with only a few parameters adapts quickly.
 WARMUP = {"rows": 500, "collapsed": 200, "piecewise": 200, "zeros": 300}
+# Programs that sample the effects have narrow corners, and need smaller steps.
+ACCEPTANCE = {"rows": 0.98, "collapsed": 0.85, "piecewise": 0.85, "zeros": 0.95}
 
 
 @dataclass(frozen=True)
@@ -74,9 +76,10 @@ def sample(
     engine: str,
     seed: int,
     iterations: int,
-    acceptance: float = 0.85,
+    acceptance: float | None = None,
 ) -> Chains:
     """Run four chains, each with ``iterations`` kept after the warm-up."""
+    acceptance = acceptance or ACCEPTANCE[program]
     run = _with_cmdstan if engine == "cmdstanpy" else _with_stanli
     try:
         flat, divergences = run(

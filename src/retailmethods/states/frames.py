@@ -1,5 +1,7 @@
 """Checked access to the columns of a frame of establishments."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
@@ -68,3 +70,20 @@ def aligned(series: dict[str, pd.Series], *, unbounded: tuple[str, ...] = ()) ->
         finite = amounts(bounded, name, allow_missing=False)
         table[name] = np.where(endless, np.inf, finite)
     return table
+
+
+def as_month(month: pd.Period | str) -> pd.Period:
+    """Read a month that has a year. pandas would take "April" for the year 1."""
+    with suppress(ValueError, TypeError):
+        if (found := pd.Period(month, "M")).year >= 1900:
+            return found
+    raise InputError(f"{month!r} is not a month. Write it like '2019-07'.")
+
+
+def require_match(frame: pd.DataFrame, firms: pd.Index | pd.Series, what: str) -> None:
+    """Refuse firm numbers that are all unknown, as when one side holds them as text."""
+    if len(firms) and not frame["firm"].isin(firms).any():
+        raise InputError(
+            f"No firm in {what} is on the frame. It has {listed(firms.unique().tolist(), 2)}, and "
+            f"the frame has {listed(frame['firm'].unique().tolist(), 2)}."
+        )

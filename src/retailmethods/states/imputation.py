@@ -18,7 +18,7 @@ from retailmethods.survey.columns import Floats
 
 #: Zeros up to this share of the observed establishments are dropped as outliers.
 ZERO_SHARE = 0.01
-FEWEST_OBSERVED = 10
+FEWEST_OBSERVED, FEWEST_STATES = 10, 5
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class EstablishmentImputation:
         Each parameter's mean, 90% limits, R-hat and effective sample sizes.
     divergences : int
     problems : tuple of str
-        What the diagnostics found wrong. Empty for a sound fit.
+        What is wrong with the chains or the data. Empty for a sound fit.
     """
 
     totals: pd.DataFrame
@@ -77,6 +77,7 @@ def impute_establishments(
     program: Literal["collapsed", "rows"] = "collapsed",
     engine: str | None = None,
     iterations: int = 1000,
+    acceptance: float | None = None,
 ) -> EstablishmentImputation:
     r"""Fit the state sales imputation model for one industry and month, and impute from it.
 
@@ -105,15 +106,21 @@ def impute_establishments(
         The default is the variable ``RETAILMETHODS_STAN``, or else CmdStan if it is installed.
     iterations : int
         The draws kept from each of four chains, or more if ``draws`` needs more.
+    acceptance : float, optional
+        Stan's target acceptance rate. A value near 1 takes smaller steps, and cures most
+        divergences.
 
     Warns
     -----
     StanWarning
-        If an R-hat is above 1.01, an effective sample size is below 400, or a transition diverged.
+        If an R-hat is above 1.01, an effective sample size is below 400, or a step diverged.
+        Also if sales were observed in under five states, or beside a payroll of zero.
     """
     for name, count, least in [("draws", draws, 2), ("iterations", iterations, 10)]:
         if not isinstance(count, int | np.integer) or count < least:
             raise InputError(f"{name} must be a whole number, at least {least}, not {count!r}.")
+    if acceptance is not None and not 0 < acceptance < 1:
+        raise InputError(f"acceptance must lie between 0 and 1, not {acceptance!r}.")
     rows, industries = _read(frame)
     observed, wanted = rows.take(~np.isnan(rows.z)), np.isnan(rows.z)
     positive = observed.take(observed.z > 0)
@@ -123,7 +130,7 @@ def impute_establishments(
 
     rng, engine = np.random.default_rng(seed), choose_engine(engine)
     iterations = max(iterations, -(-draws // CHAINS))
-    run = {"engine": engine, "iterations": iterations}
+    run = {"engine": engine, "iterations": iterations, "acceptance": acceptance}
     priors = posterior.find_priors(positive, chosen, rng)
     fits = [posterior.fit_sales(positive, chosen, priors, program, seed=_seed(rng), **run)]
     if chosen.zero:
@@ -146,9 +153,13 @@ def impute_establishments(
         {str(name): x.to_numpy().reshape(CHAINS, -1) for name, x in parameters.items()}
     )
     divergences = sum(fit.divergences for fit in fits)
-    if problems := convergence.problems(summary, divergences):
-        message = f"The imputation model may not have converged: {'; '.join(problems)}."
-        warnings.warn(f"{message} Try more iterations.", StanWarning, stacklevel=2)
+    if problems := convergence.problems(summary, divergences) + _doubts(positive, rows):
+        warnings.warn(
+            f"The imputations may be unsound: {'; '.join(problems)}. More iterations help R-hat "
+            "and sample sizes, and a higher acceptance helps divergences.",
+            StanWarning,
+            stacklevel=2,
+        )
 
     spaced = np.linspace(0, len(index) - 1, draws).round().astype(int)
     totals, means = _predict(
@@ -171,6 +182,17 @@ def impute_establishments(
         divergences=divergences,
         problems=problems,
     )
+
+
+def _doubts(positive: Rows, rows: Rows) -> tuple[str, ...]:
+    """Data on which the chains can converge, and the imputations still be far out."""
+    seen, unpaid = len(np.unique(positive.state)), int((positive.x == 0).sum())
+    found = {
+        f"sales were observed in only {seen} of the states": seen
+        < min(FEWEST_STATES, len(np.unique(rows.state))),
+        f"{unpaid} of the observed payrolls are zero, which flattens the line": unpaid > 0,
+    }
+    return tuple(text for text, applies in found.items() if applies)
 
 
 def _seed(rng: np.random.Generator) -> int:

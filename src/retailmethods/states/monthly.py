@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from retailmethods.states import frames
 from retailmethods.states.appendices import MODELS, classify, model_for
 from retailmethods.states.compositing import composite
 from retailmethods.states.imputation import EstablishmentImputation, impute_establishments
-from retailmethods.states.parts import assign_parts, bottom_up
+from retailmethods.states.parts import ZeroVariance, assign_parts, bottom_up
 from retailmethods.states.payroll_shares import top_down
 from retailmethods.states.third_party import ThirdParty
 
@@ -38,12 +38,14 @@ class StateEstimates:
     fits : DataFrame
         For each imputation industry: the ``model`` and ``engine``, how many establishments were
         ``observed`` and ``imputed``, the ``zeros_dropped``, and any ``problems``.
+    month : Period
     """
 
     table: pd.DataFrame
     establishments: pd.DataFrame
     national: pd.DataFrame
     fits: pd.DataFrame
+    month: pd.Period
 
 
 def estimate_states(
@@ -55,7 +57,7 @@ def estimate_states(
     published: pd.Series | Mapping[str, float],
     third_party: ThirdParty | None = None,
     models: pd.DataFrame = MODELS,
-    zero_variance: Literal["top_down", "trust"] = "top_down",
+    zero_variance: ZeroVariance = "borrow",
     seed: int | np.random.Generator | None = None,
     **imputation: Any,
 ) -> StateEstimates:
@@ -76,10 +78,14 @@ def estimate_states(
         The result of :func:`screen_third_party`.
     models : DataFrame
         The model for each imputation industry and month. The default is Appendix Two.
+    zero_variance
+        As in :func:`bottom_up`.
     **imputation
         Passed to :func:`~retailmethods.impute_establishments`, such as ``draws``.
     """
-    national = frames.national_table(national)
+    national, month = frames.national_table(national), frames.as_month(month)
+    if third_party is not None and third_party.month != month:
+        raise InputError(f"third_party is for {third_party.month}, not {month}.")
     top = top_down(frame, national)
     totals = pd.Series(published).rename(index=str)
     if len(lacking := top.index.unique("subsector").difference(totals.index)):
@@ -107,7 +113,7 @@ def estimate_states(
     blends = [
         _blend(rows, totals[code], zero_variance) for code, rows in table.groupby("subsector")
     ]
-    return StateEstimates(pd.concat(blends), units, national, fits)
+    return StateEstimates(pd.concat(blends), units, national, fits, month)
 
 
 def _impute(
@@ -152,9 +158,7 @@ def _describe(fit: EstablishmentImputation) -> dict[Hashable, Any]:
     }
 
 
-def _blend(
-    rows: pd.DataFrame, published: float, zero_variance: Literal["top_down", "trust"]
-) -> pd.DataFrame:
+def _blend(rows: pd.DataFrame, published: float, zero_variance: ZeroVariance) -> pd.DataFrame:
     bottom = bottom_up(
         rows["direct"],
         rows["prorated"] + rows["imputed"],

@@ -1,18 +1,19 @@
 """The bottom-up estimator: count what is known by state, and impute the chains that are not."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import InputError
+from retailmethods.errors import InputError, listed
 from retailmethods.geography import STATES
 from retailmethods.states import frames
 from retailmethods.survey import columns
 
 #: Where an establishment's sales can come from. The first that applies is used.
 PARTS = ("aggregate", "store_feed", "single_unit", "single_state", "prorated", "imputed", "left")
+ZeroVariance = Literal["borrow", "trust", "top_down"]
 
 
 def prorate(frame: pd.DataFrame, firm_sales: pd.Series) -> pd.Series:
@@ -72,12 +73,23 @@ def assign_parts(
     state = pd.Series(frames.state_codes(frame), frame.index)
     several, known = firm.duplicated(keep=False), sales.notna()
     fed = firm.isin([] if stores is None else columns.column(stores, "firm"))
+    in_totals = pd.Index(list(aggregated))
+    frames.require_match(frame, reported.index, "reported")
+    frames.require_match(frame, in_totals, "aggregated")
+    subsector = frames.labels(frame, "naics").str[:3]
+    mixed = (subsector.groupby(firm).transform("nunique") > 1) & (fed | firm.isin(in_totals))
+    if mixed.any():
+        raise InputError(
+            f"Firm {listed(firm[mixed].unique().tolist())} is in a feed and in more than one "
+            "subsector. Give each subsector's part of it a firm number of its own."
+        )
     if stores is not None:
+        frames.require_match(frame, stores["firm"], "stores")
         by_store = _sales(columns.column(stores, "sales"), "stores")
         sales = sales.mask(fed, by_store.reindex(frame.index))
     has_payroll = frames.amounts(frame, "payroll", allow_missing=True) > 0
     cases = [
-        firm.isin(list(aggregated)),
+        firm.isin(in_totals),
         fed,
         known & ~several,
         known & (state.groupby(firm).transform("nunique") == 1),
@@ -86,7 +98,7 @@ def assign_parts(
     ]
     return frame.assign(
         state=STATES[state.to_numpy()],
-        subsector=frames.labels(frame, "naics").str[:3],
+        subsector=subsector,
         part=np.select(cases, PARTS[:-1], PARTS[-1]),
         sales=sales,
         informs=several & has_payroll & sales.notna(),
@@ -99,7 +111,7 @@ def bottom_up(
     imputed_variance: pd.Series,
     *,
     national_total: float,
-    zero_variance: Literal["top_down", "trust"] = "top_down",
+    zero_variance: ZeroVariance = "borrow",
 ) -> pd.DataFrame:
     r"""Scale the imputed sales so that, with the directly collected ones, they make the total.
 
@@ -111,12 +123,15 @@ def bottom_up(
     :func:`~retailmethods.composite` gives it no weight. Its ``flag`` says why.
 
     ``negative_ratio``
-        The direct sales alone exceed the national total. The estimate is the direct sales.
+        The direct sales alone reach the national total. The estimate is the direct sales.
     ``nothing_imputed``
         No state has imputed sales to scale. The estimate is the direct sales.
-    ``no_imputation_variance``
-        The model imputed nothing in this state, so its error is unmeasured, not absent. Pass
-        ``zero_variance="trust"`` to keep the formula's zero.
+
+    Where the model imputed nothing in a state, the formula's variance is zero, though the error is
+    only unmeasured. The flag is ``no_imputation_variance``, and ``zero_variance`` sets the rule:
+    ``borrow`` the median CV of the other states, ``trust`` the zero, or use ``top_down``. The last
+    gives better levels, but false growth when it applies in only one of two years. With no CV to
+    borrow or no sales to apply it to, the first is the same as the last.
 
     Parameters
     ----------
@@ -130,8 +145,8 @@ def bottom_up(
     DataFrame
         Each state's ``estimate``, ``variance``, ``ratio`` and ``flag``.
     """
-    if zero_variance not in ("top_down", "trust"):
-        raise InputError(f"zero_variance must be 'top_down' or 'trust', not {zero_variance!r}.")
+    if zero_variance not in get_args(ZeroVariance):
+        raise InputError(f"zero_variance must be one of {listed(get_args(ZeroVariance))}.")
     if not isinstance(national_total, int | float | np.number) or not 0 <= national_total < np.inf:
         raise InputError(f"national_total must be a number, zero or more, not {national_total!r}.")
     given = {"direct": direct, "imputed": imputed, "imputed_variance": imputed_variance}
@@ -139,16 +154,16 @@ def bottom_up(
     known, modelled, spread = table.to_numpy().T
     ratio = (national_total - known.sum()) / modelled.sum() if modelled.any() else np.nan
     scale = ratio if ratio > 0 else 0
-    flag = np.where(spread == 0, "no_imputation_variance", "")
-    unusable = (spread == 0) & (zero_variance == "top_down")
-    if not ratio >= 0:
-        flag[:], unusable[:] = "negative_ratio" if ratio < 0 else "nothing_imputed", True
-    result = {
-        "estimate": known + scale * modelled,
-        "variance": np.where(unusable, np.inf, scale**2 * spread),
-        "ratio": ratio,
-        "flag": flag,
-    }
+    estimate, variance = known + scale * modelled, scale**2 * spread
+    flag, measured = np.where(spread == 0, "no_imputation_variance", ""), variance > 0
+    if zero_variance == "borrow" and measured.any():
+        typical = np.median(variance[measured] / estimate[measured] ** 2)
+        variance = np.where(measured, variance, typical * estimate**2)
+    if zero_variance != "trust":
+        variance[variance == 0] = np.inf
+    if not ratio > 0:
+        flag[:], variance[:] = "negative_ratio" if ratio <= 0 else "nothing_imputed", np.inf
+    result = {"estimate": estimate, "variance": variance, "ratio": ratio, "flag": flag}
     return pd.DataFrame(result, index=table.index)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError
+from retailmethods.states.frames import as_month
 
 #: A typical day's share of trade, Monday to Sunday. An office estimates these for each industry.
 DAY_WEIGHTS = (0.85, 0.85, 0.85, 0.95, 1.15, 1.35, 1.0)
@@ -17,7 +18,7 @@ def retail_period(month: pd.Period | str) -> tuple[pd.Timestamp, pd.Timestamp]:
     The retail year ends on the Saturday nearest 31 January. Its quarters have periods of four,
     five and four weeks, and January takes the fifty-third week when there is one.
     """
-    month = pd.Period(month, "M")
+    month = as_month(month)
     year, place = divmod(12 * month.year + month.month - 2, 12)
     weeks = np.cumsum([0, *[4, 5, 4] * 4])
     first, following = (_year_start(year) + pd.Timedelta(weeks=int(w)) for w in weeks[place:][:2])
@@ -41,13 +42,19 @@ def period_factor(
     day_weights: Sequence[float] = DAY_WEIGHTS,
 ) -> float:
     """The factor that turns a period's sales into a month's: the ratio of their weighted days."""
-    month, first, last = pd.Period(month, "M"), pd.Timestamp(first), pd.Timestamp(last)
-    opens, closes = month.start_time, month.end_time.normalize()
-    if not (min(last, closes) - max(first, opens)).days >= 14:
+    month, first, last = as_month(month), pd.Timestamp(first), pd.Timestamp(last)
+    if not stands_for(month, first, last):
         raise InputError(
             f"The period {first.date()} to {last.date()} covers under half of {month}."
         )
-    return trade_in(opens, closes, day_weights) / trade_in(first, last, day_weights)
+    whole = trade_in(month.start_time, month.end_time.normalize(), day_weights)
+    return whole / trade_in(first, last, day_weights)
+
+
+def stands_for(month: pd.Period, first: pd.Timestamp | str, last: pd.Timestamp | str) -> bool:
+    """Whether a period holds at least half of a month."""
+    shared = min(pd.Timestamp(last), month.end_time) - max(pd.Timestamp(first), month.start_time)
+    return shared.days >= 14
 
 
 def _year_start(year: int) -> pd.Timestamp:

@@ -70,7 +70,7 @@ def fit_sales(
     if program == "rows":
         data |= {"D": rows.industries, "naics": int(model.naics), "basis": _basis()}
         data |= {"z": rows.z, "x": rows.x, "state": rows.state + 1, "industry": rows.industry + 1}
-        return engines.sample("rows", data, variables, acceptance=0.9, **run)
+        return engines.sample("rows", data, variables, **run)
 
     # A rotation of the basis leaves the prior as it was, and makes the state columns orthogonal.
     counts = np.bincount(rows.state, minlength=len(STATES))
@@ -98,7 +98,7 @@ def fit_zeros(rows: Rows, **run: Any) -> engines.Chains:
         "zeros": np.bincount(rows.state[rows.z == 0], minlength=len(STATES)),
     }
     variables = ["alpha_zero", "sigma_zero", "log_odds"]
-    return engines.sample("zeros", data, variables, acceptance=0.95, **run)
+    return engines.sample("zeros", data, variables, **run)
 
 
 def _cell_data(rows: Rows, basis: Floats, effects: int) -> dict[str, Any]:

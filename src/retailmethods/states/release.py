@@ -8,6 +8,7 @@ import pandas as pd
 from retailmethods.errors import InputError, listed
 from retailmethods.geography import FIPS
 from retailmethods.states.change import year_change
+from retailmethods.states.frames import as_month
 from retailmethods.states.monthly import StateEstimates
 
 TOTAL, NATION = "TOTAL", "USA"
@@ -48,6 +49,12 @@ def state_release(
         ``change_high``. Then come ``phi``, ``direct_share``, its ``grade``, and the reason for
         being ``suppressed``. Limits and margins are at 90%.
     """
+    if before.month != now.month - 12:
+        raise InputError(
+            f"before must be a year before now, {now.month}, and it is {before.month}."
+        )
+    if not isinstance(correlation, pd.Series):
+        raise InputError("correlation must be a pandas Series, by subsector.")
     new, old = now.table, before.table
     if not new.index.equals(old.index):
         raise InputError("The two months must cover the same subsectors.")
@@ -106,7 +113,9 @@ def release_files(releases: Mapping[pd.Period | str, pd.DataFrame]) -> dict[str,
 
     Changes and standard errors are percentages to one decimal, or ``S`` where suppressed.
     """
-    by_month = dict(sorted((pd.Period(month, "M"), table) for month, table in releases.items()))
+    if not isinstance(releases, Mapping):
+        raise InputError("releases must be a dict, with a month as the key of each release.")
+    by_month = dict(sorted((as_month(month), table) for month, table in releases.items()))
     first = next(iter(by_month.values()), None)
     if first is None or not all(table.index.equals(first.index) for table in by_month.values()):
         raise InputError("Give one or more releases, all for the same subsectors.")

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
+from retailmethods.geography import STATES
 from retailmethods.states import frames
-from retailmethods.states.periods import DAY_WEIGHTS, period_factor
+from retailmethods.states.periods import DAY_WEIGHTS, period_factor, stands_for
 from retailmethods.survey import columns
 
 FEED = ["source", "subsector"]
@@ -32,12 +33,14 @@ class ThirdParty:
         The firms inside accepted state totals.
     totals : Series
         Sales by subsector and state. A firm in both kinds of feed is counted in the totals only.
+    month : Period
     """
 
     screen: pd.DataFrame
     stores: pd.DataFrame | None
     aggregated: pd.Index
     totals: pd.Series
+    month: pd.Period
 
 
 def screen_third_party(
@@ -52,9 +55,9 @@ def screen_third_party(
 ) -> ThirdParty:
     """Adjust a month's deliveries to the calendar, and drop each feed that fails the screen.
 
-    A feed is one source's data for one subsector. It fails if it did not arrive, has a missing or
-    negative value, lacks states with over 5% of its firms' payroll, or differs by more than
-    ``tolerance`` from what the survey has for the same firms.
+    A feed is one source's data for one subsector. It fails if it did not arrive, has a wrong date
+    or state, has a missing or negative value, lacks states with over 5% of its firms' payroll,
+    or differs by more than ``tolerance`` from what the survey has for the same firms.
 
     Parameters
     ----------
@@ -71,6 +74,7 @@ def screen_third_party(
     """
     if not tolerance > 0:
         raise InputError(f"tolerance must be positive, not {tolerance!r}.")
+    month = frames.as_month(month)
     rows = _on_calendar(deliveries, month, day_weights)
     members = pd.DataFrame({name: frames.labels(members, name) for name in FEED}).assign(
         firm=columns.column(members, "firm"),
@@ -79,6 +83,12 @@ def screen_third_party(
     if members["survey"].hasnans:
         lacking = members.loc[members["survey"].isna(), "firm"]
         raise InputError(f"survey_sales has no figure for firm {listed(lacking)}.")
+    frames.require_match(frame, members["firm"], "members")
+    if (mixed := members.groupby("firm")["subsector"].nunique() > 1).any():
+        raise InputError(
+            f"Firm {listed(mixed.index[mixed].tolist())} is in feeds for more than one subsector. "
+            "Give each subsector's part of it a firm number of its own."
+        )
     feeds = pd.MultiIndex.from_frame(rows[FEED])
     if (unknown := ~feeds.isin(pd.MultiIndex.from_frame(members[FEED]))).any():
         raise InputError(f"members lists no firm for the feed {listed(feeds[unknown].unique())}.")
@@ -92,18 +102,25 @@ def screen_third_party(
     stores = rows[by_store].set_index("establishment")[["firm", "state", "sales"]]
     frames.unique(stores.index, "The store feed")
     totals = counted.groupby(["subsector", "state"])["sales"].sum()
-    return ThirdParty(screen, stores if len(stores) else None, aggregated, totals)
+    return ThirdParty(screen, stores if len(stores) else None, aggregated, totals, month)
 
 
 def _on_calendar(
-    deliveries: pd.DataFrame, month: pd.Period | str, day_weights: Sequence[float]
+    deliveries: pd.DataFrame, month: pd.Period, day_weights: Sequence[float]
 ) -> pd.DataFrame:
-    frames.state_codes(deliveries)
+    """The rows with their sales on the calendar month, and whether their dates ``fit`` it."""
+    rows = deliveries.reindex(columns=[*FEED, "state", "establishment", "firm", "sales"])
+    if rows.empty:
+        return rows.astype({"sales": float}).assign(fit=True)
     period, dates = columns.groups(deliveries, ["first", "last"])
-    factors = np.array([period_factor(month, first, last, day_weights) for first, last in dates])
-    rows = deliveries.reindex(columns=["establishment", "firm"]).assign(
+    factors = np.full(len(dates), np.nan)
+    for k, (first, last) in enumerate(dates):
+        if stands_for(month, first, last):
+            factors[k] = period_factor(month, first, last, day_weights)
+    rows = rows.assign(
         **{name: frames.labels(deliveries, name) for name in [*FEED, "state"]},
         sales=columns.numbers(deliveries, "sales", allow_missing=True) * factors[period],
+        fit=~np.isnan(factors[period]),
     )
     totals = rows.loc[rows["establishment"].isna(), [*FEED, "state"]]
     frames.unique(pd.MultiIndex.from_frame(totals), "deliveries")
@@ -125,10 +142,19 @@ def _screen(
             "absent": lacking.groupby(FEED).sum() / payroll.groupby(FEED).sum(),
         }
     ).reindex(expected.index)
-    sound = (rows["sales"] >= 0).groupby([rows[name] for name in FEED]).all()
+
+    def any_row(wrong: pd.Series) -> pd.Series:
+        return (
+            wrong.groupby([rows[name] for name in FEED])
+            .any()
+            .reindex(table.index, fill_value=False)
+        )
+
     faults: dict[str, Any] = {
-        "nothing was delivered": ~table.index.isin(sound.index),
-        "a value is missing or negative": ~sound.reindex(table.index, fill_value=True),
+        "nothing was delivered": ~any_row(rows["source"].notna()),
+        "its dates do not fit the month": any_row(~rows["fit"]),
+        "a state is unknown": any_row(~rows["state"].isin(STATES)),
+        "a value is missing or negative": any_row(~(rows["sales"] >= 0)),
         "states are missing": table["absent"] > ABSENT_SHARE,
         "it disagrees with the survey": ~((table["ratio"] - 1).abs() <= tolerance),
     }

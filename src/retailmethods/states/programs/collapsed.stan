@@ -29,9 +29,10 @@ generated quantities {
   {
     vector[S] precision = squares / square(sigma) + inv_square(sigma_state);
     vector[P + D] spread = append_row(prior_sd, rep_vector(sum(sigma_naics), D));
-    vector[P + D + S] drawn
-      = effects_rng(reduced(own, shared, precision, spread, sigma), shared, precision, sigma);
-    coefficients = prior_mean + drawn[1:P];  // the response was measured from the prior's line
+    matrix[P + D + 1, P + D + 1] L = reduced(own, shared, precision, spread, sigma);
+    vector[P + D + S] drawn = effects_rng(L, shared, precision, sigma);
+    // The response was measured from the prior's line.
+    coefficients = prior_mean + drawn[1:P];
     delta = drawn[P + 1:P + D];
     tau = basis * drawn[P + D + 1:];
   }

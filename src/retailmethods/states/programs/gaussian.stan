@@ -8,7 +8,8 @@ matrix reduced(matrix own, matrix shared, vector precision, vector prior_sd, rea
   matrix[rows(shared), cols(shared)] scaled
     = diag_pre_multiply(inv_sqrt(precision) / square(sigma), shared);
   return cholesky_decompose(
-    add_diag(own / square(sigma) - crossprod(scaled), append_row(inv_square(prior_sd), 1)));
+    add_diag(own / square(sigma) - crossprod(scaled),
+             append_row(inv_square(prior_sd), 1)));
 }
 
 // The log likelihood with every effect integrated out, up to a constant.
@@ -16,7 +17,8 @@ real integrated(int N, matrix L, vector precision, vector prior_sd, real sigma,
                 real sigma_state) {
   int K = rows(prior_sd);
   return -N * log(sigma) - rows(precision) * log(sigma_state) - sum(log(prior_sd))
-         - 0.5 * sum(log(precision)) - sum(log(diagonal(L)[1:K])) - 0.5 * square(L[K + 1, K + 1]);
+         - 0.5 * sum(log(precision)) - sum(log(diagonal(L)[1:K]))
+         - 0.5 * square(L[K + 1, K + 1]);
 }
 
 // One exact draw of the K effects, and then of the state columns' effects given those.

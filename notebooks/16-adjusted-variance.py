@@ -1,0 +1,572 @@
+# ---
+# jupyter:
+#   jupytext:
+#     cell_metadata_filter: tags,jupyter,-all
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # The variance of an adjusted series
+#
+# The headline figure is seasonally adjusted. The standard error printed beside it belongs to the unadjusted series. Everyone hopes that the two are about the same.
+#
+# For department stores they cannot be. Every firm is surveyed, so the standard error is zero. Yet the adjusted figure is revised every year, so it is plainly uncertain. In this chapter you will turn X-13 into a matrix, and use it to find both kinds of error in an adjusted series. We follow {cite:t}`Verret-Dochitoiu`.
+#
+# :::{admonition} Before you start
+# :class: tip
+# You need X-11 as a matrix from [chapter 5](05-x11-by-hand.ipynb), regARIMA from [chapter 6](06-regarima.ipynb), and the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow an hour and a half.
+# :::
+
+# %% tags=["parameters"]
+seed = 1
+file = None  # the path of your own file
+series = None  # a series in that file, or an industry of the economy
+start = None  # such as "2010-01"
+end = None
+covariance_file = None  # with your own file, give this,
+replicate_file = None  # or this,
+cv = None  # or these two, such as 0.02
+lag_correlation = None  # and 0.9
+simulations = 120  # series sent through X-13 in the test of coverage
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy.linalg import toeplitz
+
+from retailmethods import X13Warning, adjusted_variance, linearize, x13, x13_many
+from retailmethods.course import page
+from retailmethods.course.checks import SelfCheck
+from retailmethods.course.sampling_error import own_series, survey_series
+from retailmethods.seasonal import replicated_design_variance, x11_matrices
+from retailmethods.seasonal.regarima_matrices import Arima
+
+page.use_style()
+warnings.simplefilter("ignore", X13Warning)
+page.require(simulations >= 10, "simulations must be at least 10.")
+rng = np.random.default_rng(seed)
+given = {
+    "covariance_file": covariance_file,
+    "replicate_file": replicate_file,
+    "cv": cv,
+    "lag_correlation": lag_correlation,
+}
+page.require(
+    bool(file) or all(value is None for value in given.values()),
+    "A sampling error of your own needs a file too.",
+)
+case = (
+    own_series(file, series, start, end, **given)
+    if file
+    else survey_series(seed, series, start, end)
+)
+
+# %% [markdown]
+# ## Two years by hand
+#
+# Take a series with just two seasons, winter and summer, for two years. To adjust it, estimate each season's effect as its mean less the overall mean, and subtract. The first value becomes
+#
+# $$
+# y_1 - \left( \frac{y_1 + y_3}{2} - \frac{y_1 + y_2 + y_3 + y_4}{4} \right)
+# = \tfrac34 y_1 + \tfrac14 y_2 - \tfrac14 y_3 + \tfrac14 y_4 .
+# $$
+#
+# Those four weights are the first row of a matrix $W$, and the adjusted series is $Wy$.
+#
+# Now ask what can go wrong. The estimate is made of a seasonal $S$, a trend $C$, an irregular $I$ and a sampling error $e$. What we want is $N = C + I$. The irregular is part of the truth: a stormy month really did have low sales.
+#
+# Suppose that $W$ removes the seasonal and keeps the trend perfectly. The error of the adjusted series is then
+#
+# $$
+# Wy - N = W e + (W I - I) .
+# $$
+#
+# The first term is the sampling error, after passing through the filter. The second is the part of the irregular that was mistaken for seasonality and taken out. It would be there in a census.
+#
+# If the sampling errors are independent with variance 4, the first term has variance $4 \times (9 + 1 + 1 + 1)/16 = 3$. If the irregular has variance 8, the second has $8 \times 4/16 = 2$. The total is 5.
+
+# %%
+W = np.eye(4) - (np.tile(np.eye(2), (2, 2)) / 2 - 1 / 4)
+leak = np.eye(4) - W
+print((W @ (4 * np.eye(4)) @ W.T)[0, 0], (8 * leak @ leak.T)[0, 0])
+
+# %% [markdown]
+# In general, with $\Sigma$ for the sampling covariance and $\sigma_I^2$ for the variance of a white-noise irregular, and now writing $\mathbf I$ for the identity matrix,
+#
+# $$
+# V(\hat N - N) = \underbrace{W \Sigma W^\top}_{\text{design}} + \underbrace{\sigma_I^2 \, (\mathbf I - W)(\mathbf I - W)^\top}_{\text{model}} .
+# $$
+#
+# These are the **design variance** and the **model variance**. We have $\Sigma$. We still need $W$ and $\sigma_I^2$.
+#
+# ## X-13 as a matrix
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(case.description)
+
+# %%
+y = case.sales
+specs = {
+    "transform": {"function": "log"},
+    "regression": {"variables": ["td", "easter[8]"], "save": ["rmx"]},
+    "arima": {"model": "(0 1 1)(0 1 1)"},
+    "outlier": {},
+}
+fit = x13(y, **specs, x11={"save": ["c17"]})
+
+# %% [markdown]
+# X-13 is not linear. It looks at the data to choose outliers, ARMA coefficients and filters, and it shrinks extreme values. But fix those choices and switch off the shrinking, and everything left is an average or a regression. Sales multiply, so we work with their logs, and adjust those additively.
+
+# %%
+fixed = fit.freeze(arma=True)
+del fixed["transform"]
+fixed["x11"] |= {"mode": "add", "sigmalim": [40, 50]}
+# In logs, "td" took leap years out beforehand. That shifts the result, but is no part of W.
+fixed["regression"]["variables"][0] = "tdnolpyear"
+z, n = np.log(y), len(y)
+
+# %% [markdown]
+# (perturbing)=
+# ### The first route: nudge it
+#
+# Column $t$ of $W$ says how every adjusted value responds to month $t$. So raise that month by a little, adjust again, and see what moved. This is **perturbation**. The same runs give the matrix $R$ that makes the irregular.
+
+# %%
+step = 0.001
+baseline = x13(z, **fixed)
+nudged = x13_many({t: z + step * (np.arange(n) == t) for t in range(n)}, **fixed)
+
+W = (
+    np.column_stack([one.adjusted - baseline.adjusted for one in nudged.values()])
+    / step
+)
+R = (
+    np.column_stack([one.irregular - baseline.irregular for one in nudged.values()])
+    / step
+)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+usual = x13(
+    z,
+    **fixed
+    | {
+        "x11": {
+            key: value for key, value in fixed["x11"].items() if key != "sigmalim"
+        }
+    },
+)
+wrong = (
+    np.column_stack([one.adjusted - usual.adjusted for one in nudged.values()]) / step
+).sum(axis=1)
+page.say(f"""Adding a constant to every month should add it to the adjusted series, so each row of $W$ should sum to 1. Ours sum to between
+{W.sum(axis=1).min():.6f} and {W.sum(axis=1).max():.6f}.
+
+The baseline must be run under exactly the same options. As printed, the paper's recipe subtracts the *original* run, which treated extreme values.
+That small difference is then divided by the tiny step, and the rows sum to between {wrong.min():,.0f} and {wrong.max():,.0f}.""")
+
+# %% [markdown]
+# (multiplying-out)=
+# ### The second route: multiply it out
+#
+# Perturbation takes one run for each month. It is quicker to write each stage as a matrix.
+#
+# 1. With the ARMA coefficients fixed, the regression coefficients are $By$ for a known matrix $B$. Removing the effects of the regressors $X$ leaves $(\mathbf I - XB)\,y$.
+# 2. Forecasts are weighted sums of the past. A matrix $E$ appends a year of them.
+# 3. Chapter 5's matrix $S$ turns the longer series into its seasonal component.
+#
+# The adjusted series is what remains after the seasonal and the calendar effects are taken out. Outliers stay in.
+
+# %%
+arima = Arima.from_fit(fit.model, fit.coefficients, period=12)
+X = baseline.table("rmx").loc[y.index].to_numpy()
+B = arima.least_squares(X)
+E = arima.extension(n, back=0, lead=12)
+filters = {name: fixed["x11"][name] for name in ("seasonalma", "trendma")}
+S = x11_matrices(n + 12, **filters).seasonal[:n]
+
+calendar = X[:, :7] @ B[:7]  # six trading day columns and Easter
+product = np.eye(n) - S @ E @ (np.eye(n) - X @ B) - calendar
+
+# %% [markdown]
+# The package's `linearize` does this for any orders and regressors. If it meets an option that its matrices do not cover, it warns and perturbs instead.
+
+# %%
+linear = linearize(fit)
+assert np.abs(product - W).max() < 1e-5
+assert np.abs(linear.adjusted - W).max(axis=None) < 1e-5
+assert np.abs(linear.irregular - R).max(axis=None) < 1e-5
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, axes = plt.subplots(2, 1, sharey=True, sharex=True, figsize=(6.2, 4))
+for ax, row, title in zip(
+    axes, [n // 2, n - 1], ["A month in the middle", "The last month"], strict=True
+):
+    lags = np.arange(n) - row
+    ax.bar(lags, W[row], 0.9)
+    ax.set(title=title, ylabel="Weight", xlim=(-50, 50))
+axes[1].set_xlabel("Months from the one being adjusted")
+page.figure(
+    fig,
+    f"Two rows of W. A month keeps {W[n // 2, n // 2]:.0%} of itself in the middle and {W[-1, -1]:.0%} at the end. The "
+    "negative spikes are the same month in other years.",
+    alt="Each panel has one tall bar at zero, and smaller negative bars twelve months apart.",
+)
+
+# %% [markdown]
+# (irregular-variance)=
+# ## The variance of the irregular
+#
+# X-11's irregular $r = Ry$ mixes the true irregular with sampling error. We know how much the sampling error should add to its sum of squares, so we subtract that. Then we divide by what a variance of 1 would have given:
+#
+# $$
+# \hat\sigma_I^2 = \max\left\{ 0, \; \frac{r^\top r - \operatorname{tr}(R \Sigma R^\top)}{\operatorname{tr}(R R^\top)} \right\} .
+# $$
+#
+# The trace, tr, is the sum of a matrix's diagonal.
+#
+# One wild month can dominate a sum of squares. The **robust** version first multiplies each row of $R$ by the weight that X-11 gave that month, from table C17, and by zero if the month has a regARIMA outlier. But X-11 trims the tails of perfectly ordinary noise too. So the robust estimate runs low, and the paper treats the two as bounds.
+#
+# ## Back to dollars
+#
+# Our $W$ acts on logs, so $\Sigma$ must be in logs too. A small error divided by the series is an error in its log. So divide each covariance by both months' values, apply the formulas, and multiply by both months' adjusted values at the end. An additive adjustment needs neither step.
+
+# %%
+relative = case.covariance.to_numpy() / np.outer(y, y)
+leap_year = np.where(y.index.month == 2, np.log(y.index.days_in_month / 28.25), 0)
+r = R @ (z - leap_year)
+irregular = max((r @ r - np.trace(R @ relative @ R.T)) / np.trace(R @ R.T), 0)
+
+leak, dollars = np.eye(n) - W, np.outer(fit.adjusted, fit.adjusted)
+design, model = dollars * (W @ relative @ W.T), dollars * irregular * (leak @ leak.T)
+
+result = adjusted_variance(fit, case.covariance)
+assert np.allclose(np.diag(result.total), np.diag(design + model), rtol=1e-5)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+robust = adjusted_variance(fit, case.covariance, robust=True, linearization=linear)
+cvs = pd.DataFrame(
+    {
+        "Adjusted: total": np.sqrt(np.diag(result.total)) / fit.adjusted,
+        "Design part": np.sqrt(np.diag(design).clip(0)) / fit.adjusted,
+        "Model part": np.sqrt(np.diag(model)) / fit.adjusted,
+        "Unadjusted": np.sqrt(np.diag(case.covariance)) / y,
+    }
+)
+fig, ax = plt.subplots()
+for (label, values), style, colour in zip(
+    cvs.items(),
+    ["-", "--", "-.", ":"],
+    [page.BLUE, page.ORANGE, page.GREEN, page.INK],
+    strict=True,
+):
+    ax.plot(
+        y.index.to_timestamp(),
+        values,
+        style,
+        color=colour,
+        linewidth=1.4,
+        label=label,
+    )
+ax.set(ylabel="CV", ylim=(0, None))
+ax.yaxis.set_major_formatter(page.percent)
+page.date_axis(ax)
+fig.legend(loc="outside upper center", ncols=4, fontsize=9.5, columnspacing=1)
+page.figure(
+    fig,
+    f"The adjusted series has a mean CV of {cvs['Adjusted: total'].mean():.2%}, against {cvs['Unadjusted'].mean():.2%} before adjustment.",
+    alt="Four lines over time. The design part lies close to the unadjusted CV, and the total lies above both.",
+)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+moves = np.diff(np.eye(n), axis=0)
+share, move_share = (
+    np.trace(M @ model @ M.T) / np.trace(M @ (design + model) @ M.T)
+    for M in (np.eye(n), moves)
+)
+page.say(f"""The irregular's standard deviation is {irregular**0.5:.2%}, or {robust.irregular_variance**0.5:.2%} by the robust estimate. The model
+part is {share:.0%} of the variance of a level, and {move_share:.0%} of that of a monthly movement. Sampling errors that last from month to month
+cancel in a movement, and the model's errors do not.""")
+
+# %% [markdown]
+# (replicated-adjustment)=
+# ### A check on the design part
+#
+# $W$ holds the ARMA coefficients fixed and ignores extreme values. It also stands for a log-additive adjustment, where our fit is multiplicative. To see whether that matters, send every bootstrap replicate through the real X-13.
+
+# %%
+if case.replicates is not None:
+    replicated = replicated_design_variance(fit, case.replicates)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+if case.replicates is None:
+    page.skipped("adjusting the replicates", "this run has none")
+elif not design.any():
+    page.say("This series has no sampling error, so every replicate is the same.")
+else:
+    level_ratio, move_ratio = (
+        np.sqrt(
+            np.trace(M @ replicated.to_numpy() @ M.T) / np.trace(M @ design @ M.T)
+        )
+        for M in (np.eye(n), moves)
+    )
+    page.say(f"""With all {case.replicates.shape[1]} replicates adjusted, the design standard error is {level_ratio:.2f} times the matrix's for levels, and
+    {move_ratio:.2f} times for movements. The replicates also differ in their ARMA coefficients and in which months count as extreme, and $W$ sees neither.""")
+
+
+# %% [markdown]
+# (adjusted-coverage)=
+# ## Against the truth
+#
+# First a fair test, on made-up series that meet every assumption. Each has ten years of a straight trend, a fixed seasonal pattern, a white-noise irregular of 1%, and a sampling error of 1% that fades by a fifth each month. Each goes through the real X-13, which estimates its own coefficients and treats its own extreme values.
+
+
+# %%
+def made_up(count, months=120, moving_average=0.0, slump=None):
+    """Return the true adjusted series, the estimates, and their sampling covariance."""
+    t = np.arange(months)
+    trend = 0.003 * t - (0.03 * (6 - np.abs(t - slump)).clip(0) if slump else 0)
+    noise = rng.normal(0, 0.01 / np.hypot(1, moving_average), (count, months + 1))
+    true = trend + noise[:, 1:] + moving_average * noise[:, :-1]
+    sampling = 0.01**2 * toeplitz(0.8**t)
+    error = rng.multivariate_normal(0 * t, sampling, count, method="cholesky")
+    return true, true + 0.1 * np.cos(np.pi * t / 6) + error, sampling
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def covered(error, variance):
+    """Whether the 95% intervals hold each level, and each movement."""
+    moves = np.diff(np.eye(error.shape[-1]), axis=0)
+    return [
+        np.abs(error @ M.T) <= 1.96 * np.sqrt(variance(M))
+        for M in (np.eye(len(moves) + 1), moves)
+    ]
+
+
+true, estimates, sampling = made_up(simulations)
+calendar = pd.period_range("2010-01", periods=120, freq="M")
+airline = {
+    "arima": {"model": "(0 1 1)(0 1 1)"},
+    "x11": {"mode": "add", "save": ["c17"]},
+    "estimate": {"maxiter": 5000},
+}
+hits = []
+for k, one in x13_many(pd.DataFrame(estimates.T, calendar), **airline).items():
+    matrices, row = linearize(one), {}
+    for name, flag in [("Plain", False), ("Robust", True)]:
+        total = adjusted_variance(
+            one, sampling, robust=flag, linearization=matrices
+        ).total.to_numpy()
+        levels, movements = covered(
+            one.adjusted.to_numpy() - true[k], lambda M, V=total: np.diag(M @ V @ M.T)
+        )
+        row |= {
+            (name, "Levels"): levels.mean(),
+            (name, "Movements"): movements.mean(),
+        }
+    hits.append(pd.Series(row))
+hits = pd.DataFrame(hits)
+fair = hits.mean().unstack()
+page.table(
+    fair,
+    f"Coverage of 95% intervals over {simulations} series, by the estimate of the irregular's variance. Standard errors are at most {hits.sem().max():.1%}.",
+    "{:.1%}",
+)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+inside = fair.loc["Plain"].between(0.93, 0.97)
+words = {2: "both inside", 1: "one inside and one outside", 0: "both outside"}[
+    inside.sum()
+]
+page.say(
+    f"We call a 95% interval sound if it covers 93% to 97% of the time. With the plain estimate, the two figures are {words} that band."
+)
+
+
+# %% [markdown]
+# (open-cases)=
+# ## Where it breaks
+#
+# The paper leaves some cases open. To study single months we need thousands of series, so we now adjust by a fixed $W$ and skip the program.
+#
+# At the **end of the series**, forecasts stand in for the future. At a **turning point**, here a slump of 18% that reverses within a year, the trend bends faster than the filters can follow. With a **moving-average irregular**, one month's surprise spills into the next, or is paid back in it. And a **longer span** gives the filters more years.
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def open_case(months=120, **options):
+    true, estimates, sampling = made_up(4000, months, **options)
+    index = pd.period_range("2000-01", periods=months, freq="M")
+    chosen = {
+        "arima": {"model": "(0 1 1)(0 1 1)", "ma": ["0.6f", "0.7f"]},
+        "x11": {"mode": "add", "seasonalma": "s3x5", "trendma": 13},
+    }
+    matrices = linearize(x13(pd.Series(estimates[0], index), **chosen))
+    W, R = matrices.adjusted.to_numpy(), matrices.irregular.to_numpy()
+    irregular = (
+        (((estimates @ R.T) ** 2).sum(axis=1) - np.trace(R @ sampling @ R.T))
+        / np.sum(R**2)
+    ).clip(0)
+    leak, error = np.eye(months) - W, estimates @ W.T - true
+
+    def variance(M):
+        return np.diag(M @ W @ sampling @ W.T @ M.T) + np.outer(
+            irregular, ((M @ leak) ** 2).sum(axis=1)
+        )
+
+    levels, movements = (part.mean(axis=0) for part in covered(error, variance))
+    return pd.DataFrame(
+        {
+            "Levels": levels[1:],
+            "Movements": movements,
+            "True error of a movement": np.sqrt((np.diff(error) ** 2).mean(axis=0)),
+        }
+    )
+
+
+usual, turning = open_case(), open_case(slump=60)
+cases = pd.DataFrame(
+    {
+        "All assumptions hold": usual.mean(),
+        "The last month": usual.iloc[-1],
+        "The bottom of a slump": turning.iloc[59],
+        "The last month, in a slump": open_case(slump=119).iloc[-1],
+        "Surprises spill over (+0.5)": open_case(moving_average=0.5).mean(),
+        "Surprises are paid back (−0.5)": open_case(moving_average=-0.5).mean(),
+        "Six years": open_case(72).mean(),
+        "Twenty years": open_case(240).mean(),
+    }
+).T
+page.table(
+    cases,
+    "Coverage of 95% intervals in 4,000 series. Standard errors of coverage are at most 0.8%.",
+    {"Levels": "{:.1%}", "Movements": "{:.1%}", "True error of a movement": "{:.2%}"},
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, ax = plt.subplots()
+away = np.arange(1, 120) - 60
+ax.plot(away, turning["Levels"], "-", label="Levels")
+ax.plot(away, turning["Movements"], "--", label="Movements")
+ax.axhspan(0.93, 0.97, color=page.GREY, alpha=0.2, linewidth=0)
+ax.set(xlabel="Months from the bottom of the slump", ylabel="Coverage")
+ax.yaxis.set_major_formatter(page.percent)
+ax.legend(loc="lower left")
+page.figure(
+    fig,
+    f"Coverage of levels falls to {turning['Levels'].min():.0%}. The filters take part of the slump for seasonality, so the harm recurs in the same months of other years.",
+    alt="Coverage dips at the slump, and again at intervals of twelve months on each side.",
+)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+unsound = cases.index[
+    ~cases[["Levels", "Movements"]].apply(lambda c: c.between(0.93, 0.97)).all(axis=1)
+]
+page.say(f"""The rows outside the band are: {page.in_words(f"“{name.lower()}”" for name in unsound)}. The formula has no term for bias, so it cannot
+see a turning point. A turn in the latest months is the case to fear, since that is where users look first. Model a sharp turn with the regressors of chapter 6.""")
+
+# %% [markdown]
+# ## What the source says, and what we found
+#
+# The paper took the first route, and adjusted all its replicates. It assumes a white-noise irregular and unbiased filters, and does not test coverage, since it has no truth.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""We found that the two routes agree to better than one part in a hundred thousand, once the baseline matches. Where the assumptions hold,
+intervals covered {fair.loc["Plain", "Levels"]:.1%} of levels and {fair.loc["Plain", "Movements"]:.1%} of movements. [Chapter 17](17-significant-movement.ipynb)
+tries them on the economy, where the assumptions do not quite hold.""")
+
+# %% [markdown]
+# ## Exercises
+#
+# ```{exercise} A lasting error
+# :label: lasting-error
+#
+# In the two-year example, let the four sampling errors still have variance 4, but be perfectly correlated. What is the design variance of the first adjusted value?
+# ```
+
+# %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
+check_design = SelfCheck(
+    4,
+    {
+        "That is for independent errors.": 3,
+        "One of the weights is negative.": 9,
+        "That includes the model variance.": 6,
+    },
+)
+
+# %% tags=["answer"]
+check_design(None)
+
+# %% [markdown]
+# ```{solution-start} lasting-error
+# :class: dropdown
+# ```
+#
+# The same error is in every value, and the weights sum to 1. So it passes through unchanged.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+weights = np.array([3, 1, -1, 1]) / 4
+variance = weights @ np.full((4, 4), 4) @ weights
+print(variance)
+check_design(variance)
+
+# %% [markdown]
+# Business surveys are close to this case. That is why the design part is so near the unadjusted variance.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Forget the sampling error
+# :label: forget-sampling
+#
+# A colleague has no covariance matrix, and passes zeros. What happens to the estimate of the irregular, and to the standard errors of levels and of movements?
+# ```
+#
+# ```{solution-start} forget-sampling
+# :class: dropdown
+# ```
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+census = adjusted_variance(fit, 0 * case.covariance, linearization=linear)
+print(f"Irregular: {irregular**0.5:.2%} becomes {census.irregular_variance**0.5:.2%}")
+for name, M in [("levels", np.eye(n)), ("movements", moves)]:
+    less, full = (np.trace(M @ v.total.to_numpy() @ M.T) for v in (census, result))
+    print(f"Standard error of {name}: {np.sqrt(less / full):.0%} of what it was")
+
+# %% [markdown]
+# The sampling noise is now counted as irregular. But the irregular is treated as truth, and only the part that leaks counts as error. So the design part is largely lost, and levels suffer most. A rough CV and correlation are much better than zeros.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Shorter filters
+# :label: shorter-filters
+#
+# Adjust the series with the seasonal filters `s3x1`, `s3x3`, `s3x5` and `s3x9`, and compare the model variances. Should you always choose the filter with the smallest?
+# ```
+#
+# ```{solution-start} shorter-filters
+# :class: dropdown
+# ```
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+for name in ["s3x1", "s3x3", "s3x5", "s3x9"]:
+    other = x13(y, **specs, x11={"seasonalma": name})
+    part = adjusted_variance(other, case.covariance).model
+    print(f"{name}: model CV {np.mean(np.sqrt(np.diag(part)) / other.adjusted):.2%}")
+
+# %% [markdown]
+# No. A long filter averages more years, so less of the irregular leaks into the seasonal. Its price is bias when the pattern changes, and the formula does not count that bias as such. Choose the filter by the diagnostics of chapter 7, and then measure its variance.
+#
+# ```{solution-end}
+# ```
