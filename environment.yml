@@ -26,6 +26,7 @@ dependencies:
   - papermill>=2.6
   - platformdirs>=4
   - pyarrow>=18
+  - pytest-xdist>=3.5
   - pytest>=8
   - python-calamine>=0.3
   - python-dateutil>=2.9
@@ -34,6 +35,7 @@ dependencies:
   - scipy>=1.13
   - sphinx>=7
   - statsmodels>=0.14.5
+  - threadpoolctl>=3
   - pip
   - pip:
       - arviz-stats>=0.8

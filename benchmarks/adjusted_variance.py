@@ -11,6 +11,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -18,7 +19,6 @@ import numpy as np
 import pandas as pd
 
 from retailmethods import X13Warning, bootstrap_weights, linearize, x13
-from retailmethods.economy import Economy
 from retailmethods.seasonal.linear_run import linear_run
 from retailmethods.survey import MonthlyWeights
 
@@ -47,21 +47,26 @@ def seconds(task: Callable[[], object], repeats: int = 7) -> float:
 
 
 def time_matrices() -> None:
-    sales = Economy(scale=0.1).totals()["448"] / 1e6
-    for months in (72, 144, 216):
+    rng, t = np.random.default_rng(0), np.arange(408)
+    logs = 5 + rng.normal(0.003, 0.01, 408).cumsum() + 0.2 * np.cos(np.pi * t / 6)
+    sales = pd.Series(
+        np.exp(logs + rng.normal(0, 0.02, 408)), pd.period_range("1992-01", periods=408, freq="M")
+    )
+    for months in (72, 144, 240, 408):
         fit = x13(
             sales.iloc[:months],
             transform={"function": "log"},
-            regression={"variables": ["td", "easter[8]"]},
+            regression={"variables": ["td", "easter[8]"], "save": "rmx"},
             arima={"model": "(0 1 1)(0 1 1)"},
             outlier={},
             x11={},
         )
         run = linear_run(fit)
         nudged = [run.series + 0.001 * column for column in np.eye(months)]
-        ours = seconds(lambda fit=fit: linearize(fit))
+        ours, bare = (seconds(partial(linearize, fit, check=check)) for check in (True, False))
         peer = seconds(lambda run=run, nudged=nudged: [x13(z, **run.specs) for z in nudged], 3)
         print(f"W for {months} months: {ours:.3f} s against {peer:.2f} s, ratio {peer / ours:.0f}")
+        print(f"  without the check: {bare:.3f} s, ratio {peer / bare:.0f}")
 
 
 def time_bootstrap() -> None:

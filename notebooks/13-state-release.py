@@ -349,7 +349,7 @@ runs = runs.join(known, on=["subsector", "state"]).join(
 runs = runs[(runs["truth"] > 0) & runs["true_change"].notna()].replace(
     [np.inf, -np.inf], np.nan
 )
-IN_WORDS = ["none", "one", "two", "all"]
+IN_WORDS = ["none", "one", "two", "each"]
 CELL = ["size", "subsector", "state"]
 
 

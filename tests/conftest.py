@@ -5,11 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from retailmethods.economy import Economy, Register
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
+# Test files run side by side, and idle BLAS threads would take the other file's core.
+threadpool_limits(1)
 
 
 @pytest.fixture(scope="session")

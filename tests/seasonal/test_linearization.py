@@ -56,6 +56,7 @@ def test_the_two_routes_agree(short, name):
     assert ours.adjusted.index.equals(fit.adjusted.index)
     np.testing.assert_allclose(ours.adjusted, nudged.adjusted, atol=1e-8)
     np.testing.assert_allclose(ours.irregular, nudged.irregular, atol=1e-8)
+    np.testing.assert_allclose(linearize(fit, check=False).adjusted, ours.adjusted, atol=1e-10)
 
 
 def test_quarters(quarterly):

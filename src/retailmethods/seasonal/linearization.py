@@ -4,10 +4,12 @@ import re
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import ThreadpoolController
 
 from retailmethods.errors import InputError, X13Warning
 from retailmethods.seasonal.driver.fit import X13Fit
@@ -57,7 +59,7 @@ class _NoMatrixError(Exception):
 
 
 def linearize(
-    fit: X13Fit, *, method: Literal["matrices", "perturbation"] = "matrices"
+    fit: X13Fit, *, method: Literal["matrices", "perturbation"] = "matrices", check: bool = True
 ) -> Linearization:
     r"""Find :math:`W` and :math:`R`: the adjusted series is :math:`Wy`, the irregular :math:`Ry`.
 
@@ -70,6 +72,9 @@ def linearize(
     product against one run of the program. If the fit has the 3×15 filter, or anything else
     that fails this check, it falls back to ``perturbation``, which adjusts the series once more
     for each month.
+
+    Pass ``check=False`` for many fits whose specs you have already checked on one. The program is
+    then not run at all, provided that the fit saved the regression spec's table ``rmx``.
 
     Raises
     ------
@@ -90,7 +95,9 @@ def linearize(
         notes.append("The multiplicative adjustment is represented by the log-additive one.")
     if method == "matrices":
         try:
-            W, R = _multiply_out(fit, run)
+            # On matrices this small, BLAS threads only get in the way of the program's run.
+            with _thread_pools().limit(limits=1, user_api="blas"):
+                W, R = _multiply_out(fit, run, check)
         except _NoMatrixError as error:
             method = "perturbation"
             notes.append(f"The matrices do not cover {error}, so X-13 was perturbed instead.")
@@ -100,6 +107,11 @@ def linearize(
     months = run.series.index
     tables = (pd.DataFrame(matrix, months, months) for matrix in (W, R))
     return Linearization(next(tables), next(tables), run.logs, method, tuple(notes))
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def _perturb(run: LinearRun) -> tuple[Floats, Floats]:
@@ -120,7 +132,7 @@ def _perturb(run: LinearRun) -> tuple[Floats, Floats]:
     return W, R
 
 
-def _multiply_out(fit: X13Fit, run: LinearRun) -> tuple[Floats, Floats]:
+def _multiply_out(fit: X13Fit, run: LinearRun, check: bool) -> tuple[Floats, Floats]:
     z, period = run.series.to_numpy(), periods_per_year(run.series.index)
     n, filters = len(z), words(run.specs["x11"].get("seasonalma")) or ["x11default"]
     if unknown := set(filters) - {*SEASONAL_FILTERS, "x11default"}:
@@ -130,7 +142,7 @@ def _multiply_out(fit: X13Fit, run: LinearRun) -> tuple[Floats, Floats]:
         extra["regression"] = run.specs["regression"] | {"save": "rmx"}
     # The program runs while the matrices that do not need it are built.
     with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(run.adjust, {"check": run.series}, **extra)
+        running = pool.submit(run.adjust, {0: run.series}, **extra) if check else None
         extended, back, homes_by_name = np.eye(n), 0, {}
         if "arima" in run.specs:
             horizon = run.specs.get("forecast", {})
@@ -144,11 +156,11 @@ def _multiply_out(fit: X13Fit, run: LinearRun) -> tuple[Floats, Floats]:
             seasonalma=filters if len(filters) > 1 else filters[0],
             trendma=run.specs["x11"].get("trendma"),
         )
-        check = running.result()["check"]
+        witness = running.result()[0] if running else fit
 
-    effects = dict.fromkeys([*_HOMES, "calendar"], np.zeros((n, n)))
+    effects = dict.fromkeys(["calendar", "irregular"], np.zeros((n, n)))
     if homes_by_name:
-        regressors = _regressors(check, run, list(homes_by_name))
+        regressors = _regressors(witness, run, list(homes_by_name))
         X = regressors.to_numpy(copy=True)
         homes = np.array([homes_by_name[name] for name in regressors.columns])
         drift, constant = arima.drift(len(extended))[:, None], homes == "series"
@@ -162,15 +174,16 @@ def _multiply_out(fit: X13Fit, run: LinearRun) -> tuple[Floats, Floats]:
 
     W = np.eye(n) - x11.seasonal[back : back + n] @ extended - effects["calendar"]
     R = x11.irregular[back : back + n] @ extended + effects["irregular"]
-    gap = np.abs([W @ z - check.adjusted, R @ z - check.irregular]).max()
-    if not gap <= AGREEMENT * np.ptp(z) + 1e-12 * np.abs(z).max():
-        raise _NoMatrixError("one of this fit's options")
+    if check:
+        gaps = [W @ z - witness.adjusted.to_numpy(), R @ z - witness.irregular.to_numpy()]
+        if not np.abs(gaps).max() <= AGREEMENT * np.ptp(z) + 1e-12 * np.abs(z).max():
+            raise _NoMatrixError("one of this fit's options")
     return W, R
 
 
-def _regressors(check: X13Fit, run: LinearRun, names: list[str]) -> pd.DataFrame:
+def _regressors(fit: X13Fit, run: LinearRun, names: list[str]) -> pd.DataFrame:
     """The regression matrix, whose columns need not be in the order of the fit's coefficients."""
-    table = check.table("rmx")
+    table = fit.table("rmx")
     table = table.to_frame(names[0]) if isinstance(table, pd.Series) else table
     table = table.reindex(run.series.index).rename(columns=lambda name: str(name).lower())
     if sorted(table.columns) != sorted(names) or table.isna().any(axis=None):
@@ -180,13 +193,16 @@ def _regressors(check: X13Fit, run: LinearRun, names: list[str]) -> pd.DataFrame
 
 def _homes(fit: X13Fit, run: LinearRun) -> dict[str, str]:
     """For each regressor, in lower case, the component that receives its effect."""
-    table = fit.coefficients[~fit.coefficients["group"].isin(["AR", "MA"])]
-    if table["fixed"].any():
+    table = fit.coefficients
+    columns = zip(table.index, table["group"], table["fixed"], strict=True)
+    regressors = [row for row in columns if row[1] not in ("AR", "MA")]
+    if any(fixed for *_, fixed in regressors):
         raise _NoMatrixError("fixed regression coefficients")
     given = words(run.specs.get("regression", {}).get("usertype")) or ["user"]
-    user_types = iter(given * (len(table) if len(given) == 1 else 1))
+    user_types = iter(given * (len(regressors) if len(given) == 1 else 1))
     homes = {}
-    for name, group in zip(table.index.astype(str).str.lower(), table["group"], strict=True):
+    for label, group, _ in regressors:
+        name = str(label).lower()
         kind = next(user_types, "") if group.startswith("User") else re.split(r"\d", name)[0]
         found = (home for home, kinds in _HOMES.items() if re.fullmatch(f"({kinds})s?", kind))
         homes[name] = next(found, "calendar")
