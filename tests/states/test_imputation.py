@@ -10,10 +10,10 @@ from scipy.stats import multivariate_normal
 
 from retailmethods import InputError, StanError, StanWarning, impute_establishments
 from retailmethods.geography import REGIONS
+from retailmethods.stan.engines import choose_engine
 from retailmethods.states import MODELS, icar_basis, model_for
 from retailmethods.states.appendices import Model
 from retailmethods.states.breakpoints import segments
-from retailmethods.states.engines import choose_engine
 
 pytestmark = pytest.mark.filterwarnings("ignore::retailmethods.StanWarning")
 QUICK = {"draws": 200, "iterations": 100, "seed": 0}

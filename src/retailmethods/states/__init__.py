@@ -4,7 +4,6 @@ from retailmethods.states.appendices import CROSSWALK, MODELS, classify, model_f
 from retailmethods.states.breakpoints import BrokenLine, find_breakpoints
 from retailmethods.states.change import lag12_correlation, year_change
 from retailmethods.states.compositing import composite
-from retailmethods.states.engines import stan_program
 from retailmethods.states.icar import icar_basis
 from retailmethods.states.imputation import EstablishmentImputation, impute_establishments
 from retailmethods.states.monthly import StateEstimates, estimate_states
@@ -14,6 +13,7 @@ from retailmethods.states.periods import period_factor, retail_period
 from retailmethods.states.priors import reml
 from retailmethods.states.reference import PayrollReference, change_mse, payroll_reference
 from retailmethods.states.release import release_files, state_release
+from retailmethods.states.stan_files import stan_program
 from retailmethods.states.third_party import ThirdParty, screen_third_party
 
 __all__ = [

@@ -10,9 +10,10 @@ from scipy.special import expit
 
 from retailmethods.errors import ImputationError, InputError, StanWarning
 from retailmethods.geography import STATES
-from retailmethods.states import convergence, frames, posterior
+from retailmethods.stan import convergence
+from retailmethods.stan.engines import CHAINS, choose_engine
+from retailmethods.states import frames, posterior
 from retailmethods.states.appendices import Model
-from retailmethods.states.engines import CHAINS, choose_engine
 from retailmethods.states.posterior import Rows
 from retailmethods.survey.columns import Floats
 

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.geography import STATES
-from retailmethods.states import engines
+from retailmethods.stan import engines
 from retailmethods.states.appendices import Model
 from retailmethods.states.breakpoints import find_breakpoints, segments
 from retailmethods.states.icar import icar_basis
 from retailmethods.states.priors import indicators, reml
+from retailmethods.states.stan_files import PROGRAMS
 from retailmethods.survey.columns import Codes, Floats, Mask
 
 
@@ -70,7 +71,7 @@ def fit_sales(
     if program == "rows":
         data |= {"D": rows.industries, "naics": int(model.naics), "basis": _basis()}
         data |= {"z": rows.z, "x": rows.x, "state": rows.state + 1, "industry": rows.industry + 1}
-        return engines.sample("rows", data, variables, **run)
+        return engines.sample(PROGRAMS["rows"], data, variables, **run)
 
     # A rotation of the basis leaves the prior as it was, and makes the state columns orthogonal.
     counts = np.bincount(rows.state, minlength=len(STATES))
@@ -79,13 +80,13 @@ def fit_sales(
     data |= {"D": effects, "basis": basis, "squares": squares.clip(0)}
     if model.breakpoints:
         data |= _cell_data(rows, basis, effects) | _break_data(rows.x, priors[len(line) :])
-        return engines.sample("piecewise", data, variables, **run)
+        return engines.sample(PROGRAMS["piecewise"], data, variables, **run)
     X = design(rows.x, model, np.empty(0))
     industry = indicators(rows.industry, rows.industries).toarray()[:, :effects]
     W = np.column_stack([X, industry, rows.z - X @ data["prior_mean"]])
     by_state = indicators(rows.state, len(STATES)).T @ W
     data |= {"P": X.shape[1], "own": W.T @ W, "shared": basis.T @ by_state}
-    return engines.sample("collapsed", data, variables, **run)
+    return engines.sample(PROGRAMS["collapsed"], data, variables, **run)
 
 
 def fit_zeros(rows: Rows, **run: Any) -> engines.Chains:
@@ -98,7 +99,7 @@ def fit_zeros(rows: Rows, **run: Any) -> engines.Chains:
         "zeros": np.bincount(rows.state[rows.z == 0], minlength=len(STATES)),
     }
     variables = ["alpha_zero", "sigma_zero", "log_odds"]
-    return engines.sample("zeros", data, variables, **run)
+    return engines.sample(PROGRAMS["zeros"], data, variables, **run)
 
 
 def _cell_data(rows: Rows, basis: Floats, effects: int) -> dict[str, Any]:

@@ -21,12 +21,28 @@ from retailmethods.errors import StanError, listed
 from retailmethods.survey.columns import Floats
 
 ENGINES = ("cmdstanpy", "stanli")
-PROGRAMS = ("rows", "collapsed", "piecewise", "zeros", "gaussian")
 CHAINS = 4
-# A program with only a few parameters adapts quickly.
-WARMUP = {"rows": 500, "collapsed": 200, "piecewise": 200, "zeros": 300}
-# Programs that sample the effects have narrow corners, and need smaller steps.
-ACCEPTANCE = {"rows": 0.98, "collapsed": 0.85, "piecewise": 0.85, "zeros": 0.95}
+
+
+@dataclass(frozen=True)
+class Program:
+    """A file in the ``programs`` folder of a package, with the tuning that suits it."""
+
+    package: str
+    name: str
+    warmup: int = 200
+    acceptance: float = 0.85
+
+    @property
+    def text(self) -> str:
+        return (files(self.package) / "programs" / f"{self.name}.stan").read_text(encoding="utf-8")
+
+    @property
+    def whole(self) -> str:
+        """With its includes pasted in, because CmdStan's make cannot take a path with spaces."""
+        return re.sub(
+            r"#include (\w+)\.stan", lambda found: Program(self.package, found[1]).text, self.text
+        )
 
 
 @dataclass(frozen=True)
@@ -35,13 +51,6 @@ class Chains:
 
     draws: dict[str, Floats]
     divergences: int
-
-
-def stan_program(name: str) -> str:
-    """The text of ``rows``, ``collapsed``, ``piecewise``, ``zeros`` or ``gaussian``."""
-    if name not in PROGRAMS:
-        raise StanError(f"There is no Stan program {name!r}. They are {listed(PROGRAMS)}.")
-    return (files(__package__) / "programs" / f"{name}.stan").read_text(encoding="utf-8")
 
 
 def choose_engine(engine: str | None = None) -> str:
@@ -69,7 +78,7 @@ def choose_engine(engine: str | None = None) -> str:
 
 
 def sample(
-    program: str,
+    program: Program,
     data: Mapping[str, Any],
     variables: Sequence[str],
     *,
@@ -79,31 +88,24 @@ def sample(
     acceptance: float | None = None,
 ) -> Chains:
     """Run four chains, each with ``iterations`` kept after the warm-up."""
-    acceptance = acceptance or ACCEPTANCE[program]
+    acceptance = acceptance or program.acceptance
     run = _with_cmdstan if engine == "cmdstanpy" else _with_stanli
     try:
         flat, divergences = run(
-            _whole(program),
+            program.whole,
             data,
             variables,
             seed,
-            WARMUP[program],
+            program.warmup,
             iterations,
             acceptance,
         )
     except (RuntimeError, ValueError) as error:
         raise StanError(
-            f"{engine} failed on {program}.stan. RETAILMETHODS_STAN chooses the engine. {error}"
+            f"{engine} failed on {program.name}.stan. See RETAILMETHODS_STAN. {error}"
         ) from error
     draws = {name: x.reshape(CHAINS, iterations, *x.shape[1:]) for name, x in flat.items()}
     return Chains(draws, divergences)
-
-
-def _whole(program: str) -> str:
-    """Paste in the includes, because CmdStan's make cannot take a path with spaces to them."""
-    return re.sub(
-        r"#include (\w+)\.stan", lambda found: stan_program(found[1]), stan_program(program)
-    )
 
 
 @cache

@@ -1,0 +1,1 @@
+"""Run Stan programs under either engine, and judge their chains."""
