@@ -19,7 +19,7 @@
 #
 # The release says that sales rose by 0.8% this month. The table of standard errors says that the level is good to about 1.5%. A journalist asks whether the rise is just noise, and you cannot tell from those two numbers.
 #
-# The same firms answered in both months, so the two errors are much alike, and most of the error cancels in the change. To say how much, you need the **covariance** between months. In this chapter you will estimate all the covariances at once, with the bootstrap of {cite:t}`Verret-Dochitoiu`. The next three chapters all rest on it.
+# The same firms answered in both months, so the two errors are alike, and part of the error cancels in the change. To say how much, you need the **covariance** between months. In this chapter you will estimate all the covariances at once, with the bootstrap of {cite:t}`Verret-Dochitoiu`. The next three chapters all rest on it.
 #
 # :::{admonition} Before you start
 # :class: tip
@@ -363,7 +363,7 @@ too wide is a fault too, since it hides real movements. Keep the replicate weigh
 # (household-panel)=
 # ## A household survey
 #
-# The paper also considers a labour force survey. There a household stays for six months, and a sixth of the sample is replaced each month. The same bootstrap works: each entering group is a stratum of births, and it counts as zero after it leaves.
+# The paper also considers a labour force survey. There a household stays for six months, and a sixth of the sample is replaced each month. The same bootstrap works: each entering group is a stratum of births, and it counts as zero after it leaves. The real survey also draws households in clusters and blends each month with the last. We leave both out.
 
 # %%
 span = pd.period_range("2015-01", periods=72, freq="M")
@@ -475,7 +475,7 @@ check_change = SelfCheck(
     1.5 * (2 * 0.03) ** 0.5,
     {
         "That ignores the covariance.": 1.5 * 2**0.5,
-        "The covariance is subtracted twice.": 1.5 * 1.03**0.5,
+        "Subtract twice the covariance.": 1.5 * 1.03**0.5,
         "That is the variance.": 2.25 * 0.06,
     },
     tolerance=0.01,

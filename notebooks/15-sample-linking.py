@@ -53,6 +53,10 @@ page.use_style()
 study = TwoSamples(seed)
 truth = study.economy.components(series)["sales"]
 options = {"tau": tau, "power": power}
+page.require(
+    study.old.total(series).covariance.any(axis=None),
+    f"Every firm in industry {series} is surveyed, so the two samples agree and there is nothing to link. Choose another series.",
+)
 
 # %% [markdown]
 # ## Five months by hand
@@ -278,12 +282,10 @@ by_replicates = linked.covariance
 spliced = block_diagonal(old.covariance, new.between("2017-04", None).covariance)
 dates = linked.estimate.index.to_timestamp()
 cvs = {
-    name: np.sqrt(np.diag(matrix)) / linked.estimate
-    for name, matrix in {
-        "Before linking": spliced,
-        "By the matrix U": by_matrix,
-        "By linking each replicate": by_replicates,
-    }.items()
+    "Before linking": np.sqrt(np.diag(spliced))
+    / pd.concat([old.estimate, new.estimate.iloc[1:]]),
+    "By the matrix U": np.sqrt(np.diag(by_matrix)) / linked.estimate,
+    "By linking each replicate": np.sqrt(np.diag(by_replicates)) / linked.estimate,
 }
 fig, ax = plt.subplots()
 for (label, values), style, colour in zip(
@@ -337,7 +339,37 @@ errors = [
     for matrix in (spliced, by_matrix)
 ]
 page.say(f"""An office that links its estimates but keeps its old variances would give the movement into April a standard error of
-{errors[0]:.1%}. The right figure is {errors[1]:.1%}.""")
+{errors[0]:.1%}. With the link counted, it is {errors[1]:.1%}.""")
+
+
+# %% [markdown]
+# Which of the two should we believe? For each of the forty industries, divide the true error of that movement by each standard error. If a standard error is right, the results have a root mean square near 1.
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def standardised(code):
+    before, after = (
+        study.old.total(code),
+        study.new.total(code).between("2017-03", "2017-04"),
+    )
+    true = study.economy.components(code)["sales"]
+    error = after.estimate.diff().iloc[-1] - (true[april] - true[march])
+    variances = {
+        "kept": before.covariance.iloc[-1, -1] + after.covariance.iloc[-1, -1],
+        "linked": step
+        @ linked_covariance(before, after, **options).iloc[-2:, -2:]
+        @ step,
+    }
+    return {
+        name: error / np.sqrt(value) for name, value in variances.items() if value > 0
+    }
+
+
+spread = (
+    pd.DataFrame(map(standardised, study.economy.industries.index)) ** 2
+).mean() ** 0.5
+page.say(f"""It is {spread["linked"]:.2f} with the link counted, and {spread["kept"]:.2f} with the old variances kept. Forty industries pin such a figure
+down only to about a tenth of itself.""")
 
 # %% [markdown]
 # ## Where it breaks: a bad month to link on
@@ -409,7 +441,7 @@ check_variance = SelfCheck(
     3,
     {
         "The old third and fifth months are correlated.": 6,
-        "The covariance term appears twice.": 4.5,
+        "Count the covariance term twice.": 4.5,
         "That is the variance before linking.": 4,
     },
 )

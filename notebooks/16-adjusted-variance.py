@@ -36,7 +36,7 @@ covariance_file = None  # with your own file, give this,
 replicate_file = None  # or this,
 cv = None  # or these two, such as 0.02
 lag_correlation = None  # and 0.9
-simulations = 120  # series sent through X-13 in the test of coverage
+simulations = 100  # series sent through X-13 in the test of coverage
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import warnings
@@ -182,22 +182,22 @@ That small difference is then divided by the tiny step, and the rows sum to betw
 #
 # Perturbation takes one run for each month. It is quicker to write each stage as a matrix.
 #
-# 1. With the ARMA coefficients fixed, the regression coefficients are $By$ for a known matrix $B$. Removing the effects of the regressors $X$ leaves $(\mathbf I - XB)\,y$.
+# 1. With the ARMA coefficients fixed, the regression coefficients are $Gy$ for a known matrix $G$. Removing the effects of the regressors $X$ leaves $(\mathbf I - XG)\,y$.
 # 2. Forecasts are weighted sums of the past. A matrix $E$ appends a year of them.
-# 3. Chapter 5's matrix $S$ turns the longer series into its seasonal component.
+# 3. Chapter 5's seasonal matrix, $F$ here, turns the longer series into its seasonal component.
 #
 # The adjusted series is what remains after the seasonal and the calendar effects are taken out. Outliers stay in.
 
 # %%
 arima = Arima.from_fit(fit.model, fit.coefficients, period=12)
 X = baseline.table("rmx").loc[y.index].to_numpy()
-B = arima.least_squares(X)
+G = arima.least_squares(X)
 E = arima.extension(n, back=0, lead=12)
 filters = {name: fixed["x11"][name] for name in ("seasonalma", "trendma")}
-S = x11_matrices(n + 12, **filters).seasonal[:n]
+F = x11_matrices(n + 12, **filters).seasonal[:n]
 
-calendar = X[:, :7] @ B[:7]  # six trading day columns and Easter
-product = np.eye(n) - S @ E @ (np.eye(n) - X @ B) - calendar
+calendar = X[:, :7] @ G[:7]  # six trading day columns and Easter
+product = np.eye(n) - F @ E @ (np.eye(n) - X @ G) - calendar
 
 # %% [markdown]
 # The package's `linearize` does this for any orders and regressors. If it meets an option that its matrices do not cover, it warns and perturbs instead.
@@ -220,7 +220,9 @@ axes[1].set_xlabel("Months from the one being adjusted")
 page.figure(
     fig,
     f"Two rows of W. A month keeps {W[n // 2, n // 2]:.0%} of itself in the middle and {W[-1, -1]:.0%} at the end. The "
-    "negative spikes are the same month in other years.",
+    "negative spikes are the same month in other years."
+    + " A month with an outlier regressor keeps all of itself, since X-11 never sees it."
+    * bool(max(W[n // 2, n // 2], W[-1, -1]) > 0.995),
     alt="Each panel has one tall bar at zero, and smaller negative bars twelve months apart.",
 )
 
@@ -259,6 +261,7 @@ robust = adjusted_variance(fit, case.covariance, robust=True, linearization=line
 cvs = pd.DataFrame(
     {
         "Adjusted: total": np.sqrt(np.diag(result.total)) / fit.adjusted,
+        "Robust total": robust.standard_error / fit.adjusted,
         "Design part": np.sqrt(np.diag(design).clip(0)) / fit.adjusted,
         "Model part": np.sqrt(np.diag(model)) / fit.adjusted,
         "Unadjusted": np.sqrt(np.diag(case.covariance)) / y,
@@ -267,8 +270,8 @@ cvs = pd.DataFrame(
 fig, ax = plt.subplots()
 for (label, values), style, colour in zip(
     cvs.items(),
-    ["-", "--", "-.", ":"],
-    [page.BLUE, page.ORANGE, page.GREEN, page.INK],
+    ["-", "-", "--", "-.", ":"],
+    [page.BLUE, page.SKY, page.ORANGE, page.GREEN, page.INK],
     strict=True,
 ):
     ax.plot(
@@ -282,11 +285,11 @@ for (label, values), style, colour in zip(
 ax.set(ylabel="CV", ylim=(0, None))
 ax.yaxis.set_major_formatter(page.percent)
 page.date_axis(ax)
-fig.legend(loc="outside upper center", ncols=4, fontsize=9.5, columnspacing=1)
+fig.legend(loc="outside upper center", ncols=3, fontsize=9.5, columnspacing=1)
 page.figure(
     fig,
     f"The adjusted series has a mean CV of {cvs['Adjusted: total'].mean():.2%}, against {cvs['Unadjusted'].mean():.2%} before adjustment.",
-    alt="Four lines over time. The design part lies close to the unadjusted CV, and the total lies above both.",
+    alt="Five lines over time. The design part lies close to the unadjusted CV, and the two totals lie above both.",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -298,6 +301,9 @@ share, move_share = (
 page.say(f"""The irregular's standard deviation is {irregular**0.5:.2%}, or {robust.irregular_variance**0.5:.2%} by the robust estimate. The model
 part is {share:.0%} of the variance of a level, and {move_share:.0%} of that of a monthly movement. Sampling errors that last from month to month
 cancel in a movement, and the model's errors do not.""")
+if len(fit.outliers) and irregular > 4 * robust.irregular_variance:
+    page.say(f"""**Use the robust figures for this series.** It has {len(fit.outliers)} outliers. The plain estimate counts one-month and fading outliers as ordinary noise,
+    and so spreads them over every month. Yet their regressors keep them out of the seasonal factors, where they would do the harm.""")
 
 # %% [markdown]
 # (replicated-adjustment)=
@@ -333,15 +339,15 @@ else:
 
 
 # %%
-def made_up(count, months=120, moving_average=0.0, slump=None):
+def made_up(count, months=120, cv=0.01, moving_average=0.0, slump=None):
     """Return the true adjusted series, the estimates, and their sampling covariance."""
     t = np.arange(months)
     trend = 0.003 * t - (0.03 * (6 - np.abs(t - slump)).clip(0) if slump else 0)
     noise = rng.normal(0, 0.01 / np.hypot(1, moving_average), (count, months + 1))
     true = trend + noise[:, 1:] + moving_average * noise[:, :-1]
-    sampling = 0.01**2 * toeplitz(0.8**t)
-    error = rng.multivariate_normal(0 * t, sampling, count, method="cholesky")
-    return true, true + 0.1 * np.cos(np.pi * t / 6) + error, sampling
+    fading = toeplitz(0.8**t)
+    error = cv * rng.multivariate_normal(0 * t, fading, count, method="cholesky")
+    return true, true + 0.1 * np.cos(np.pi * t / 6) + error, cv**2 * fading
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -354,51 +360,67 @@ def covered(error, variance):
     ]
 
 
-true, estimates, sampling = made_up(simulations)
-calendar = pd.period_range("2010-01", periods=120, freq="M")
-airline = {
-    "arima": {"model": "(0 1 1)(0 1 1)"},
-    "x11": {"mode": "add", "save": ["c17"]},
-    "estimate": {"maxiter": 5000},
-}
-hits = []
-for k, one in x13_many(pd.DataFrame(estimates.T, calendar), **airline).items():
-    matrices, row = linearize(one), {}
-    for name, flag in [("Plain", False), ("Robust", True)]:
-        total = adjusted_variance(
-            one, sampling, robust=flag, linearization=matrices
-        ).total.to_numpy()
-        levels, movements = covered(
-            one.adjusted.to_numpy() - true[k], lambda M, V=total: np.diag(M @ V @ M.T)
+def fair_test(cv=0.01, multiplies=False, robust=False, **x11):
+    true, estimates, sampling = made_up(simulations, cv=cv)
+    there, back = (np.exp, np.log) if multiplies else (np.asarray, np.asarray)
+    fits = x13_many(
+        pd.DataFrame(
+            there(estimates.T), pd.period_range("2010-01", periods=120, freq="M")
+        ),
+        transform={"function": "log" if multiplies else "none"},
+        arima={"model": "(0 1 1)(0 1 1)"},
+        estimate={"maxiter": 5000},
+        x11={"mode": "mult" if multiplies else "add", "save": ["c17"], **x11},
+    )
+    hits = []
+    for k, one in fits.items():
+        into, out = (
+            np.outer(v, v) if multiplies else 1 for v in (one.series, one.adjusted)
         )
-        row |= {
-            (name, "Levels"): levels.mean(),
-            (name, "Movements"): movements.mean(),
-        }
-    hits.append(pd.Series(row))
-hits = pd.DataFrame(hits)
-fair = hits.mean().unstack()
+        total = (
+            adjusted_variance(one, sampling * into, robust=robust).total.to_numpy()
+            / out
+        )
+        inside = covered(
+            back(one.adjusted.to_numpy()) - true[k],
+            lambda M, V=total: np.diag(M @ V @ M.T),
+        )
+        hits.append([part.mean() for part in inside])
+    hits = pd.DataFrame(hits, columns=["Levels", "Movements"])
+    return {**hits.mean(), "noise": hits.sem().max()}
+
+
+settings = {
+    "As described": {},
+    "Multiplicative": {"multiplies": True},
+    "Robust irregular": {"robust": True},
+    "A census": {"cv": 0},
+    "A census, no value extreme": {"cv": 0, "sigmalim": [40, 50]},
+}
+fair = pd.DataFrame(
+    {name: fair_test(**options) for name, options in settings.items()}
+).T
+noise = fair.pop("noise").max()
 page.table(
     fair,
-    f"Coverage of 95% intervals over {simulations} series, by the estimate of the irregular's variance. Standard errors are at most {hits.sem().max():.1%}.",
+    f"Coverage of 95% intervals, over {simulations} series in each row. Standard errors are at most {noise:.1%}.",
     "{:.1%}",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-inside = fair.loc["Plain"].between(0.93, 0.97)
-words = {2: "both inside", 1: "one inside and one outside", 0: "both outside"}[
-    inside.sum()
-]
-page.say(
-    f"We call a 95% interval sound if it covers 93% to 97% of the time. With the plain estimate, the two figures are {words} that band."
-)
+sound = fair.apply(lambda column: column.between(0.93, 0.97)).all(axis=1)
+page.say(f"""We call a 95% interval sound if it covers 93% to 97% of the time. Rows with a figure outside that band:
+{page.in_words(f"“{name.lower()}”" for name in fair.index[~sound])}.
+
+The formula leaves one thing out. X-11 shrinks the values that it takes for extreme, and in normal noise that adds a little error which $W$ cannot see. It shows most in a census,
+where there is no other error to hide it. The last row switches the shrinking off, and coverage of movements goes from {fair["Movements"].iloc[3]:.1%} to {fair["Movements"].iloc[4]:.1%}.""")
 
 
 # %% [markdown]
 # (open-cases)=
 # ## Where it breaks
 #
-# The paper leaves some cases open. To study single months we need thousands of series, so we now adjust by a fixed $W$ and skip the program.
+# Now we break the assumptions one at a time. To study single months we need thousands of series, so we now adjust by a fixed $W$ and skip the program.
 #
 # At the **end of the series**, forecasts stand in for the future. At a **turning point**, here a slump of 18% that reverses within a year, the trend bends faster than the filters can follow. With a **moving-average irregular**, one month's surprise spills into the next, or is paid back in it. And a **longer span** gives the filters more years.
 
@@ -464,8 +486,8 @@ ax.yaxis.set_major_formatter(page.percent)
 ax.legend(loc="lower left")
 page.figure(
     fig,
-    f"Coverage of levels falls to {turning['Levels'].min():.0%}. The filters take part of the slump for seasonality, so the harm recurs in the same months of other years.",
-    alt="Coverage dips at the slump, and again at intervals of twelve months on each side.",
+    f"Coverage of levels falls to {turning['Levels'].min():.0%}. The filters take part of the slump for seasonality, so the harm recurs in the same months of other years. A year's factors must balance, so the opposite months suffer too.",
+    alt="Coverage dips at the slump, and again at intervals of six months on each side.",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -473,7 +495,10 @@ unsound = cases.index[
     ~cases[["Levels", "Movements"]].apply(lambda c: c.between(0.93, 0.97)).all(axis=1)
 ]
 page.say(f"""The rows outside the band are: {page.in_words(f"“{name.lower()}”" for name in unsound)}. The formula has no term for bias, so it cannot
-see a turning point. A turn in the latest months is the case to fear, since that is where users look first. Model a sharp turn with the regressors of chapter 6.""")
+see a turning point. A turn in the latest months is the case to fear, since that is where users look first. Model a sharp turn with the regressors of chapter 6.
+
+A moving-average irregular changes little. Only its average over the same month of several years leaks into the seasonal, and values a year apart are still independent. Going from six years
+to twenty takes the true error of a movement from {cases.iloc[-2, -1]:.2%} to {cases.iloc[-1, -1]:.2%}, since fewer of the months are near an end.""")
 
 # %% [markdown]
 # ## What the source says, and what we found
@@ -482,7 +507,7 @@ see a turning point. A turn in the latest months is the case to fear, since that
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""We found that the two routes agree to better than one part in a hundred thousand, once the baseline matches. Where the assumptions hold,
-intervals covered {fair.loc["Plain", "Levels"]:.1%} of levels and {fair.loc["Plain", "Movements"]:.1%} of movements. [Chapter 17](17-significant-movement.ipynb)
+intervals covered {fair["Levels"].iloc[0]:.1%} of levels and {fair["Movements"].iloc[0]:.1%} of movements. [Chapter 17](17-significant-movement.ipynb)
 tries them on the economy, where the assumptions do not quite hold.""")
 
 # %% [markdown]
@@ -521,7 +546,7 @@ print(variance)
 check_design(variance)
 
 # %% [markdown]
-# Business surveys are close to this case. That is why the design part is so near the unadjusted variance.
+# The longer sampling errors last, the closer the design part comes to the unadjusted variance.
 #
 # ```{solution-end}
 # ```

@@ -104,27 +104,39 @@ domains |= {
 
 
 # %%
-def analyse(naics, states, first="2013-01", last="2019-01"):
-    linked = study.linked(naics, states).between(first, last)
-    fit = x13(
-        linked.estimate,
+def adjust(sales, naics, **x11):
+    return x13(
+        sales,
         transform={"function": "log"},
         regression={"variables": ["td", "easter[8]"]},
         arima={"model": "(0 1 1)(0 1 1)"},
         outlier={},
-        x11={"seasonalma": "s3x1" if naics == "443" else "msr", "save": ["c17"]},
+        x11={
+            "seasonalma": "s3x1" if naics == "443" else "msr",
+            "save": ["c17"],
+            **x11,
+        },
     )
+
+
+def analyse(naics, states, first="2013-01", last="2019-01", **x11):
+    linked = study.linked(naics, states).between(first, last)
+    fit = adjust(linked.estimate, naics, **x11)
     plain = adjusted_variance(fit, linked.covariance)
     robust = adjusted_variance(
         fit, linked.covariance, robust=True, linearization=plain.linearization
     )
-    return linked, fit.adjusted, plain, robust
+    return linked, fit, plain, robust
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 def results(naics, states, **span):
     """One row for each month, and for each of the four covariances one row for each movement."""
-    linked, adjusted, plain, robust = analyse(naics, states, **span)
+    linked, fit, plain, robust = analyse(naics, states, **span)
+    adjusted = fit.adjusted
+    outliers = [
+        pd.Period(name[2:].replace(".", " "), "M") for name in fit.outliers.index
+    ]
     true = study.economy.components(naics or None, states)["adjusted"][adjusted.index]
     months = pd.DataFrame(
         {
@@ -132,6 +144,7 @@ def results(naics, states, **span):
             "design": np.sqrt(np.diag(plain.design).clip(0)) / adjusted,
             "total": plain.standard_error / adjusted,
             "error": adjusted / true - 1,
+            "outlier": adjusted.index.isin(outliers),
         }
     )
     tests = {"raw": movement_tests(linked.estimate, linked.covariance)}
@@ -260,7 +273,7 @@ page.say(f"""The better the survey, the worse the unadjusted CV serves. For depa
 # The paper's four tables count significant movements at the 5% level, by the correlation of the two months. Each of ours ends with their figures for the same three tests. We start before adjustment.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-CLASSES = ["−0.5 or less", "−0.5 to 0", "0 to 0.5", "Above 0.5"]
+CLASSES = ["−0.5 or less", "−0.5 to 0", "0 to 0.5", "Above 0.5", "No variance"]
 PAPER = {
     1: ["100, 100, 100", "74, 69, 74", "66, 52, 63", "83, 45, 55"],
     2: [None, "7, 3, 7", "6, 1, 4", "7, 0, 0"],
@@ -271,16 +284,15 @@ NAMES = {"ideal": "Ideal", "overlap": "Overlap", "zero": "Zero"}
 
 
 def significance(number, tests, what):
-    # Months with no variance have no correlation. We count them with zero.
-    groups = tests.groupby(
-        pd.cut(tests["correlation"].fillna(0), [-2, -0.5, 0, 0.5, 2], labels=CLASSES),
-        observed=False,
+    classes = pd.cut(
+        tests["correlation"].fillna(3), [-2, -0.5, 0, 0.5, 2, 4], labels=CLASSES
     )
+    groups = tests.groupby(classes, observed=False)
     table = (
         groups[list(NAMES)].mean().rename(columns=NAMES).rename_axis("Correlation")
     )
     table.insert(0, "Movements", groups.size())
-    table["The paper's, in percent"] = PAPER[number]
+    table["The paper's, in percent"] = [*PAPER[number], None]
     table = table[(table["Movements"] > 0) | table.iloc[:, -1].notna()]
     page.table(
         table,
@@ -292,30 +304,57 @@ def significance(number, tests, what):
 significance(1, raw, "the unadjusted series")
 
 # %% [markdown]
-# Most unadjusted movements are significant, since most are seasonal. The short cuts lose most where the correlation is high. Now take the seasons out.
+# Most unadjusted movements are significant, since most are seasonal. In a census there is no variance, so every one is. The short cuts lose most where the correlation is high. Now take the seasons out.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 significance(2, plain, "the adjusted series, with the plain irregular variance")
 significance(3, robust, "the same, with the robust irregular variance")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
+into = plain["ideal"].reindex(cvs.index, fill_value=False)
+seen = (into | into.groupby("domain").shift(-1, fill_value=False))[cvs["outlier"]]
 page.say(f"""Only {plain["ideal"].mean():.0%} of the adjusted movements are significant, or {robust["ideal"].mean():.0%} with the robust variance. A series that never moved
-would give 5%. The overlapping intervals find {plain["overlap"].mean():.0%}, and the zero-correlation test {plain["zero"].mean():.0%}.
+would give 5% if the variances were exact, and a little more in practice. The overlapping intervals find {plain["overlap"].mean():.0%}, and the zero-correlation test {plain["zero"].mean():.0%}.
+That test is not always the cautious one: it calls {(plain["zero"] & ~plain["ideal"]).sum()} movements significant that the ideal test does not.
+
+As in the paper, we check that the test sees what regARIMA sees. Of {cvs["outlier"].sum()} outliers, {seen.sum()} are at one end of a significant movement.
 
 Last, suppose that we could afford a census. We keep the same movements, and drop the design variance.""")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 significance(4, model, "the adjusted series, with the robust model variance alone")
 
+
 # %% [markdown]
-# The correlations are now mostly slightly negative, so the zero-correlation test is no longer cautious. This table flatters a census a little, because the movements still hold the sampling noise that a census would not have.
+# The correlations are now mostly slightly negative, so the zero-correlation test is no longer cautious.
 #
+# Treat this table with care. The movements still hold sampling noise, which a census would not have. And where that noise hides the irregular, its estimated variance is cut off at zero, so that every movement passes. The paper's row of 100% may have the same cause. We can do better, by adjusting the true sales.
+
+
+# %%
+def in_a_census(naics, states):
+    sales = study.economy.components(naics or None, states)["sales"][
+        "2013-01":"2019-01"
+    ]
+    fit = adjust(sales, naics)
+    variance = adjusted_variance(fit, np.zeros((len(sales), len(sales))), robust=True)
+    return movement_tests(fit.adjusted, variance.total)["ideal"].mean()
+
+
+census = np.mean([in_a_census(*domain) for domain in domains.values()])
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(
+    f"""A real census finds {census:.0%} of the movements significant. The table promised {model["ideal"].mean():.0%}, and the survey finds {robust["ideal"].mean():.0%}."""
+)
+
+# %% [markdown]
 # (movement-truth)=
 # ## Against the truth
 #
 # The paper had to stop there. We can ask whether each interval held the true adjusted movement, and whether a significant movement had the right sign.
 #
-# We also take up two cases that it leaves for later. One is a **longer span**, with all our months before the shutdown. The other is **industries within regions**, where samples are thin.
+# We also take up two cases that it leaves for later. One is a **longer span**, with all our months before the shutdown, scored on the same months as before. The other is **industries within regions**, where samples are thin.
 
 # %%
 longer = {name: domains[name] for name in list(domains)[::3]}
@@ -337,6 +376,10 @@ def verdict(cvs, tests):
         "Movements covered": inside.mean(),
         "Levels covered": (cvs["error"].abs() <= 1.96 * cvs["total"]).mean(),
         "noise": inside.groupby("domain").mean().sem(),
+        "level noise": (cvs["error"].abs() <= 1.96 * cvs["total"])
+        .groupby("domain")
+        .mean()
+        .sem(),
     }
 
 
@@ -344,12 +387,19 @@ def plain_only(cvs, tests):
     return cvs, tests.xs("plain", level="kind")
 
 
+third = cvs.loc[list(longer)], plain.loc[list(longer)]
+extended = plain_only(*gather(longer, first="2012-04", last="2020-02"))
+
+
 rows = {
     "All 32, plain": verdict(cvs, plain),
     "All 32, robust": verdict(cvs, robust) | {"Levels covered": np.nan},
-    "A third of them": verdict(cvs.loc[list(longer)], plain.loc[list(longer)]),
-    "The same, 95 months": verdict(
-        *plain_only(*gather(longer, first="2012-04", last="2020-02"))
+    "A third of them": verdict(*third),
+    "The same, from 95 months": verdict(
+        *(more.loc[same.index] for more, same in zip(extended, third, strict=True))
+    ),
+    "All 32, no value extreme": verdict(
+        *plain_only(*gather(domains, sigmalim=[40, 50]))
     ),
     "Industry by region": verdict(
         *plain_only(*gather({" ".join(key): value for key, value in crossed.items()}))
@@ -357,21 +407,24 @@ rows = {
 }
 truth = pd.DataFrame(rows).T
 page.table(
-    truth.drop(columns="noise"),
-    f"The ideal test at the 5% level, against the true adjusted series. The coverage of movements has a standard error of at most {truth['noise'].max():.1%}.",
+    truth.drop(columns=["noise", "level noise"]),
+    f"The ideal test at the 5% level, against the true adjusted series. Coverage has a standard error of at most {truth['noise'].max():.1%} for movements, and {truth['level noise'].max():.0%} for levels.",
     dict.fromkeys(truth.columns, "{:.0%}") | {"Median margin": "{:.1%}"},
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 whole = truth.iloc[0]
 page.say(f"""Intervals for movements cover {whole["Movements covered"]:.0%} of the time, and a significant movement has the right sign
-{whole["Of those, right sign"]:.0%} of the time. The economy's seasons drift and its trends bend, so we did not expect the full 95%. The paper hoped that a longer span would narrow the
-margins. Ours go from {truth["Median margin"].iloc[2]:.2%} to {truth["Median margin"].iloc[3]:.2%}. X-11 looks only a few years each way, so later years add little.""")
+{whole["Of those, right sign"]:.0%} of the time. Chapter 16 traced a shortfall to X-11's shrinking of extreme values. With that switched off,
+coverage goes from {whole["Movements covered"]:.1%} to {truth["Movements covered"].iloc[4]:.1%}.
+
+The paper hoped that a longer span would narrow the margins. With two more years, ours go from {truth["Median margin"].iloc[2]:.2%} to {truth["Median margin"].iloc[3]:.2%}.
+Chapter 16 tries twenty years on made-up series.""")
 
 # %% [markdown]
 # ## Where it breaks: the level
 #
-# Look at the last column. A level carries every error that lasts, and some of those are in neither variance. The register hears of new firms months late, so the survey always misses a little of the economy.
+# Look at the last column. A level carries every error that lasts, and some of those are in neither variance. The register hears of new firms months late, so the survey always misses a little of the economy. And a thin sample of skewed sales usually misses the few large firms outside the take-all group. Its estimate and its standard error are then both too low, for as long as that sample lasts.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 precise = means["total"] <= means["total"].median()
@@ -421,7 +474,7 @@ def sentence(name, test):
         return f"{name} {verb} by {abs(change):.1f}% (±{margin:.1f} points)."
     return (
         f"{name} changed by an estimated {change:+.1f}% (±{margin:.1f} points), "
-        "which is too small for us to tell a rise from a fall."
+        "so we cannot say whether they rose or fell."
     )
 
 
@@ -494,16 +547,19 @@ check_rho(least)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-_, adjusted, variance, _ = analyse(*domains["4451"])
+_, fit, variance, _ = analyse(*domains["4451"])
 for lag in (1, 3, 12):
-    test = movement_tests(adjusted, variance.total, lag=lag)
-    margin = (test["ideal_margin"] / adjusted.shift(lag)).median()
-    print(
-        f"Lag {lag:>2}: margin {margin:.1%}, significant {test['ideal'].mean():.0%}"
-    )
+    print(f"Lag {lag:>2}:", end=" ")
+    for part in ("design", "model", "total"):
+        test = movement_tests(fit.adjusted, getattr(variance, part), lag=lag)
+        print(
+            f"{part} {(test['ideal_margin'] / fit.adjusted.shift(lag)).median():.2%},",
+            end=" ",
+        )
+    print(f"significant {test['ideal'].mean():.0%}")
 
 # %% [markdown]
-# A trend builds up with time, and the margin grows much more slowly, if at all. Over twelve months the model's errors largely cancel, because both months use nearly the same seasonal factor.
+# A trend builds up with time, and the margin grows much more slowly, if at all. Its design part grows, since sampling errors drift apart. Its model part shrinks at twelve months, where both months use nearly the same seasonal factor.
 #
 # ```{solution-end}
 # ```

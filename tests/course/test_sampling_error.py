@@ -19,6 +19,7 @@ def load(tmp_path, monkeypatch):
     replicates.to_csv("replicates.csv")
     replicates.T.cov(ddof=0).to_csv("covariance.csv")
     (1e6 * replicates.T.cov()).to_csv("dollars.csv")
+    (replicates / 1000).to_csv("thousands.csv")
     return lambda start=None, **given: own_series("sales.csv", None, start, None, **NOTHING | given)
 
 
@@ -43,6 +44,7 @@ def test_the_three_ways_to_give_a_sampling_error(load):
             "misaligned.*Set start and end",
         ),
         ({"covariance_file": "dollars.csv"}, "same units"),
+        ({"replicate_file": "thousands.csv"}, "same series, in the same units"),
     ],
 )
 def test_bad_parameters(load, given, message):

@@ -44,7 +44,7 @@ def test_replicates_run_either_way(saved, names):
 @pytest.mark.parametrize(
     ("reader", "text", "message"),
     [
-        (read_covariance, "1,2,3\n4,5,6\n", "No table with months"),
+        (read_covariance, "1,2,3\n4,5,6\n", "No months"),
         (read_covariance, "month,a,b\n2016-01,1,2\n", "both across the top and down"),
         (read_replicates, SQUARE.to_csv(), "on one side only"),
         (read_replicates, "2016-01,1,2\n2016-02,3,4\n", "needs a header row"),

@@ -179,7 +179,8 @@ def test_adjusting_replicates_gives_w_sigma_w_when_the_run_is_linear(short):
         (lambda c: c.to_numpy()[1:, 1:], r"misaligned: its shape is \(92, 92\)"),
         (lambda c: c * np.tri(93), "not symmetric"),
         (lambda c: -c, "not positive semi-definite: 2010-04"),
-        (lambda c: c * (3 - 2 * np.eye(93)), "not positive semi-definite: some combination"),
+        (lambda c: c * (3 - 2 * np.eye(93)), "not positive semi-definite.*correlation of 2.4"),
+        (lambda c: c * (2 * np.eye(93) - 1), "not positive semi-definite: some combination"),
         (lambda c: c.mask(np.eye(93, k=1) > 0), "no number in row 2010-04, column 2010-05"),
     ],
 )
@@ -192,3 +193,23 @@ def test_a_rounded_singular_covariance_is_accepted(short):
     noise = np.random.default_rng(0).normal(size=(93, 10))
     rounded = np.vectorize(lambda x: float(f"{x:.4g}"))(noise @ noise.T)
     assert (adjusted_variance(fitted(short), rounded).standard_error > 0).all()
+
+
+def test_the_robust_variance_knows_an_outlier_however_it_is_written(short):
+    short["2014-06"] *= 2
+    zero = np.zeros((len(short), len(short)))
+    named, numbered = (
+        adjusted_variance(fitted(short, regression={"variables": [name]}), zero, robust=True)
+        for name in ("ao2014.jun", "ao2014.6")
+    )
+    assert numbered.irregular_variance == pytest.approx(named.irregular_variance)
+    own = (OWN[["a"]] * 0).assign(a=lambda table: 1.0 * (table.index == "2014-06"))
+    fit = fitted(short, regression={"user": own, "usertype": "ao"})
+    with pytest.warns(X13Warning, match="outliers that are user regressors"):
+        adjusted_variance(fit, zero, robust=True)
+
+
+def test_another_fits_matrices_are_refused(short):
+    one, other = (fitted(short, x11={"seasonalma": name}) for name in ("s3x1", "s3x9"))
+    with pytest.raises(InputError, match="belongs to another fit"):
+        adjusted_variance(one, np.eye(len(short)), linearization=linearize(other))

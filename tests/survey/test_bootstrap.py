@@ -123,3 +123,33 @@ def test_the_three_tests_of_a_movement():
     ]
     np.testing.assert_allclose(table["correlation"], [0.875, 0, np.nan])
     assert movement_tests(estimate, covariance, lag=3)["movement"].item() == 10.5
+
+
+def test_a_stratum_keeps_its_draws_when_its_label_becomes_a_float(sixty):
+    numbered = sixty.assign(stratum=pd.factorize(sixty["stratum"])[0])
+    before = bootstrap_weights(numbered, **DESIGN, seed=3)
+    assert bootstrap_weights(numbered.astype({"stratum": float}), **DESIGN, seed=3).equals(before)
+
+
+def test_no_known_total_is_passed_over(sixty):
+    weights = bootstrap_weights(sixty, **DESIGN, seed=0)
+    known = {"auxiliary": monthly(sixty["previous"]), "cell": pd.Series("a", sixty.index)}
+    totals = pd.DataFrame({"a": 300_000, "b": 500}, [MAY])
+    with pytest.raises(InputError, match="has a total but no sampled unit"):
+        MonthlyWeights(sixty["weight"], weights, totals=totals, **known)
+    sampled = sixty["weight"] > 1
+    with pytest.raises(InputError, match="cannot be calibrated"):
+        calibrated(sixty[sampled], weights[sampled], total=0)
+
+
+def test_blocks_are_joined_by_their_labels():
+    block = pd.DataFrame([[1.0, 2.0], [2.0, 9.0]], [MAY, MAY + 1], [MAY, MAY + 1])
+    assert block_diagonal(block.iloc[:, ::-1]).equals(block)
+
+
+def test_one_impossible_correlation_among_many_months_is_refused():
+    covariance = np.eye(120)
+    covariance[5, 6] = covariance[6, 5] = 1.01
+    series = pd.Series(1.0, pd.period_range("2010-01", periods=120, freq="M"))
+    with pytest.raises(InputError, match=r"2010-06 and 2010-07 have a correlation of 1\.01"):
+        movement_tests(series, covariance)

@@ -77,3 +77,10 @@ def test_both_routes_to_the_variance_agree(power):
 def test_bad_input(change, message):
     with pytest.raises(InputError, match=message):
         link_series(**{"old": OLD, "new_level": 135, "tau": 1, "power": 1} | change)
+
+
+def test_months_written_as_text_are_put_in_order():
+    old = pd.Series({"2017-03": 30, "2017-01": 10, "2017-02": 20})
+    assert link_series(old, 40, tau=1, power=0).tolist() == [10, 25, 40]
+    with pytest.raises(InputError, match="new_level is -1"):
+        link_series(old, -1, tau=1, power=1)

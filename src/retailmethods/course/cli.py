@@ -19,6 +19,9 @@ from retailmethods.errors import InputError
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return 0, 1 for a failed notebook or render, or 2 for bad input."""
     options = _parser().parse_args(arguments)
+    # The book's matrices are small, so threads inside each notebook would only contend for cores.
+    for library in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(library, "1")
     try:
         options.command(options)
     except (BuildError, InputError, OSError) as error:
@@ -37,9 +40,6 @@ def _report(message: str) -> None:
 def _build(options: argparse.Namespace) -> None:
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {options.jobs}.")
-    # The notebooks already fill the cores; threads inside each would only contend for them.
-    for library in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-        os.environ.setdefault(library, "1")
     _report(f"Open {build(Book.installed(), options.out, jobs=options.jobs, report=_report)}")
 
 

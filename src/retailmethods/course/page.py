@@ -111,9 +111,9 @@ def short_number(value: float, position: float | None = None) -> str:
     return f"{value / 1e6:,g} million" if abs(value) >= 1e6 else f"{value:,g}"
 
 
-def date_axis(axes: Axes) -> None:
+def date_axis(axes: Axes, most: int = 8) -> None:
     """Label months briefly, so that the labels fit however long the span is."""
-    ticks = AutoDateLocator(minticks=3, maxticks=8)
+    ticks = AutoDateLocator(minticks=3, maxticks=most)
     axes.xaxis.set_major_locator(ticks)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
 

@@ -22,12 +22,13 @@ GUESSED_CV, GUESSED_CORRELATION = 0.01, 0.9
 
 @dataclass(frozen=True)
 class SampledSeries:
-    """A series, its sampling covariance, and its replicates if it has any."""
+    """A series, its sampling covariance, and its replicates and survey if it has them."""
 
     sales: pd.Series
     covariance: pd.DataFrame
     replicates: pd.DataFrame | None
     description: str
+    samples: TwoSamples | None = None
 
 
 def survey_series(
@@ -47,7 +48,11 @@ def survey_series(
         "millions of dollars. The samples are linked, and the covariance is the bootstrap's."
     )
     return SampledSeries(
-        linked.estimate / 1e6, linked.covariance / 1e12, linked.replicates / 1e6, description
+        linked.estimate / 1e6,
+        linked.covariance / 1e12,
+        linked.replicates / 1e6,
+        description,
+        samples,
     )
 
 
@@ -77,6 +82,7 @@ def own_series(
         elif replicate_file:
             replicates = on_months(read_replicates(replicate_file), months, "The replicate file")
             covariance = replicate_covariance(replicates)
+            _require_centred(replicates, case.sales)
             name = plain(Path(replicate_file).name)
             text = f"The covariance comes from the {replicates.shape[1]} replicates in {name}."
         else:
@@ -99,6 +105,17 @@ def own_series(
             "error must be in the same units as the series."
         )
     return SampledSeries(case.sales, covariance, replicates, f"{case.description} {text}")
+
+
+def _require_centred(replicates: pd.DataFrame, sales: pd.Series) -> None:
+    """Replicates scatter round their own series. A calibrated one may sit a little to one side."""
+    centre, allowed = replicates.mean(axis=1), 2 * replicates.std(axis=1) + 0.02 * sales.abs()
+    if (far := (centre - sales).abs() > allowed).any():
+        at = int(far.argmax())
+        raise InputError(
+            f"The replicates average {centre.iloc[at]:,.6g} in {far.index[at]}, where the series is "
+            f"{sales.iloc[at]:,.6g}. They must be of the same series, in the same units."
+        )
 
 
 def _pair(cv: str | float | None, correlation: str | float | None) -> tuple[float, float]:

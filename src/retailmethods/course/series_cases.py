@@ -66,6 +66,26 @@ def load_series(
     return SeriesCase(sales, "Sales (million dollars)", description, truth=truth)
 
 
+def load_several(
+    seed: int, file: str | None, codes: str, start: str | None, end: str | None
+) -> tuple[pd.DataFrame, str]:
+    """Load three or more series over the months that they share, with a paragraph on them."""
+    names = [name.strip() for name in str(codes).split("," if "," in str(codes) else None)]
+    if len(set(names)) < max(len(names), 3):
+        raise InputError(f"series must name three or more different series, not {codes!r}.")
+    first, last = month_parameter("start", start), month_parameter("end", end)
+    if file:
+        table = pd.DataFrame({name: read_series(file, name) for name in names}).loc[first:last]
+        shared, source = table.dropna().index, f"the file {plain(Path(file).name)}"
+        table = table.loc[shared.min() : shared.max()] if len(shared) else table[:0]
+    else:
+        economy, source = Economy(seed), "the synthetic economy"
+        table = pd.DataFrame({name: economy.components(name)["sales"] / 1e6 for name in names})
+        table = table.loc[first : last or BOOK_END].rename(columns=SUBSECTORS.to_dict())
+    table = pd.DataFrame({name: _usable(column) for name, column in table.items()})
+    return table, f"This run uses {len(names)} series from {source}, {_span(table.iloc[:, 0])}."
+
+
 def _from_file(file: str, series: str | None, span: slice) -> SeriesCase:
     chosen = read_series(file, series).loc[span]
     sales = _usable(chosen.loc[chosen.first_valid_index() : chosen.last_valid_index()])
@@ -78,8 +98,10 @@ def _from_file(file: str, series: str | None, span: slice) -> SeriesCase:
     if sales.index[0] <= SHUTDOWN[1] <= sales.index[-1]:
         description += (
             " The span includes the spring of 2020. If sales collapsed then, that will dominate "
-            "any average below, so try again with `end` set to 2019-12."
+            "any average below."
         )
+        if (sales.index <= BOOK_END).sum() >= FEWEST_MONTHS:
+            description += " Try again with `end` set to 2019-12."
     official = None
     with suppress(FileFormatError):
         # Without a name, the file's only adjusted series could be of something else.

@@ -88,13 +88,15 @@ def _find_header(grids: list[Grid]) -> tuple[Grid, int]:
                 break
             if len(row) > 2 and looks_like_period(row[0]):
                 if above is None:
-                    raise FileFormatError("The table needs a header row above its first month.")
+                    raise FileFormatError(
+                        "The table needs a header row, whose first cell is not a month."
+                    )
                 found.append((grid, above))
                 break
             above = line
     if not found:
         raise FileFormatError(
-            "No table with months, written like 2016-12, along one side was found."
+            "No months, written like 2016-12, were found in a first column or a top row."
         )
     if len(found) > 1 and found[0][0].sheet is not None:
         sheets = listed(grid.sheet for grid, _ in found)

@@ -28,6 +28,11 @@ class LinearRun:
     specs: Specs
     logs: bool
 
+    @property
+    def choices(self) -> str:
+        """All that the matrices depend on. Runs that agree in this have the same ones."""
+        return repr((self.series.index[0], len(self.series), self.logs, self.specs))
+
     def adjust(self, many: dict[Any, pd.Series], **extra: Any) -> dict[Any, X13Fit]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", X13Warning)

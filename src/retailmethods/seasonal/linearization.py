@@ -3,7 +3,7 @@
 import re
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal
 
@@ -45,6 +45,8 @@ class Linearization:
         ``matrices`` or ``perturbation``.
     notes : tuple of str
         Why it fell back to perturbation, and how it differs from the fit itself.
+    choices : str
+        The fixed specs, by which a fit recognises its own matrices.
     """
 
     adjusted: pd.DataFrame
@@ -52,6 +54,7 @@ class Linearization:
     logs: bool
     method: str
     notes: tuple[str, ...]
+    choices: str = field(repr=False)
 
 
 class _NoMatrixError(Exception):
@@ -106,7 +109,7 @@ def linearize(
         W, R = _perturb(run)
     months = run.series.index
     tables = (pd.DataFrame(matrix, months, months) for matrix in (W, R))
-    return Linearization(next(tables), next(tables), run.logs, method, tuple(notes))
+    return Linearization(next(tables), next(tables), run.logs, method, tuple(notes), run.choices)
 
 
 @cache

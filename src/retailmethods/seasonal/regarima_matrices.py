@@ -1,6 +1,7 @@
 """With its ARMA coefficients fixed, a regARIMA model's estimates and forecasts are linear."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from scipy.linalg import cho_factor, cho_solve, toeplitz
 from scipy.signal import lfilter
 
+from retailmethods.errors import InputError
 from retailmethods.seasonal.filters import Floats
 
 
@@ -36,6 +38,34 @@ class Arima:
         for (operator, _), terms in factors.items():
             polynomials[operator] = np.convolve(polynomials[operator], _factor(terms))
         return cls(differencing, polynomials["AR"], polynomials["MA"])
+
+    @classmethod
+    def from_coefficients(
+        cls,
+        ar: Sequence[float],
+        d: int,
+        ma: Sequence[float],
+        seasonal_ar: Sequence[float],
+        seasonal_d: int,
+        seasonal_ma: Sequence[float],
+    ) -> "Arima":
+        """A monthly model from its regular and seasonal parts. MA terms have the program's sign."""
+        parts = {
+            "AR regular": ar,
+            "MA regular": ma,
+            "AR seasonal": seasonal_ar,
+            "MA seasonal": seasonal_ma,
+        }
+        estimates = {
+            f"{name} {k * (12 if 'seasonal' in name else 1)}": value
+            for name, values in parts.items()
+            for k, value in enumerate(values, 1)
+        }
+        if not all(isinstance(count, int) and count >= 0 for count in (d, seasonal_d)):
+            raise InputError("The numbers of differences must be whole numbers, zero or more.")
+        return cls.from_fit(
+            f"(0 {d} 0)(0 {seasonal_d} 0)", pd.DataFrame({"estimate": estimates}), 12
+        )
 
     def least_squares(self, regressors: Floats) -> Floats:
         """The matrix that turns a series into its generalised least squares coefficients."""

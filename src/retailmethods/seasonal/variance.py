@@ -13,6 +13,7 @@ from retailmethods.seasonal.driver.calls import x13_many
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.driver.spec import words
 from retailmethods.seasonal.filters import Floats
+from retailmethods.seasonal.linear_run import linear_run
 from retailmethods.seasonal.linearization import Linearization, linearize
 from retailmethods.seasonal.series import periods_per_year
 from retailmethods.survey.covariance import checked_covariance, on_months, replicate_covariance
@@ -29,7 +30,9 @@ class AdjustedVariance:
     design, model, total : DataFrame
         Months by months: the part from sampling, the part from the irregular, and their sum.
     irregular_variance : float
-        The estimate of the irregular's variance, in logs unless the fit is additive.
+        The estimate of the irregular's variance, in logs unless the fit is additive. It is zero
+        if sampling error explains all the noise. The model part is then zero too, which says only
+        that it is too small to measure.
     linearization : Linearization
     """
 
@@ -89,7 +92,7 @@ def adjusted_variance(
         raise InputError(f"level must be 'adjusted' or 'trend', not {level!r}.")
     linear = linearization or linearize(fit)
     months = linear.adjusted.index
-    if not months.equals(fit.adjusted.index) or linear.logs == fit.additive:
+    if linearization and linearization.choices != linear_run(fit).choices:
         raise InputError("That linearization belongs to another fit.")
     sampling = checked_covariance(covariance, months).to_numpy()
     W, R, y = linear.adjusted.to_numpy(), linear.irregular.to_numpy(), fit.series[months].to_numpy()
@@ -147,10 +150,22 @@ def _without_priors(fit: X13Fit, logs: bool) -> Floats:
 
 def _robust_weights(fit: X13Fit) -> Floats:
     weights = fit.table("c17").loc[fit.adjusted.index]
-    outliers = {str(name).lstrip("AOLSTC").lower() for name in fit.outliers.index}
+    if {"ao", "ls", "tc"} & set(
+        words(fit.freeze(check=False).get("regression", {}).get("usertype"))
+    ):
+        warnings.warn(
+            "The robust variance gives no zero weights for outliers that are user regressors. "
+            "Name them among the variables instead, as in ao2020.apr.",
+            X13Warning,
+            stacklevel=3,
+        )
+    outliers = {_outlier_date(str(name)) for name in fit.outliers.index}
     monthly = periods_per_year(weights.index) == 12
-    dates = [
-        f"{when.year}.{_MONTH_NAMES[when.month - 1] if monthly else when.quarter}"
-        for when in weights.index
-    ]
-    return np.where(np.isin(dates, list(outliers)), 0.0, weights)
+    dates = [(when.year, when.month if monthly else when.quarter) for when in weights.index]
+    return np.where([date in outliers for date in dates], 0.0, weights)
+
+
+def _outlier_date(name: str) -> tuple[int, int]:
+    """The program repeats a date as it was typed: AO2020.Mar, AO2020.3 or AO2020.03."""
+    year, _, period = name.lower().lstrip("aolstc").partition(".")
+    return int(year), int(period) if period.isdigit() else _MONTH_NAMES.index(period) + 1

@@ -56,7 +56,7 @@ def bootstrap_weights(
     ):
         n = len(rows)
         if share > 0 and n > 1:
-            name = "\n".join(map(str, label if isinstance(label, tuple) else [label]))
+            name = "\n".join(map(_as_text, label if isinstance(label, tuple) else [label]))
             rng = np.random.default_rng(
                 [root, int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])]
             )
@@ -68,3 +68,8 @@ def bootstrap_weights(
             result[rows] *= 1 + np.sqrt(share) * (n / (n - 1) * times - 1)
     names = pd.RangeIndex(1, replicates + 1, name="replicate")
     return pd.DataFrame(result, sample.index, names, copy=False)
+
+
+def _as_text(label: object) -> str:
+    """Appending rows can turn stratum 7 into 7.0, and its draws must not change."""
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label)

@@ -31,7 +31,10 @@ def block_diagonal(*blocks: pd.DataFrame) -> pd.DataFrame:
     months = blocks[0].index.append([block.index for block in blocks[1:]])
     if months.has_duplicates:
         raise InputError(f"More than one block covers {listed(months[months.duplicated()])}.")
-    return pd.DataFrame(block_diag(*blocks), months, months)
+    for block in blocks:
+        if len(odd := block.index.symmetric_difference(block.columns)):
+            raise InputError(f"A block must have the same months on both sides. See {listed(odd)}.")
+    return pd.DataFrame(block_diag(*(block[block.index] for block in blocks)), months, months)
 
 
 def assumed_covariance(series: pd.Series, cv: float, correlation: float) -> pd.DataFrame:
@@ -71,6 +74,12 @@ def checked_covariance(covariance: pd.DataFrame | ArrayLike, months: pd.Index) -
             f"The covariance is not symmetric: it holds {matrix[row, column]:.8g} for "
             f"{months[int(row)]} with {months[int(column)]}, and "
             f"{matrix[column, row]:.8g} the other way."
+        )
+    if np.abs(correlations).max() > 1 + NEGATIVITY:
+        row, column = np.unravel_index(np.abs(correlations).argmax(), correlations.shape)
+        raise InputError(
+            f"The covariance is not positive semi-definite: {months[int(row)]} and "
+            f"{months[int(column)]} have a correlation of {correlations[row, column]:.4g}."
         )
     values = np.linalg.eigvalsh(correlations)
     if values[0] < -NEGATIVITY * np.sqrt(len(values)):

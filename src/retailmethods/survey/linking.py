@@ -123,6 +123,10 @@ def _checked(
     if isinstance(series.index, pd.PeriodIndex | pd.DatetimeIndex):
         checked_series(series, "old")
         series = series.sort_index()
+    elif series.index.astype(str).str.fullmatch(r"\d{4}-\d\d(-\d\d)?").all():
+        series = series.sort_index()
+    if power and level <= 0:
+        raise InputError(f"new_level is {level!r}, so it can be linked only with power=0.")
     values = columns.numbers(series.to_frame("old"), "old")
     if power and (values <= 0).any():
         raise InputError(

@@ -125,15 +125,20 @@ class MonthlyWeights:
         self, auxiliary: pd.DataFrame, totals: pd.DataFrame, codes: columns.Codes, cells: pd.Index
     ) -> None:
         x, months = self._matrix(auxiliary, "auxiliary"), auxiliary.columns
+        if len(empty := totals.columns[totals.abs().sum() > 0].difference(cells)):
+            raise DesignError(f"Cell {listed(empty)} has a total but no sampled unit. Merge it.")
         known = finite_table(totals.reindex(index=months, columns=cells), "totals").to_numpy()
         for k, (rows, weights) in enumerate(zip(self._rows, self._weights, strict=True)):
             left = known[:, k] - x[self._take_all & (codes == k)].sum(axis=0)
             estimated = x[rows].T @ weights
             nothing = np.abs(left) <= 1e-9 * np.abs(known[:, k])
-            if (impossible := ~nothing & ((left < 0) | (estimated <= 0).any(axis=1))).any():
+            impossible = np.where(
+                nothing, (estimated != 0).any(axis=1), (left < 0) | (estimated <= 0).any(axis=1)
+            )
+            if impossible.any():
                 raise DesignError(
                     f"Cell {listed([cells[k]])} cannot be calibrated in "
-                    f"{listed(months[impossible])}: its take-all units exceed the total, or its "
+                    f"{listed(months[impossible])}: its take-all units use up the total, or its "
                     "other units have none of the auxiliary variable in some replicate. Merge it."
                 )
             factor = np.divide(
