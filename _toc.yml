@@ -38,6 +38,17 @@ parts:
       - file: notebooks/15-sample-linking
       - file: notebooks/16-adjusted-variance
       - file: notebooks/17-significant-movement
+  - caption: The time series workbench
+    numbered: 1
+    chapters:
+      - file: notebooks/18-sarima-workbench
+      - file: notebooks/19-state-space
+      - file: notebooks/20-direct-filters
+      - file: notebooks/21-mode-decomposition
+      - file: notebooks/22-bayesian-volatility
+        sections:
+          - file: notebooks/22-factor-models
+          - file: choosing-a-tool
   - caption: Reference
     chapters:
       - file: synthetic-economy

@@ -11,6 +11,7 @@ dependencies:
   - hypothesis>=6.100
   - ipykernel>=6.29
   - ipython>=8.20
+  - ipywidgets>=8.1
   - jupyter-book>=1.0.4,<2
   - jupyter_client>=8.6
   - jupyterlab-myst>=2.4
@@ -38,7 +39,9 @@ dependencies:
   - threadpoolctl>=3
   - pip
   - pip:
+      - arch>=7
       - arviz-stats>=0.8
+      - emd-signal>=1.6
       - sphinx-exercise>=1.2
       - sphinx-mathjax-offline>=0.0.2
       - stanli==0.24.0

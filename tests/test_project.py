@@ -62,7 +62,7 @@ def test_each_platform_gets_the_program_that_has_a_wheel_for_it(project, system,
 def test_method_code_imports_no_truth_files_or_plots(root):
     modules = [
         path
-        for part in ("survey", "seasonal", "states")
+        for part in ("survey", "seasonal", "stan", "states", "workbench")
         for path in (root / "src/retailmethods" / part).rglob("*.py")
     ]
     assert modules

@@ -113,7 +113,7 @@ def _require_centred(replicates: pd.DataFrame, sales: pd.Series) -> None:
     if (far := (centre - sales).abs() > allowed).any():
         at = int(far.argmax())
         raise InputError(
-            f"The replicates average {centre.iloc[at]:,.6g} in {far.index[at]}, where the series is "
+            f"The replicates average {centre.iloc[at]:,.6g} in {far.index[at]}, and the series is "
             f"{sales.iloc[at]:,.6g}. They must be of the same series, in the same units."
         )
 

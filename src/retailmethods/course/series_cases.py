@@ -3,12 +3,13 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from retailmethods.course.cases import month_parameter
 from retailmethods.course.page import plain
-from retailmethods.economy import SUBSECTORS, Economy
+from retailmethods.economy import REGIONS, SUBSECTORS, Economy
 from retailmethods.economy.calendar import SHUTDOWN
 from retailmethods.errors import FileFormatError, InputError, listed
 from retailmethods.files import read_series
@@ -67,12 +68,14 @@ def load_series(
 
 
 def load_several(
-    seed: int, file: str | None, codes: str, start: str | None, end: str | None
+    seed: int, file: str | None, codes: str | None, start: str | None, end: str | None
 ) -> tuple[pd.DataFrame, str]:
     """Load three or more series over the months that they share, with a paragraph on them."""
-    names = [name.strip() for name in str(codes).split("," if "," in str(codes) else None)]
-    if len(set(names)) < max(len(names), 3):
-        raise InputError(f"series must name three or more different series, not {codes!r}.")
+    codes = str(codes or BOOK_SERIES)
+    names = [name.strip() for name in codes.split("," if "," in codes else None)]
+    by_region = len(names) == 1 and not file
+    if not by_region and len(set(names)) < max(len(names), 3):
+        raise InputError('Set series to three or more different series, as in "441 442 448".')
     first, last = month_parameter("start", start), month_parameter("end", end)
     if file:
         table = pd.DataFrame({name: read_series(file, name) for name in names}).loc[first:last]
@@ -80,10 +83,14 @@ def load_several(
         table = table.loc[shared.min() : shared.max()] if len(shared) else table[:0]
     else:
         economy, source = Economy(seed), "the synthetic economy"
-        table = pd.DataFrame({name: economy.components(name)["sales"] / 1e6 for name in names})
+        domains: dict[str, Any] = {name: (name, None) for name in names}
+        if by_region:
+            domains = {str(k): (codes, list(v.index)) for k, v in REGIONS.groupby(REGIONS)}
+            source += f": industry {plain(codes)} in each region"
+        table = pd.DataFrame({k: economy.components(*v)["sales"] / 1e6 for k, v in domains.items()})
         table = table.loc[first : last or BOOK_END].rename(columns=SUBSECTORS.to_dict())
     table = pd.DataFrame({name: _usable(column) for name, column in table.items()})
-    return table, f"This run uses {len(names)} series from {source}, {_span(table.iloc[:, 0])}."
+    return table, f"This run uses {table.shape[1]} series from {source}, {_span(table.iloc[:, 0])}."
 
 
 def _from_file(file: str, series: str | None, span: slice) -> SeriesCase:

@@ -31,6 +31,7 @@ class Program:
     package: str
     name: str
     warmup: int = 200
+    start_within: float = 2.0  # how far from zero a chain may start, on Stan's own scale
     acceptance: float = 0.85
 
     @property
@@ -91,15 +92,7 @@ def sample(
     acceptance = acceptance or program.acceptance
     run = _with_cmdstan if engine == "cmdstanpy" else _with_stanli
     try:
-        flat, divergences = run(
-            program.whole,
-            data,
-            variables,
-            seed,
-            program.warmup,
-            iterations,
-            acceptance,
-        )
+        flat, divergences = run(program, data, variables, seed, iterations, acceptance)
     except (RuntimeError, ValueError) as error:
         raise StanError(
             f"{engine} failed on {program.name}.stan. See RETAILMETHODS_STAN. {error}"
@@ -116,34 +109,39 @@ def _translated(code: str) -> str:
 
 
 def _with_stanli(
-    code: str,
+    program: Program,
     data: Mapping[str, Any],
     variables: Sequence[str],
     seed: int,
-    warmup: int,
     iterations: int,
     acceptance: float,
 ) -> tuple[dict[str, Floats], int]:
     import stanli
 
-    model = stanli.Model(mir=_translated(code), data=dict(data), seed=seed)
+    model = stanli.Model(mir=_translated(program.whole), data=dict(data), seed=seed)
     fit = model.sample(
-        chains=CHAINS, seed=seed, warmup=warmup, samples=iterations, delta=acceptance, refresh=0
+        chains=CHAINS,
+        seed=seed,
+        warmup=program.warmup,
+        samples=iterations,
+        delta=acceptance,
+        init_radius=program.start_within,
+        refresh=0,
     )
     return {name: fit[name] for name in variables}, int(fit.divergences.sum())
 
 
 def _with_cmdstan(
-    code: str,
+    program: Program,
     data: Mapping[str, Any],
     variables: Sequence[str],
     seed: int,
-    warmup: int,
     iterations: int,
     acceptance: float,
 ) -> tuple[dict[str, Floats], int]:
     import cmdstanpy
 
+    code = program.whole
     # A different CmdStan needs its own executable, so its path is part of the name.
     key = hashlib.sha256(f"{cmdstanpy.cmdstan_path()}\n{code}".encode()).hexdigest()[:16]
     source = _cache_folder() / f"model_{key}.stan"
@@ -156,7 +154,8 @@ def _with_cmdstan(
             data=dict(data),
             chains=CHAINS,
             seed=seed,
-            iter_warmup=warmup,
+            iter_warmup=program.warmup,
+            inits=program.start_within,
             iter_sampling=iterations,
             adapt_delta=acceptance,
             show_progress=False,

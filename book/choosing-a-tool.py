@@ -1,0 +1,132 @@
+# ---
+# jupyter:
+#   jupytext:
+#     cell_metadata_filter: tags,jupyter,-all
+#     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Choosing a tool
+#
+# This page closes the workbench. It tries two of its tools together, and then says which to reach for.
+#
+# ## A hybrid: forecasts that feed a filter
+#
+# There are two ways to estimate a trend at the end of a series. A model can forecast the missing side, as X-11 does. Or a [direct filter](notebooks/20-direct-filters.ipynb) can be fitted to do without it. The model has few parameters and may be wrong. The filter assumes less and may overfit.
+#
+# A **hybrid** gives the filter the model's answer as a second input, and lets the training months decide how far to trust it. We try all three on the growth of every subsector. The model is an ARMA(1, 1) fitted by quasi-likelihood, and the target is the low-pass filter of chapter 20.
+
+# %% tags=["parameters"]
+seed = 1
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from retailmethods.course import page
+from retailmethods.course.growth import adjusted_growth
+from retailmethods.economy import SUBSECTORS, Economy
+from retailmethods.workbench import direct_filter, fit_quasi, low_pass, partition, symmetric_weights
+
+page.use_style()
+warnings.filterwarnings("ignore", "The search for")
+growth = adjusted_growth(Economy(seed).totals()[:"2019"].rename(columns=SUBSECTORS))
+
+# %%
+target = low_pass(18)
+weights = symmetric_weights(target, 24)
+weights /= weights.sum()
+
+
+def from_forecasts(series, train):
+    """The two-sided target, with the model's forecasts standing in for the future."""
+    mu, _, ar, ma = fit_quasi("arima", train)
+    x = series - mu
+    next_month = ar * x + ma * lfilter([1, -ar], [1, ma], x)
+    future = next_month * (weights.loc[1:] @ ar ** np.arange(24))
+    return mu + future + lfilter(weights.loc[0:], 1, x)
+
+
+# %%
+def contest(series):
+    split = partition(series, "2012-01")
+    inputs = series.to_frame("growth").assign(model=from_forecasts(series, split.train))
+    train, options = inputs[: split.start - 1], {"length": 12, "decay": 0.05}
+    outputs = {
+        "Model forecasts": inputs["model"],
+        "Direct filter": direct_filter(train["growth"], target, **options).apply(series),
+        "Hybrid": direct_filter(train, target, **options).apply(inputs),
+    }
+    later = series.rolling(49, center=True).apply(lambda x: x @ weights.to_numpy())
+    return split.rmse(pd.DataFrame(outputs).sub(later, axis=0))
+
+
+scores = pd.concat({name: contest(series) for name, series in growth.items()})
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+tested = scores["Out of sample"].unstack()[["Model forecasts", "Direct filter", "Hybrid"]]
+fig, ax = plt.subplots(figsize=(6.4, 4))
+for (name, values), marker in zip(tested.sort_values("Hybrid").items(), "os^", strict=True):
+    ax.plot(values, values.index, marker, label=name)
+ax.set(xlabel="Gap from the target, in points of growth", xlim=(0, None))
+fig.legend(loc="outside upper center", ncols=3)
+page.figure(
+    fig,
+    "Root mean squared error out of sample, from 2012 to 2017.",
+    alt="Three markers close together for each of eleven subsectors.",
+)
+page.table(
+    scores.groupby(level=1, sort=False).mean(),
+    "The mean over the eleven subsectors. The inputs are final adjusted series, for all three alike.",
+    "{:.3f}",
+)
+
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+def verdict(rival):
+    gain = 1 - tested["Hybrid"] / tested[rival]
+    return f"{-gain.mean():+.0%}, with a standard error of {gain.sem():.0%}"
+
+
+page.say(f"""Out of sample, the hybrid's error differs from that of the model's forecasts by {verdict("Model forecasts")}. It differs from the direct filter's by
+{verdict("Direct filter")}. A hybrid of two linear filters is one more linear filter of the same past, so it has no new information to offer. It can only reach further back with fewer weights.
+Expect large gains only when a second input knows something that the first does not.""")
+
+# %% [markdown]
+# ## When to use which
+#
+# | You want to | Use | Watch for |
+# |---|---|---|
+# | Publish an adjusted series | X-11 or SEATS, [chapters 5 to 7](notebooks/05-x11-by-hand.ipynb) | Turning points, and revisions at the end |
+# | Choose a seasonal model | The panel and a forecast race, [chapter 18](notebooks/18-sarima-workbench.ipynb) | An AICC compared across different differences |
+# | Allow for a large, known sampling error | A state space model, [chapter 19](notebooks/19-state-space.ipynb) | A wrong CV now changes the estimate |
+# | Call a turn early | A direct filter, [chapter 20](notebooks/20-direct-filters.ipynb) | False alarms, and overfitting |
+# | Explore a long series with smooth, changing waves | Mode decomposition, [chapter 21](notebooks/21-mode-decomposition.ipynb) | Mixed modes, the ends, and cycles in pure noise |
+# | Give intervals that widen in stormy times | GARCH or stochastic volatility, [chapter 22](notebooks/22-bayesian-volatility.ipynb) | Short series, and single huge months |
+# | Find what several series share | A factor model, [its second part](notebooks/22-factor-models.ipynb) | Series that overlap |
+#
+# (left-out-of-workbench)=
+# ## What iMetrica has, and we leave out
+#
+# | In iMetrica {cite:p}`Monsell-Blakely` | Why it is not here |
+# |---|---|
+# | Downloads from the World Bank, the Federal Reserve, Yahoo! Finance and Reuters | The book runs without a network, as many offices must. Download a file, and `read_series` will take it. |
+# | Financial trading strategies, and high-frequency data | They are not a statistical office's work. The tools here take months or quarters. |
+# | Point-and-click control of every module | A notebook keeps a record of what was done. Only X-13 has a live panel. |
+# | Comparing models by signal extraction diagnostics | The source does not say which. Chapter 7 has the usual diagnostics. |
+# | A Metropolis–Hastings sampler | Stan draws from the same posteriors, and has better checks. |
+# | Multivariate HEAVY, and more than one factor | They need far longer series than monthly statistics have. |
+# | Mode decomposition by direct filters | The source gives no formulas. We offer the kernel variant. |
+# | The regCMPNT program itself | statsmodels has the same Kalman filter, and needs no compiler. |

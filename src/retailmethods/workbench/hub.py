@@ -1,0 +1,112 @@
+"""Prepare a series for a model, and split it into a part to fit and a part to test."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Generic
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError
+from retailmethods.seasonal.series import Dated, checked_series, on_periods, require_positive
+
+FEWEST_TO_FIT = 24
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """Logs, then a ``centre`` subtracted, then division by a ``spread``."""
+
+    log: bool
+    centre: float
+    spread: float
+
+    def apply(self, series: pd.Series) -> pd.Series:
+        """Transform any series in the same way, such as later months of the same one."""
+        series = checked_series(series)
+        if self.log:
+            require_positive(series, "A log")
+        return ((series.apply(np.log) if self.log else series) - self.centre) / self.spread
+
+    def restore(self, values: Dated) -> Dated:
+        """Return results to the original units."""
+        values = values * self.spread + self.centre
+        return values.apply(np.exp) if self.log else values
+
+
+def prepare(
+    series: pd.Series, *, log: bool = False, demean: bool = False, scale: bool = False
+) -> Preparation:
+    """Learn a transformation from a series. Give it the training part only.
+
+    ``scale`` divides by the standard deviation.
+    """
+    values = Preparation(log, 0.0, 1.0).apply(series)
+    if scale and not values.std() > 0:
+        raise InputError("The series does not vary, so it cannot be scaled.")
+    return Preparation(
+        log, float(values.mean()) if demean else 0.0, float(values.std()) if scale else 1.0
+    )
+
+
+@dataclass(frozen=True)
+class Partition(Generic[Dated]):
+    """Data, and the period at which the test ``start`` falls."""
+
+    data: Dated
+    start: pd.Period
+
+    @property
+    def train(self) -> Dated:
+        """The periods before the test."""
+        return self.data.iloc[: self._cut]
+
+    @property
+    def test(self) -> Dated:
+        """The periods held back."""
+        return self.data.iloc[self._cut :]
+
+    def histories(self) -> Iterator[tuple[pd.Period, Dated]]:
+        """Each test period, with all that was known before it."""
+        for position in range(self._cut, len(self.data)):
+            yield self.data.index[position], self.data.iloc[:position]
+
+    def rmse(self, errors: pd.DataFrame) -> pd.DataFrame:
+        """Each column's root mean squared error, in and out of sample.
+
+        A period counts only if every column has an error for it, so that all face the same test.
+        """
+        shared = errors.dropna()
+        parts = {
+            "In sample": shared.index < self.start,
+            "Out of sample": shared.index >= self.start,
+        }
+        return pd.DataFrame(
+            {name: (shared[rows] ** 2).mean() ** 0.5 for name, rows in parts.items()}
+        )
+
+    @property
+    def _cut(self) -> int:
+        return int((self.data.index < self.start).sum())
+
+
+def partition(data: Dated, test: int | str | pd.Period) -> Partition[Dated]:
+    """Hold back the last ``test`` periods, or everything from the period ``test``."""
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        raise InputError(f"data must be a pandas Series or DataFrame, not {type(data).__name__}.")
+    data = on_periods(data, "data")
+    periods = pd.PeriodIndex(data.index)
+    try:
+        start = (
+            periods[-1] + 1 - int(test)
+            if isinstance(test, int | np.integer)
+            else pd.Period(test, periods.freqstr)
+        )
+    except (ValueError, TypeError):
+        raise InputError(f"test must be a number of periods or a date, not {test!r}.") from None
+    if start not in periods[FEWEST_TO_FIT:]:
+        raise InputError(
+            f"The test would start in {start}. It needs {FEWEST_TO_FIT} periods before it, and the "
+            f"data run from {periods[0]} to {periods[-1]}."
+        )
+    return Partition(data, start)

@@ -1,0 +1,102 @@
+"""Empirical mode decomposition, and each mode's changing amplitude and frequency."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import argrelextrema, hilbert
+
+from retailmethods.errors import InputError
+from retailmethods.seasonal.series import checked_series
+from retailmethods.survey.columns import Floats
+
+SIFTS, MOST_MODES, FEWEST_PERIODS = 10, 12, 24
+# The kernel's width over the mean gap between turning points. Ten sifts then keep 93% of a wave
+# with that gap, and 3% of one that is twice as long.
+KERNEL_WIDTH = 1.0
+
+
+def decompose_modes(
+    series: pd.Series, *, method: Literal["spline", "kernel"] = "spline"
+) -> pd.DataFrame:
+    """Split a series into oscillations, fastest first, and a ``residue``. They add to the series.
+
+    Each mode is found by subtracting a local mean ten times. With ``spline`` that is the middle of
+    two cubic envelopes, as Huang and others proposed, computed by PyEMD. With ``kernel`` it is a
+    Gaussian average whose width follows the spacing of the turning points.
+    """
+    series = checked_series(series)
+    if method not in ("spline", "kernel"):
+        raise InputError(f"method must be 'spline' or 'kernel', not {method!r}.")
+    if len(series) < FEWEST_PERIODS:
+        raise InputError(f"A decomposition needs {FEWEST_PERIODS} periods, not {len(series)}.")
+    # The library's stopping rules have fixed thresholds, so it gets the series in standard units.
+    unit = float(series.std()) or 1.0
+    standard = ((series - series.mean()) / unit).to_numpy()
+    modes = _by_splines(standard) if method == "spline" else _by_kernel(standard)
+    table = pd.DataFrame(
+        {f"mode {k}": unit * mode for k, mode in enumerate(modes, 1)}, series.index
+    )
+    return table.assign(residue=series - table.sum(axis=1))
+
+
+def instantaneous(mode: pd.Series) -> pd.DataFrame:
+    """A mode's ``amplitude``, ``phase`` and ``frequency``, in cycles a period."""
+    mode = checked_series(mode, "mode")
+    if len(mode) < 3:
+        raise InputError("A frequency needs at least three periods.")
+    # Zeros after the end keep the transform from wrapping it round to the start.
+    analytic = hilbert(mode.to_numpy(), 2 * len(mode))[: len(mode)]
+    phase = np.unwrap(np.angle(analytic))
+    table = {
+        "amplitude": np.abs(analytic),
+        "phase": phase,
+        "frequency": np.gradient(phase) / (2 * np.pi),
+    }
+    return pd.DataFrame(table, mode.index)
+
+
+def time_frequency(modes: pd.DataFrame, *, bins: int = 50) -> pd.DataFrame:
+    """The modes' amplitudes, as frequencies from 0 to 0.5 by periods. The residue is left out.
+
+    A noisy mode can have a frequency outside that range, which goes in the nearest bin.
+    """
+    edges, grid = np.linspace(0, 0.5, bins + 1), np.zeros((bins, len(modes)))
+    for _, mode in modes.drop(columns="residue", errors="ignore").items():
+        local = instantaneous(mode)
+        grid[np.digitize(local["frequency"], edges[1:-1]), np.arange(len(modes))] += local[
+            "amplitude"
+        ]
+    return pd.DataFrame(grid, pd.Index((edges[1:] + edges[:-1]) / 2, name="frequency"), modes.index)
+
+
+def _turning_points(values: Floats) -> int:
+    return sum(len(argrelextrema(values, side)[0]) for side in (np.greater, np.less))
+
+
+def _by_splines(values: Floats) -> list[Floats]:
+    from PyEMD import EMD
+
+    if _turning_points(values) < 3:
+        return []
+    sifter = EMD(FIXE=SIFTS)
+    sifter.emd(values.copy(), max_imf=MOST_MODES)
+    return list(sifter.get_imfs_and_residue()[0])
+
+
+def _by_kernel(values: Floats) -> list[Floats]:
+    modes: list[Floats] = []
+    n, width = len(values), 0.0
+    while (turns := _turning_points(values)) >= 3 and len(modes) < MOST_MODES:
+        # Growing by half each time keeps a faint ripple from being sifted for ever.
+        width = max(KERNEL_WIDTH * n / turns, 1.5 * width)
+        if width > n / 3:
+            break
+        # A straight line is taken out first, since mirroring it would make a corner at each end.
+        mode = values - np.polyval(np.polyfit(np.arange(n), values, 1), np.arange(n))
+        for _ in range(SIFTS):
+            mode = mode - gaussian_filter1d(mode, width, mode="mirror")
+        modes.append(mode)
+        values = values - mode
+    return modes

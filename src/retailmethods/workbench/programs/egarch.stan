@@ -1,0 +1,29 @@
+// EGARCH(1, 1): the log variance responds to a surprise's size and to its sign.
+data {
+  int<lower=1> N;
+  vector[N] y;
+  vector[4] prior_mean, prior_sd;  // omega, alpha, gamma, beta
+}
+parameters {
+  real omega;
+  real<lower=0> alpha;
+  // Beyond these bounds a large surprise of one sign would lower the variance, and the
+  // recursion can run away.
+  real<lower=-alpha, upper=alpha> gamma;
+  real<lower=0, upper=1> beta;
+}
+transformed parameters {
+  vector[N + 1] h;
+  h[1] = log(variance(y));
+  for (t in 1:N) {
+    real news = alpha * abs(y[t]) + gamma * y[t];
+    h[t + 1] = omega + news * exp(-h[t] / 2) - alpha * sqrt(2 / pi()) + beta * h[t];
+  }
+}
+model {
+  target += normal_lpdf([omega, alpha, gamma, beta] | prior_mean, prior_sd);
+  y ~ normal(0, exp(h[1:N] / 2));
+}
+generated quantities {
+  vector[N + 1] v = exp(h);
+}

@@ -1,0 +1,124 @@
+"""Fit the time series models by Gaussian quasi-likelihood, under the names of their Stan twins."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+from scipy.signal import lfilter
+
+from retailmethods.errors import InputError
+from retailmethods.survey.columns import Floats
+from retailmethods.workbench.model_data import model_table
+
+# The mean and variance of the log of a squared standard normal.
+LOG_SQUARE_MEAN, LOG_SQUARE_VARIANCE = -1.2703628454614782, np.pi**2 / 2
+Result = tuple[dict[str, float], bool]
+
+
+def fit_quasi(
+    model: str, data: pd.Series | pd.DataFrame, *, order: tuple[int, int, int] = (1, 0, 1)
+) -> pd.Series:
+    """Estimate a model of :func:`fit_bayes` by maximising a normal likelihood.
+
+    statsmodels fits ``arima`` and ``dynamic_factor``, and arch fits ``garch`` and ``egarch``. For
+    ``stochastic_volatility``, the log squares are treated as an AR(1) plus normal noise. ``heavy``
+    has one likelihood for each of its two equations. ``factor_volatility`` has no such form.
+
+    Warns
+    -----
+    UserWarning
+        If the search did not converge.
+    """
+    table = model_table(model, data, order)
+    if model == "factor_volatility":
+        raise InputError("factor_volatility has no quasi-likelihood here. Use fit_bayes.")
+    y = table.iloc[:, 0].to_numpy()
+    # Recording also catches the warnings that statsmodels switches on when it is imported.
+    with warnings.catch_warnings(record=True, action="ignore"):
+        if model == "arima":
+            estimates, converged = _arma(y, order)
+        elif model == "dynamic_factor":
+            estimates, converged = _factor(table)
+        elif model == "heavy":
+            estimates, converged = _heavy(y, table["realised"].to_numpy())
+        else:
+            estimates, converged = (
+                _log_squares(y) if model == "stochastic_volatility" else _arch(y, model)
+            )
+    if not converged:
+        warnings.warn(f"The search for the {model} estimates did not converge.", stacklevel=2)
+    return pd.Series(estimates, name=model, dtype=float)
+
+
+def _arma(y: Floats, order: tuple[int, int, int]) -> Result:
+    from statsmodels.tsa.arima.model import ARIMA
+
+    fit = ARIMA(y, order=(order[0], 0, order[2]), trend="c").fit(method_kwargs={"maxiter": 300})
+    estimates = {"mu": fit.params[0], "sigma": np.sqrt(fit.params[-1])}
+    for name, values in [("ar", fit.arparams), ("ma", fit.maparams)]:
+        estimates |= {f"{name} {k}": value for k, value in enumerate(values, 1)}
+    return estimates, fit.mle_retvals["converged"]
+
+
+def _arch(y: Floats, model: str) -> Result:
+    from arch.univariate import EGARCH, GARCH, ZeroMean
+
+    process = GARCH(1, 0, 1) if model == "garch" else EGARCH(1, 1, 1)
+    fit = ZeroMean(y, volatility=process, rescale=False).fit(disp="off", show_warning=False)
+    return {
+        str(name).removesuffix("[1]"): value for name, value in fit.params.items()
+    }, not fit.convergence_flag
+
+
+def _log_squares(y: Floats) -> Result:
+    from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+    # A value that is nearly zero would have a huge negative log, so the squares get a small floor.
+    logs = np.log(np.maximum(y**2, 1e-4 * y.var()))
+    model = SARIMAX(logs - logs.mean(), order=(1, 0, 0), measurement_error=True)
+    with model.fix_params({"var.measurement_error": LOG_SQUARE_VARIANCE}):
+        fit = model.fit([0.9, 0.1], disp=False, maxiter=300)
+    estimates = {
+        "level": logs.mean() - LOG_SQUARE_MEAN,
+        "phi": fit.params[0],
+        "eta": np.sqrt(fit.params[-1]),
+    }
+    return estimates, fit.mle_retvals["converged"]
+
+
+def _factor(table: pd.DataFrame) -> Result:
+    from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
+
+    fit = DynamicFactor(table.to_numpy(), k_factors=1, factor_order=1).fit(disp=False, maxiter=1000)
+    (loadings, variances), phi = fit.params[:-1].reshape(2, -1), fit.params[-1]
+    # statsmodels gives the factor's shocks a variance of 1, where we give it to the factor.
+    loadings = loadings * np.sign(loadings.sum()) / np.sqrt(1 - phi**2)
+    estimates: dict[str, float] = {}
+    for name, values in [("loading", loadings), ("noise", np.sqrt(variances))]:
+        estimates |= {
+            f"{name} {label}": value for label, value in zip(table.columns, values, strict=True)
+        }
+    return estimates | {"phi": phi}, fit.mle_retvals["converged"]
+
+
+def _heavy(y: Floats, realised: Floats) -> Result:
+    estimates: dict[str, float] = {}
+    converged = True
+    for suffix, outcome in [("", y**2), ("_r", realised)]:
+
+        def cost(point: Floats, outcome: Floats = outcome) -> float:
+            omega, alpha, beta = point
+            expected = lfilter(
+                [1], [1, -beta], np.r_[outcome.mean(), omega + alpha * realised[:-1]]
+            )
+            return float(np.mean(np.log(expected) + outcome / expected))
+
+        fit = minimize(
+            cost, np.array([0.1, 0.3, 0.6]), bounds=[(1e-6, None), (0, None), (0, 0.999)]
+        )
+        estimates |= {
+            name + suffix: x for name, x in zip(["omega", "alpha", "beta"], fit.x, strict=True)
+        }
+        converged &= fit.success
+    return estimates, converged

@@ -1,0 +1,193 @@
+"""Made-up series with known parameters, for practice and for testing a method."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from retailmethods.errors import InputError, listed
+from retailmethods.seasonal.regarima_matrices import Arima
+from retailmethods.survey.columns import Floats
+from retailmethods.workbench import volatility
+
+INNOVATIONS = ("normal", "t", "skewed")
+BURN_IN = 300
+LONGEST = 50_000
+
+
+class Simulator:
+    """Draws monthly series of one length. Each call gives a new series.
+
+    Parameters
+    ----------
+    length : int
+        The number of months, which begin in January 2000.
+    seed : int, optional
+    innovations : {"normal", "t", "skewed"}
+        The shocks' distribution: normal, Student's t with 5 degrees of freedom, or a centred gamma
+        with shape 4. Each has a mean of 0 and a variance of 1.
+    """
+
+    def __init__(
+        self,
+        length: int,
+        *,
+        seed: int | np.random.Generator | None = None,
+        innovations: str = "normal",
+    ) -> None:
+        if not isinstance(length, int | np.integer) or not 1 <= length <= LONGEST:
+            raise InputError(
+                f"length must be a whole number from 1 to {LONGEST:,}, not {length!r}."
+            )
+        if innovations not in INNOVATIONS:
+            raise InputError(
+                f"innovations must be one of {listed(INNOVATIONS)}, not {innovations!r}."
+            )
+        self._rng, self._innovations = np.random.default_rng(seed), innovations
+        self._months = pd.period_range("2000-01", periods=length, freq="M", name="month")
+
+    def sarima(
+        self,
+        *,
+        ar: Sequence[float] = (),
+        d: int = 0,
+        ma: Sequence[float] = (),
+        seasonal_ar: Sequence[float] = (),
+        seasonal_d: int = 0,
+        seasonal_ma: Sequence[float] = (),
+        sd: float = 1.0,
+    ) -> pd.Series:
+        """A seasonal ARIMA series that starts near zero. MA coefficients have X-13's sign."""
+        model = Arima.from_coefficients(ar, d, ma, seasonal_ar, seasonal_d, seasonal_ma)
+        _require(
+            bool((np.abs(np.roots(model.ar)) < 1).all()), "The AR coefficients must be stationary"
+        )
+        changes = lfilter(model.ma, model.ar, sd * self._shocks())[BURN_IN:]
+        return pd.Series(lfilter([1], model.differencing, changes), self._months)
+
+    def trend(
+        self, *, slope: float = 0.0, level_sd: float = 1.0, slope_sd: float = 0.0
+    ) -> pd.Series:
+        """A local linear trend: both its level and its slope wander."""
+        level, bend = self._shocks(2)[BURN_IN:].T
+        return pd.Series(
+            np.cumsum(slope + slope_sd * bend.cumsum() + level_sd * level), self._months
+        )
+
+    def cycles(
+        self, count: int = 2, *, period: float = 48, damping: float = 0.95, correlation: float = 0.7
+    ) -> pd.DataFrame:
+        """Stochastic cycles of one period, each with variance 1, and any two equally correlated."""
+        _require(
+            count >= 1 and period > 2 and 0 <= damping < 1,
+            "Cycles need a period above 2 and a damping from 0 to below 1",
+        )
+        _require(0 <= correlation <= 1, "correlation must lie from 0 to 1")
+        shocks = self._shocks(count + 1) + 1j * self._shocks(count + 1)
+        mixed = np.sqrt(correlation) * shocks[:, :1] + np.sqrt(1 - correlation) * shocks[:, 1:]
+        turn = damping * np.exp(2j * np.pi / period)
+        values = lfilter([np.sqrt(1 - damping**2)], [1, -turn], mixed, axis=0).real
+        return pd.DataFrame(values[BURN_IN:], self._months)
+
+    def garch(self, *, omega: float = 0.1, alpha: float = 0.15, beta: float = 0.75) -> pd.DataFrame:
+        """GARCH(1, 1): the ``value`` and its true ``volatility``, which is a standard deviation."""
+        _require(
+            omega > 0 and min(alpha, beta) >= 0 and alpha + beta < 1,
+            "GARCH needs omega above 0, and alpha and beta at least 0 with a sum below 1",
+        )
+        shocks = self._shocks()
+        return self._scaled(
+            shocks,
+            volatility.garch_variances(shocks, omega / (1 - alpha - beta), omega, alpha, beta),
+        )
+
+    def egarch(
+        self, *, omega: float = 0.0, alpha: float = 0.3, gamma: float = -0.15, beta: float = 0.9
+    ) -> pd.DataFrame:
+        """EGARCH(1, 1), in which a fall raises the volatility more than a rise if gamma < 0."""
+        _require(abs(beta) < 1, "beta must lie between -1 and 1")
+        shocks = self._shocks()
+        return self._scaled(
+            shocks, volatility.egarch_variances(shocks, 1.0, omega, alpha, gamma, beta)
+        )
+
+    def stochastic_volatility(
+        self, *, level: float = 0.0, phi: float = 0.9, eta: float = 0.4
+    ) -> pd.DataFrame:
+        """The log variance is an AR(1) around ``level``, with normal shocks of size ``eta``."""
+        _require(abs(phi) < 1, "phi must lie between -1 and 1")
+        moves = self._rng.standard_normal(BURN_IN + len(self._months))
+        return self._scaled(
+            self._shocks(), volatility.stochastic_variances(moves, level, level, phi, eta)
+        )
+
+    def dynamic_factor(
+        self, loadings: Sequence[float], *, phi: float = 0.7, noise: float = 0.5
+    ) -> pd.DataFrame:
+        """One series for each loading on an AR(1) ``factor`` of variance 1, which comes last."""
+        _require(abs(phi) < 1, "phi must lie between -1 and 1")
+        return self._load(self.sarima(ar=[phi], sd=np.sqrt(1 - phi**2)), loadings, noise)
+
+    def factor_volatility(
+        self, loadings: Sequence[float], *, phi: float = 0.9, eta: float = 0.4, noise: float = 0.5
+    ) -> pd.DataFrame:
+        """The same for a ``factor`` with stochastic ``volatility``, which are the last columns."""
+        factor = self.stochastic_volatility(phi=phi, eta=eta)
+        return self._load(factor["value"], loadings, noise).join(factor["volatility"])
+
+    def heavy(
+        self,
+        *,
+        omega: float = 0.05,
+        alpha: float = 0.4,
+        beta: float = 0.55,
+        omega_r: float = 0.1,
+        alpha_r: float = 0.4,
+        beta_r: float = 0.5,
+        shape: float = 5.0,
+    ) -> pd.DataFrame:
+        """HEAVY: a ``realised`` measure, with gamma noise of a ``shape``, drives volatility."""
+        _require(
+            min(omega, omega_r, shape) > 0
+            and min(alpha, beta, alpha_r, beta_r) >= 0
+            and max(beta, alpha_r + beta_r) < 1,
+            "HEAVY needs positive coefficients, with beta and alpha_r + beta_r below 1",
+        )
+        shocks = self._shocks()
+        given = {
+            "omega": omega,
+            "alpha": alpha,
+            "beta": beta,
+            "omega_r": omega_r,
+            "alpha_r": alpha_r,
+            "beta_r": beta_r,
+        }
+        variances, realised = volatility.heavy_variances(
+            self._rng.gamma(shape, 1 / shape, len(shocks)), 1.0, 1.0, given
+        )
+        return self._scaled(shocks, variances).assign(realised=realised[BURN_IN:])
+
+    def _shocks(self, *width: int) -> Floats:
+        size = (BURN_IN + len(self._months), *width)
+        if self._innovations == "t":
+            return self._rng.standard_t(5, size) * np.sqrt(3 / 5)
+        if self._innovations == "skewed":
+            return (self._rng.gamma(4, size=size) - 4) / 2
+        return self._rng.standard_normal(size)
+
+    def _scaled(self, shocks: Floats, variances: Floats) -> pd.DataFrame:
+        spread = np.sqrt(variances[BURN_IN:])
+        return pd.DataFrame(
+            {"value": spread * shocks[BURN_IN:], "volatility": spread}, self._months
+        )
+
+    def _load(self, factor: pd.Series, loadings: Sequence[float], noise: float) -> pd.DataFrame:
+        values = np.outer(factor, loadings) + noise * self._shocks(len(loadings))[BURN_IN:]
+        names = [f"series {k + 1}" for k in range(len(loadings))]
+        return pd.DataFrame(values, self._months, names).assign(factor=factor)
+
+
+def _require(sound: bool, rule: str) -> None:
+    if not sound:
+        raise InputError(f"{rule}.")
