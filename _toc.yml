@@ -49,6 +49,10 @@ parts:
         sections:
           - file: notebooks/22-factor-models
           - file: choosing-a-tool
+  - caption: Capstone
+    numbered: 1
+    chapters:
+      - file: notebooks/23-monthly-release
   - caption: Reference
     chapters:
       - file: synthetic-economy

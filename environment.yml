@@ -5,8 +5,10 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - cloudpickle>=3
   - cmdstan
   - cmdstanpy>=1.3
+  - distributed>=2024.8
   - filelock>=3.16
   - hypothesis>=6.100
   - ipykernel>=6.29
@@ -17,6 +19,7 @@ dependencies:
   - jupyterlab-myst>=2.4
   - jupyterlab>=4.2
   - jupytext>=1.17
+  - loky>=3.5
   - matplotlib>=3.9
   - mypy>=1.13
   - nbformat>=5.10
@@ -27,6 +30,7 @@ dependencies:
   - papermill>=2.6
   - platformdirs>=4
   - pyarrow>=18
+  - pybtex>=0.24
   - pytest-xdist>=3.5
   - pytest>=8
   - python-calamine>=0.3
@@ -37,6 +41,7 @@ dependencies:
   - sphinx>=7
   - statsmodels>=0.14.5
   - threadpoolctl>=3
+  - tqdm>=4.66
   - pip
   - pip:
       - arch>=7

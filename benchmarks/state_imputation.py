@@ -64,7 +64,7 @@ def save_inputs(scale: float, path: Path) -> None:
 
 def one_month(path: Path) -> None:
     inputs, start = pickle.loads(path.read_bytes()), time.perf_counter()
-    fits = estimate_states(**inputs, seed=0).fits
+    fits = estimate_states(**inputs, seed=0, workers=1).fits
     seconds = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e9 if sys.platform == "darwin" else 1e9 / 1024

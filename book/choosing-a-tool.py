@@ -54,9 +54,14 @@ def from_forecasts(series, train):
     """The two-sided target, with the model's forecasts standing in for the future."""
     mu, _, ar, ma = fit_quasi("arima", train)
     x = series - mu
-    next_month = ar * x + ma * lfilter([1, -ar], [1, ma], x)
+    shocks = lfilter([1, -ar], [1, ma], x)
+    next_month = ar * x + ma * shocks  # each later forecast is ar times the one before
     future = next_month * (weights.loc[1:] @ ar ** np.arange(24))
     return mu + future + lfilter(weights.loc[0:], 1, x)
+
+
+# %% [markdown]
+# Each subsector's three estimates are fitted before 2012, and scored against the target as it is seen two years later.
 
 
 # %%

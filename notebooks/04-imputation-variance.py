@@ -30,19 +30,22 @@
 seed = 1
 rate = 0.3  # the chance that a firm does not respond
 replicates = 4000  # samples drawn for each result
+sample_file = None  # the path of your own sample, for the last section
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from retailmethods import impute, imputed_total, survey_total
+from retailmethods import impute, imputed_total, run_tasks, survey_total
 from retailmethods.course import page
 from retailmethods.course.cases import INDUSTRIES
 from retailmethods.course.checks import SelfCheck
+from retailmethods.course.own_survey import own_survey
 from retailmethods.economy import Economy, Register, draw_sample, stratify
 
 page.use_style()
+own = own_survey(sample_file)
 page.require(0 < rate <= 0.6, "rate must be above 0 and at most 0.6.")
 page.require(replicates >= 100, "replicates must be at least 100.")
 rng = np.random.default_rng(seed)
@@ -239,7 +242,7 @@ print(f"Interval: {low:,.0f} to {high:,.0f}. Truth: {gentle['true'].sum():,.0f}"
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def trials(population, rate, count=replicates, inflate=False):
+def trials(population, rate, count=replicates, inflate=False, rng=rng):
     """Return each trial's error, and its variance by four methods."""
     strata = [
         rows for _, rows in population.reset_index(drop=True).groupby("stratum")
@@ -336,11 +339,12 @@ most of this population left to sampling, neither is far off, though the first c
 each leans. The economy will give them a harder test.""")
 
 # %% [markdown]
-# How does this change as fewer firms respond?
+# How does this change as fewer firms respond? The package's `run_tasks` is a loop that can use every core. It gives each run its own random numbers, so the results are the same on any machine.
 
 # %%
 rates = [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6]
-runs = {f: trials(gentle, f) for f in rates}
+results = run_tasks(lambda f, rng: trials(gentle, f, rng=rng), rates, seed=rng)
+runs = dict(zip(rates, results, strict=True))
 by_rate = pd.DataFrame({f: covers(*run).mean() for f, run in runs.items()}).T
 
 
@@ -383,7 +387,10 @@ plan = stratify(Register(economy).frame("2017-01"), 6000)
 plan[["previous", "true"]] = economy.firm_sales(["2017-11", "2017-12"], plan.index)
 
 populations = {name: plan[plan["naics"] == code] for code, name in INDUSTRIES.items()}
-outcomes = {name: trials(firms, rate) for name, firms in populations.items()}
+results = run_tasks(
+    lambda firms, rng: trials(firms, rate, rng=rng), populations.values(), seed=rng
+)
+outcomes = dict(zip(populations, results, strict=True))
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 on_economy = pd.DataFrame(
@@ -532,6 +539,28 @@ few very large chains, as real retailing has, so we expected it to be the harder
 # %% [markdown]
 # Two limits remain. The method assumes that nonresponse is missing at random, and no variance measures the bias when it is not. It also treats last month's values as reported. If they were imputed too, as in chapter 3, there is more error than it counts.
 #
+# ## On your own sample
+#
+# Set `sample_file` at the top to [a month of your own survey](../own-files.md). Each industry is then imputed by its own ratio, and gets both standard errors. With full response they are the same, and are those of chapter 1.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if own:
+    page.say(own.description)
+    totals = own.national["estimate"]
+    mine = pd.DataFrame(
+        {
+            "Total": totals,
+            "Naive error": own.national["naive"] ** 0.5,
+            "Kim–Rao error": own.national["variance"] ** 0.5,
+        }
+    )
+    page.table(
+        mine.assign(CV=mine["Kim–Rao error"] / totals).rename_axis("Industry"),
+        "Your totals after imputation, with their standard errors.",
+        {"CV": "{:.1%}"},
+    )
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} A census with gaps

@@ -52,6 +52,7 @@ from retailmethods import (
     X13Warning,
     advance_total,
     forecast_units,
+    run_tasks,
     screen_forecasts,
     x13,
 )
@@ -333,8 +334,9 @@ def policies(units):
 
 def study(cells, methods=policies, chances=lambda units: units["chance"]):
     """Return each draw's error in the link relative, and sums of squared prediction errors."""
-    errors, squares = {}, {}
-    for key, units in cells.items():
+
+    def one(key, rng):
+        units = cells[key]
         w, x, y, guess = (
             units[["weight", "previous", "later", "forecast"]].to_numpy().T
         )
@@ -345,15 +347,22 @@ def study(cells, methods=policies, chances=lambda units: units["chance"]):
             label: linked(units, replied, forecasts, models[key].growth, update)
             for label, (forecasts, update) in methods(units).items()
         }
-        errors[key] = pd.DataFrame(ratios) - w @ y / (w @ x)
         hidden = ~replied & ~np.isnan(guess)
         implied = (hidden * (y - np.outer(ratios["No imputation"], x)) ** 2).sum(
             axis=0
         )
         direct = hidden.sum(axis=0) * np.nan_to_num(y - guess) ** 2
         certain = (units["group"] != "noncertainty").to_numpy()
-        for kind, which in [("Certainty", certain), ("Noncertainty", ~certain)]:
-            squares[*key, kind] = implied[which].sum(), direct[which].sum()
+        kinds = {"Certainty": certain, "Noncertainty": ~certain}
+        sums = {
+            (*key, kind): (implied[rows].sum(), direct[rows].sum())
+            for kind, rows in kinds.items()
+        }
+        return pd.DataFrame(ratios) - w @ y / (w @ x), sums
+
+    results = run_tasks(one, cells, seed=rng, label="Industry-months")
+    errors = {key: result[0] for key, result in zip(cells, results, strict=True)}
+    squares = {key: pair for _, sums in results for key, pair in sums.items()}
     squares = pd.DataFrame(squares, index=["implied", "forecast"]).T
     return pd.concat(
         errors, names=["industry", "month", "draw"]

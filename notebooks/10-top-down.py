@@ -30,6 +30,8 @@
 seed = 1
 month = "2019-07"  # from 2019-01 to 2021-12
 scale = 1.0  # 10 is the size of the US, and takes some minutes
+sample_file = None  # for the last section: the paths of your own sample
+frame_file = None  # and frame
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import matplotlib.pyplot as plt
@@ -39,10 +41,12 @@ import pandas as pd
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
+from retailmethods.course.own_survey import own_survey
 from retailmethods.course.state_cases import Office, state_month
 from retailmethods.states import CROSSWALK, payroll_year, top_down
 
 page.use_style()
+own = own_survey(sample_file, frame_file, needs_frame=True)
 month = state_month(month)
 office = Office(seed, scale)
 
@@ -378,6 +382,31 @@ payroll standard error to {shrunk:.0%} of its proper size.""")
 # %% [markdown]
 # To do better we need sales that were observed in the state. The next two chapters go and find some.
 #
+# ## On your own frame and sample
+#
+# Set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The sample gives each industry's national total, as in chapter 4, and the frame's payroll shares it out. The result is the table `mine`.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if own:
+    page.say(own.description)
+    mine = top_down(own.frame, own.national)
+    summed = (
+        mine.groupby("state")[
+            ["estimate", "variance", "establishments", "no_payroll"]
+        ]
+        .sum()
+        .query("establishments + no_payroll > 0")
+    )
+    summed["variance"] = summed["variance"] ** 0.5 / summed["estimate"]
+    page.table(
+        summed.set_axis(
+            ["Sales", "CV", "Stores", "With no payroll"], axis=1
+        ).rename_axis("State"),
+        "Your top-down estimates, added over the subsectors.",
+        {"CV": "{:.1%}"},
+    )
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} A new store

@@ -39,7 +39,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from retailmethods import StanWarning, impute_establishments
+from retailmethods import StanWarning, impute_establishments, run_tasks
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
@@ -117,7 +117,7 @@ assert np.allclose(B.sum(axis=0), 0)
 basis = icar_basis()
 
 
-def made_up(count, bend=0):
+def made_up(count, bend=0, rng=rng):
     tau = 0.25 * basis @ rng.normal(size=50)
     state, naics = rng.choice(basis.index, count), rng.integers(5, size=count)
     x = rng.normal(12, 1, count)
@@ -282,23 +282,27 @@ print(f"One draw: {np.expm1(z).sum():,.0f}")
 totals = fit.totals["CO"]
 print(f"All draws: mean {totals.mean():,.0f}, sd {totals.std():,.0f}")
 
+
 # %% [markdown]
 # A store's impute is its mean over the draws. A state's variance is the variance of its totals. Multiple imputation usually adds a second term, for the sampling variance within each completed file. Our completed file is the whole frame, so that term is zero {cite:p}`Vink-van-Buuren-2014`.
 #
 # (imputation-coverage)=
 # Now the test that matters. We make many industries, and count how often the middle 90% of the draws holds the true total of the hidden stores.
 
+
 # %%
-hits = []
-for _ in range(replicates):
-    frame, _ = made_up(1500)
+def one_industry(_, rng):
+    frame, _ = made_up(1500, rng=rng)
     trial = impute_establishments(frame, draws=400, iterations=100, seed=rng)
     hidden = frame[frame["sales"].isna()].groupby("state")["true"].sum()
     inside = hidden.between(
         *trial.totals[hidden.index].quantile([0.05, 0.95]).to_numpy()
     )
     slope = trial.summary.loc["beta"]
-    hits.append({**inside, "slope": slope["low"] <= 0.85 <= slope["high"]})
+    return {**inside, "slope": slope["low"] <= 0.85 <= slope["high"]}
+
+
+hits = run_tasks(one_industry, range(replicates), seed=rng, label="Industries")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 hits = pd.DataFrame(hits).astype(float)

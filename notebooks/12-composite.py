@@ -31,6 +31,8 @@ seed = 1
 month = "2019-07"  # from 2019-01 to 2021-12
 scale = 1.0  # 10 is the size of the US, and takes some minutes
 draws = 1000  # imputations of each missing store
+sample_file = None  # for the last section: the paths of your own sample
+frame_file = None  # and frame
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import warnings
@@ -42,11 +44,18 @@ import pandas as pd
 from retailmethods import StanWarning, composite
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
+from retailmethods.course.own_survey import own_survey
 from retailmethods.course.state_cases import Office, state_month
 from retailmethods.economy import SUBSECTORS
-from retailmethods.states import bottom_up, period_factor, retail_period
+from retailmethods.states import (
+    bottom_up,
+    estimate_states,
+    period_factor,
+    retail_period,
+)
 
 page.use_style()
+own = own_survey(sample_file, frame_file, needs_frame=True)
 # This page counts the fits that fail a check. In your own work, leave the warning on.
 warnings.simplefilter("ignore", StanWarning)
 month = state_month(month)
@@ -427,6 +436,43 @@ wins = by_subsector["Composite"] < by_subsector["Top-down"]
 page.say(f"""In this month the composite beats the top-down estimate in {wins.sum()} of the 11 subsectors. We chose
 how much the feeds cover, and our states have few chain stores to stretch at scale 1, so do not read this as a mark for
 the Bureau's own figures. [Chapter 13](13-state-release.ipynb) gives the full verdict, over repeated samples.""")
+
+# %% [markdown]
+# ## On your own frame and sample
+#
+# Set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The whole estimator then runs on them, with no third parties, and with the sample's own totals as the published ones. The result is `mine`.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if own:
+    page.say(own.description)
+    survey = own.national["estimate"]
+    mine = estimate_states(
+        own.frame,
+        own.national,
+        own.sample["sales"].dropna(),
+        month=month,
+        published=survey.groupby(survey.index.str[:3]).sum(),
+        draws=draws,
+        seed=seed,
+    )
+    names = {
+        "direct": "Directly collected",
+        "top_down": "Top-down",
+        "bottom_up": "Bottom-up",
+        "estimate": "Composite",
+    }
+    summed = (
+        mine.table[list(names)]
+        .groupby("state")
+        .sum()
+        .query("estimate > 0")
+        .rename(columns=names)
+    )
+    page.table(
+        summed.rename_axis("State"), "Your estimates, added over the subsectors."
+    )
+    for code, problem in mine.fits["problems"][mine.fits["problems"] != ""].items():
+        page.say(f"Industry {code}: {page.plain(problem)}")
 
 # %% [markdown]
 # ## Exercises

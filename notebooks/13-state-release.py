@@ -43,7 +43,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from retailmethods import StanWarning
+from retailmethods import StanWarning, run_tasks
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
@@ -302,7 +302,7 @@ def one_run(number):
     return pair, other.correlation(month), other.survey.sample["weight"]
 
 
-repeats = [one_run(number) for number in range(samples)]
+repeats = run_tasks(one_run, range(samples), label="Samples")
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}

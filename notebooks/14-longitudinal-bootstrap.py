@@ -38,7 +38,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from retailmethods import bootstrap_weights, survey_total
+from retailmethods import bootstrap_weights, run_tasks, survey_total
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.variance_cases import TwoSamples
@@ -289,7 +289,7 @@ true, tax = (
 )
 
 
-def one_sample():
+def one_sample(_, rng):
     sample = draw_sample(plan, rng)
     weights = bootstrap_weights(sample, **design, replicates=200, seed=rng)
     known = {"auxiliary": tax.loc[sample.index], "totals": tax.sum()}
@@ -301,8 +301,7 @@ def one_sample():
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 rows = []
-for _ in range(samples):
-    error, draws = one_sample()
+for error, draws in run_tasks(one_sample, range(samples), seed=rng, label="Samples"):
     may, june = draws.to_numpy()
     rows.append(
         [

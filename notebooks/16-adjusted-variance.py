@@ -46,7 +46,14 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import toeplitz
 
-from retailmethods import X13Warning, adjusted_variance, linearize, x13, x13_many
+from retailmethods import (
+    X13Warning,
+    adjusted_variance,
+    linearize,
+    run_tasks,
+    x13,
+    x13_many,
+)
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.sampling_error import own_series, survey_series
@@ -339,7 +346,7 @@ else:
 
 
 # %%
-def made_up(count, months=120, cv=0.01, moving_average=0.0, slump=None):
+def made_up(count, months=120, cv=0.01, moving_average=0.0, slump=None, rng=rng):
     """Return the true adjusted series, the estimates, and their sampling covariance."""
     t = np.arange(months)
     trend = 0.003 * t - (0.03 * (6 - np.abs(t - slump)).clip(0) if slump else 0)
@@ -360,8 +367,8 @@ def covered(error, variance):
     ]
 
 
-def fair_test(cv=0.01, multiplies=False, robust=False, **x11):
-    true, estimates, sampling = made_up(simulations, cv=cv)
+def fair_test(rng, cv=0.01, multiplies=False, robust=False, **x11):
+    true, estimates, sampling = made_up(simulations, cv=cv, rng=rng)
     there, back = (np.exp, np.log) if multiplies else (np.asarray, np.asarray)
     fits = x13_many(
         pd.DataFrame(
@@ -397,9 +404,10 @@ settings = {
     "A census": {"cv": 0},
     "A census, no value extreme": {"cv": 0, "sigmalim": [40, 50]},
 }
-fair = pd.DataFrame(
-    {name: fair_test(**options) for name, options in settings.items()}
-).T
+tested = run_tasks(
+    lambda options, rng: fair_test(rng, **options), settings.values(), seed=rng
+)
+fair = pd.DataFrame(tested, list(settings))
 noise = fair.pop("noise").max()
 page.table(
     fair,

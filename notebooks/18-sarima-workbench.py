@@ -34,7 +34,7 @@ start = None  # such as "2005-01"
 end = None
 test_months = 24  # held back from the fitting
 innovations = "normal"  # or "t" or "skewed", for the simulators
-replicates = 100  # made-up series in the test of the tests
+replicates = 300  # made-up series in the test of the tests
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import warnings
@@ -103,7 +103,7 @@ assert np.allclose(preparation.restore(standard), case.sales)
 # w_t = \varepsilon_t - \theta \varepsilon_{t-1} - \Theta \varepsilon_{t-12} + \theta \Theta \varepsilon_{t-13} .
 # $$
 #
-# Its lag-1 autocorrelation should be $-\theta / (1 + \theta^2)$, which is $-0.4$ when $\theta = 0.5$. We can check the package's simulator against that.
+# Its lag-1 autocorrelation should be $-\theta / (1 + \theta^2)$, which is $-0.4$ when $\theta = 0.5$. We can check the package's simulator against that. It writes MA terms with a minus sign, as X-13 does.
 
 # %%
 airline = {"d": 1, "ma": [0.5], "seasonal_d": 1, "seasonal_ma": [0.6], "sd": 0.02}
@@ -319,7 +319,7 @@ page.table(
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The first rule is no rule at all. The test promises 5% and gives {choices.iloc[:, 1].mean():.0%}. Its promise is for long series, and ten years is not long for eight extra terms.
+page.say(f"""The first rule is no rule at all. The test promises 5% and gives {choices.iloc[:, 1].mean():.0%}. Its promise is exact only for a very long series.
 The AICC charges for each term, and promises no error rate.""")
 
 
@@ -333,11 +333,13 @@ The AICC charges for each term, and promises no error rate.""")
 def prefers_rival(factor):
     pair = [
         x13_many(
-            factor * made_up, **candidates[name] | {"regression": None}, **shared
+            factor * made_up.iloc[:, :50],
+            **candidates[name] | {"regression": None},
+            **shared,
         )
         for name in ("Airline", "Seasonal AR")
     ]
-    return np.mean([pair[1][k].aicc < pair[0][k].aicc for k in made_up])
+    return np.mean([pair[1][k].aicc < pair[0][k].aicc for k in pair[0]])
 
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}

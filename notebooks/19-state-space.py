@@ -19,7 +19,7 @@
 #
 # X-11 passes sampling error straight through to the adjusted series. It has no choice, since nobody told it that the error was there. But we know a good deal about that error. Chapter 14 gave us its size in every month, and how long it lasts.
 #
-# In this chapter you will write a series as a sum of parts, each with its own small model, and make the sampling error one of them. This is the idea of the Census Bureau's program regComponent {cite:p}`Bell-2011`, which iMetrica uses {cite:p}`Monsell-Blakely`. Then you will see whether it beats X-11 and SEATS.
+# In this chapter you will write a series as a sum of parts, each with its own small model, and make the sampling error one of them. This is the idea of the Census Bureau's program regCMPNT {cite:p}`Bell-2011`, which iMetrica uses {cite:p}`Monsell-Blakely`. Then you will see whether it beats X-11 and SEATS.
 #
 # :::{admonition} Before you start
 # :class: tip
@@ -46,7 +46,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import curve_fit
 
-from retailmethods import X13Warning, adjusted_variance, x13
+from retailmethods import X13Warning, adjusted_variance, run_tasks, x13
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.sampling_error import own_series, survey_series
@@ -97,7 +97,7 @@ print(f"Last month: {guess:.2f}, with variance {variance:.2f}")
 # %% [markdown]
 # The filter gives two more things. Its surprises make the likelihood, so we can estimate variances that we do not know. And a second pass, backwards, lets later months improve earlier guesses. That is **smoothing**.
 #
-# The package builds such models on statsmodels' filter. A component is described by the polynomial that differences it to noise, so `[1, -1]` is our random walk. In the last month, filtering and smoothing agree.
+# The package builds such models on statsmodels' filter. A component is described by the sum that turns it into noise. For a random walk, this month minus last month is noise, so its weights are `[1, -1]`. In the last month, filtering and smoothing agree.
 
 # %%
 parts = {"truth": Component([1, -1], variance=1), "error": Component(variance=2)}
@@ -117,7 +117,7 @@ page.say(case.description)
 # y_t = X_t \beta + C_t + S_t + I_t .
 # $$
 #
-# The regressors $X_t$ are those of chapter 6, and we borrow them from an X-13 run. The trend $C_t$ is a random walk with a steady drift. The seasonal $S_t$ may change slowly: any twelve months in a row add up to noise, which is the polynomial of twelve ones. The irregular $I_t$ is white noise.
+# The regressors $X_t$ are those of chapter 6, and we borrow them from an X-13 run. The trend $C_t$ is a random walk with a steady drift. The seasonal $S_t$ may change slowly: any twelve months in a row add up to noise, so its weights are twelve ones. The irregular $I_t$ is white noise.
 
 # %%
 specs = {
@@ -276,7 +276,8 @@ page.figure(
 
 # %%
 split = partition(y, test_months)
-early = x13(np.exp(split.train), **specs, outlier={})
+ahead = {"maxlead": test_months}
+early = x13(np.exp(split.train), **specs, outlier={}, forecast=ahead)
 theta, Theta = early.coefficients["estimate"].iloc[-2:]
 airline = Component(
     np.convolve([1, -1], [1, *[0] * 11, -1]),
@@ -284,7 +285,7 @@ airline = Component(
 )
 
 # Only outliers that were known in the training months may be used.
-known = X[[name for name in X if name in [*calendar, *early.outliers.index, "drift"]]]
+known = early.table("rmx").loc[y.index].assign(drift=X["drift"])
 models = {
     "Airline": ({"all": airline}, known.drop(columns="drift")),
     "Three components": (usual, known),
@@ -358,7 +359,7 @@ if case.samples is None:
     page.skipped("the comparison with the true adjusted series")
 else:
     rows = {}
-    for code in [
+    codes = [
         "4411",
         "4412",
         "4413",
@@ -371,15 +372,19 @@ else:
         "4483",
         "45111",
         "4533",
-    ]:
-        linked = case.samples.linked(code).between(None, "2019-12")
+    ]
+    surveys = [case.samples.linked(code).between(None, "2019-12") for code in codes]
+    adjustments = run_tasks(
+        lambda one: four_ways(one.estimate / 1e6, one.covariance / 1e12),
+        surveys,
+        label="Industries",
+    )
+    for code, linked, found in zip(codes, surveys, adjustments, strict=True):
         true = np.log(
             case.samples.economy.components(code)["adjusted"][linked.estimate.index]
             / 1e6
         )
-        for method, (estimate, level_se, movement_se) in four_ways(
-            linked.estimate / 1e6, linked.covariance / 1e12
-        ).items():
+        for method, (estimate, level_se, movement_se) in found.items():
             miss, step = estimate - true, (estimate - true).diff()[1:]
             rows[method, code] = {
                 "Error of levels": np.sqrt((miss**2).mean()),
@@ -406,26 +411,36 @@ else:
     {results.loc["Three components", "Levels covered"]:.0%} of the levels. With it, the model covers {results.loc["With sampling error", "Levels covered"]:.0%}.""")
 
 # %% [markdown]
-# The lasting part of the sampling error looks just like trend, so no model can remove much of it. What the model can do is count it. The fresh part looks like irregular, and there the model shrinks each month's surprise by the share that is probably error.
+# So does the model beat X-11? Read the first and last rows together. It can trim the error, because it shrinks each surprise by the share that is probably sampling. But lasting errors look much like trend, so most of them stay. And X-11 with chapter 16's variance already has sound intervals. The model's clear advantage is only over methods that ignore sampling.
 #
 # ## Where it breaks: a wrong standard error
 #
-# The model believes whatever we tell it about the survey. Suppose that the CVs were overstated by a quarter.
+# The model believes whatever we tell it about the survey. Suppose that the CVs were overstated by a half.
 
 # %%
-inflated, _ = sampling_components(case.sales, 1.25**2 * case.covariance)
+inflated, _ = sampling_components(case.sales, 1.5**2 * case.covariance)
 misled = fit_components(y, usual | inflated, X)
 calmer = misled.signal([*kept, "irregular"], movement=True)["estimate"]
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""The irregular's standard deviation goes from {full.parameters["irregular sd"]:.2%} to {misled.parameters["irregular sd"]:.2%}, and that of the published movements from
-{movements["estimate"].std():.2%} to {calmer.std():.2%}. Real movements are now being removed as error, and the result merely looks smoother. With X-11 a wrong variance spoils
-only the interval. Here it spoils the estimate, which is one reason that offices are slow to publish such figures.""")
+{movements["estimate"].std():.2%} to {calmer.std():.2%}. With X-11 a wrong variance spoils only the interval. Here it changes the estimate, which is one reason that offices are slow to publish such figures.""")
+if case.samples is not None:
+    real = np.log(
+        case.samples.economy.components(series or "4412")["adjusted"]
+    ).diff()[calmer.index]
+    right, wrong = (
+        np.sqrt(((found - real) ** 2).mean())
+        for found in (movements["estimate"], calmer)
+    )
+    page.say(
+        f"""The true movements have a standard deviation of {real.std():.2%}. Our error in them goes from {right:.2%} to {wrong:.2%}. A smoother series is not thereby a better one."""
+    )
 
 # %% [markdown]
 # ## What the source says, and what we found
 #
-# The source describes a module that adds ARIMA components to regression effects, and gives no results. Its example is a trend, a seasonal and an irregular. We found that the sampling component matters more for the honesty of the interval than for the estimate. Our intervals take the fitted variances as known, so they are somewhat too narrow.
+# The source describes a module that adds ARIMA components to regression effects, and gives no results. Its example is a trend, a seasonal and an irregular. We found that without a sampling component its intervals for a survey's levels are far too narrow. Our intervals take the fitted variances as known, so they are somewhat too narrow.
 #
 # ## Exercises
 #
@@ -475,8 +490,8 @@ check_guess(third)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-spread = plain.signal(["trend", "drift"])["standard_error"]
-print(f"Middle year: {spread.iloc[len(spread) // 2 - 6 :][:12].mean():.2%}")
+spread = plain.signal(kept)["standard_error"]
+print(f"The median month: {spread.median():.2%}")
 print(f"Last month: {spread.iloc[-1]:.2%}")
 
 # %% [markdown]

@@ -68,7 +68,7 @@ page.require(
 rng = np.random.default_rng(seed)
 case = load_series(seed, file, series or (None if file else "442"), start, end)
 peak = month_parameter("peak", peak)
-has_recession = peak - 11 in case.sales.index[48:-24]
+has_recession = peak in case.sales.index[59:-24]
 
 
 # %% [markdown]
@@ -84,13 +84,13 @@ has_recession = peak - 11 in case.sales.index[48:-24]
 #
 # ## Filters and cycles
 #
-# Any series is a sum of cycles. A filter with weights $b_k$ on lag $k$ does two things to a cycle of frequency $\omega$. It multiplies its size by the **gain**, and it **delays** it. Both are in the complex number
+# Any series is a sum of cycles. One that lasts $p$ months has the **frequency** $\omega = 2\pi/p$. A filter with weights $b_k$ on lag $k$ does two things to a cycle of frequency $\omega$. It multiplies its size by the **gain**, and it **delays** it. Both are in the complex number
 #
 # $$
 # \hat\Gamma(\omega) = \sum_k b_k \, e^{-ik\omega} ,
 # $$
 #
-# whose modulus is the gain, and whose angle gives the delay.
+# whose modulus is the gain. Its angle, divided by $-\omega$, is the delay in months.
 #
 # Our target $\Gamma$ is the ideal **low-pass** filter. It has a gain of 1 for long cycles and 0 for short ones, and no delay. The mean squared gap between the two outputs is a sum over frequencies,
 #
@@ -125,46 +125,26 @@ assert np.allclose(fitted, by_hand(x, target, 60))
 print(f"Largest gap in the first 24 weights: {np.abs(fitted - best)[:24].max():.4f}")
 
 # %% [markdown]
-# ## On retail sales
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(
-    case.description
-    + (
-        ""
-        if has_recession
-        else " The span does not hold four years before the `peak` and two after, so we just hold back its last two years."
-    )
-)
-
-# %% [markdown]
-# We filter the monthly growth of the adjusted series, in percent. A negative output says that the trend is falling. The filter is fitted on the training months alone, as they were adjusted at the time.
-
-# %%
-split = partition(case.sales, peak - 11 if has_recession else 24)
-vintages = adjust(
-    {month: case.sales[:month] for month in case.sales.index[len(split.train) - 1 :]}
-)
-known = growth(vintages[split.start - 1].adjusted)
-
-basic = {"length": 12, "level": True}
-filters = {
-    "Least squares": direct_filter(known, target, **basic),
-    "Timely": direct_filter(known, target, **basic, timeliness=30),
-    "Smooth": direct_filter(known, target, **basic, smoothness=4),
-}
-
-# %% [markdown]
-# ### Accuracy, timeliness and smoothness
+# ## Accuracy, timeliness and smoothness
 #
 # A filter can miss its target in three ways. It can get the size of the long cycles wrong, which costs **accuracy**. It can delay them, which costs **timeliness**. And it can let short cycles through, which costs **smoothness**. The three add up to the mean squared error.
 #
-# Least squares weighs them equally, but you may not. Setting `timeliness` puts extra weight on the delay, and `smoothness` puts extra weight on the short cycles. Whatever you gain is paid for in the other parts.
+# Least squares weighs them equally, but you may not. Setting `timeliness` puts extra weight on the delay, and `smoothness` puts extra weight on the short cycles. Whatever you gain is paid for in the other parts. Here are three filters for the long made-up series.
+
+# %%
+tunings = {
+    "Least squares": {},
+    "Timely": {"timeliness": 30},
+    "Smooth": {"smoothness": 4},
+}
+tuned = {
+    name: direct_filter(x, target, **options) for name, options in tunings.items()
+}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 periods = 2 * np.pi / np.linspace(0.03, np.pi, 300)
 fig, axes = plt.subplots(1, 2, figsize=(6.8, 3.3))
-for (name, one), style in zip(filters.items(), ["-", "--", "-."], strict=True):
+for (name, one), style in zip(tuned.items(), ["-", "--", "-."], strict=True):
     response = one.response(periods)
     axes[0].semilogx(response["gain"], style, label=name)
     axes[1].semilogx(response.loc[response.index >= period, "delay"], style)
@@ -181,19 +161,48 @@ for ax, label, ticks in zip(
 fig.legend(loc="outside upper center", ncols=3)
 page.figure(
     fig,
-    "What each filter does to a cycle. The black line is the target.",
+    "The timely filter delays the long cycles least, and the smooth one lets least of the short cycles through. The black line is the target.",
     alt="On the left, gains fall from long cycles to short ones. On the right, the timely filter has the least delay.",
 )
 parts = pd.DataFrame(
-    {name: error_parts(one, known, target) for name, one in filters.items()}
+    {name: error_parts(one, x, target) for name, one in tuned.items()}
 ).T
 page.table(
     (parts.assign(total=parts.sum(axis=1)) / parts.iloc[0].sum()).rename(
         columns=str.capitalize
     ),
-    "The three kinds of error in the training months, as shares of the least squares total.",
+    "The three kinds of error, as shares of the least squares total.",
     "{:.2f}",
 )
+
+# %% [markdown]
+# ## On retail sales
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(
+    case.description
+    + (
+        ""
+        if has_recession
+        else " The race needs five years before the `peak` and two after. This span lacks them, so we just hold back its last three years."
+    )
+)
+
+# %% [markdown]
+# We filter the monthly growth of the adjusted series, in percent. A negative output says that the trend is falling. The filter is fitted on the training months alone, as they were adjusted at the time.
+
+# %%
+split = partition(case.sales, peak - 11 if has_recession else 36)
+vintages = adjust(
+    {month: case.sales[:month] for month in case.sales.index[len(split.train) - 1 :]}
+)
+known = growth(vintages[split.start - 1].adjusted)
+
+basic = {"length": 12, "level": True}
+filters = {
+    name: direct_filter(known, target, **basic, **options)
+    for name, options in tunings.items()
+}
 
 # %% [markdown]
 # ### Two constraints
@@ -216,7 +225,7 @@ assert np.allclose([weights.sum(), weights @ weights.index], [1, 0])
 filters["Regularised"] = direct_filter(
     known, target, **basic, decay=0.1, curvature=0.5
 )
-zero_pole = zero_pole_filter(known, target, pairs=1)
+zero_pole = zero_pole_filter(known, target, pairs=1, level=True)
 
 # %% [markdown]
 # We score each against the target, worked out later with two years on each side. So that all face the same test, this comparison uses the final adjusted series.
@@ -258,6 +267,10 @@ page.table(
     "Root mean squared gap from the target, in points of monthly growth. A dash means that there are no months to score.",
     "{:.2f}",
 )
+fixed = scores.iloc[:-1].dropna()
+if len(fixed):
+    page.say(f"""Among the fixed filters, “{fixed["In sample"].idxmin().lower()}” is best in sample and “{fixed["Out of sample"].idxmin().lower()}” out of it. Do not read much into one series:
+    the test months hold only a few long cycles. The adaptive filter is the only one that goes on learning, which helps after a recession and can hurt after a single wild month.""")
 
 # %% [markdown]
 # ### Several series
@@ -300,11 +313,17 @@ page.table(
 # ## The recession, as it happened
 #
 # Now for the race. In each month we take the series as it was adjusted in that month, and read off each filter's output. X-11's entry is the last month's growth in its own trend. An **alarm** sounds when an output turns negative.
+#
+# X-11 enters twice. A search for outliers can take the first falls of a recession for one-off events, and keep them from the trend's last step. So we also run it without one.
 
 # %%
+unsearched = adjust({month: case.sales[:month] for month in vintages}, outlier=None)
 live = pd.DataFrame(
     {
-        month: {"X-11": growth(fit.trend).iloc[-1]}
+        month: {
+            "X-11": growth(fit.trend).iloc[-1],
+            "X-11, no outliers": growth(unsearched[month].trend).iloc[-1],
+        }
         | {
             name: filters[name].apply(growth(fit.adjusted)[-12:]).iloc[-1]
             for name in ("Regularised", "Timely")
@@ -316,7 +335,7 @@ live = pd.DataFrame(
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 shown = live[: peak + 36] if has_recession else live
 fig, ax = plt.subplots()
-for (name, values), style in zip(shown.items(), ["-", "--", ":"], strict=True):
+for (name, values), style in zip(shown.items(), ["-", "-.", "--", ":"], strict=True):
     ax.plot(values.index.to_timestamp(), values, style, linewidth=1.4, label=name)
 ax.plot(
     shown.index.to_timestamp(),
@@ -327,11 +346,11 @@ ax.plot(
 ax.axhline(0, color=page.INK, linewidth=0.6)
 ax.set(ylabel="Trend growth, percent a month")
 page.date_axis(ax)
-fig.legend(loc="outside upper center", ncols=4, columnspacing=1)
+fig.legend(loc="outside upper center", ncols=3, columnspacing=1)
 page.figure(
     fig,
     "Each coloured line is what a method said in that month, with no later data.",
-    alt="Three jagged lines wander around a smooth black one.",
+    alt="Four jagged lines wander around a smooth black one.",
 )
 if has_recession:
     alarms = (live < 0) & (live.shift() >= 0)
@@ -356,7 +375,7 @@ if has_recession:
 #
 # One recession is an anecdote. It also hides a trap: a jumpy filter will always be first, because it is always sounding alarms. A fair race holds the false alarms equal.
 #
-# So we make many recessions. The trend grows by 0.3% a month, and then falls by 1% a month for a year. The irregular is as large as our series' own. Every method is a fixed set of weights on the last eight years, which we get from the matrices of chapter 16.
+# So we make many recessions. The trend grows by 0.3% a month, and then falls by 1% a month for a year. The irregular is as large as our series' own. Every method is a fixed set of weights on the last eight years, which we get from the matrices of chapter 16: an airline model's forecasts, then X-11, then the change from the month before.
 
 # %%
 window, irregular = 96, 100 * np.log(vintages[split.start - 1].irregular).std()
@@ -441,11 +460,13 @@ page.table(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 def sooner(gap):
-    return f"{abs(gap):.1f} months {'sooner' if gap > 0 else 'later'}"
+    if abs(gap) < 6 / replicates**0.5:
+        return "level with X-11"
+    return f"{abs(gap):.1f} months {'ahead of' if gap > 0 else 'behind'} X-11"
 
 
 first, second = table.loc["X-11"], table.loc["Timely and smooth"]
-page.say(f"""With every alarm at zero, the tuned filter sees the recession {sooner(first.iloc[1] - second.iloc[1])} than X-11, with {second.iloc[0]:.1f} false alarms a decade against
+page.say(f"""With every alarm at zero, the tuned filter is {sooner(first.iloc[1] - second.iloc[1])}, with {second.iloc[0]:.1f} false alarms a decade against
 {first.iloc[0]:.1f}. With the false alarms held equal, it is {sooner(first.iloc[2] - second.iloc[2])}, and the least squares filter is {sooner(first.iloc[2] - table.iloc[1, 2])}.""")
 
 # %% [markdown]
@@ -463,7 +484,7 @@ print(f"Its weights add to {naive.weights.sum().item():.2f}")
 #
 # ## What the source says, and what we found
 #
-# The source lists these controls, and gives no formulas or results. Ours are the usual forms of the approach, so the scales of our settings need not match iMetrica's. Tuning moved error from one kind to another, as promised. Any claim that a filter is faster should come with its false alarms.
+# The source lists these controls, and gives no formulas or results. Ours are the usual forms of the approach, so the scales of our settings need not match iMetrica's. Tuning moved error from one kind to another, as promised. It did not create information: the race turned on the noise in the series far more than on the filter. Any claim that a filter is faster should come with its false alarms.
 #
 # ## Exercises
 #

@@ -32,7 +32,7 @@ file = None  # the path of your own file
 series = None  # a series in that file, or an industry of the economy
 start = None  # such as "2005-01"
 end = None
-test_months = 36  # held back, and forecast
+test_months = 36  # held back and forecast, if three years remain
 beta_mean = 0.5  # your prior for GARCH's beta
 beta_sd = 0.5
 replicates = 8  # made-up series in the test of recovery
@@ -45,7 +45,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from retailmethods import StanWarning
+from retailmethods import StanWarning, run_tasks
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.growth import adjusted_growth
@@ -61,15 +61,13 @@ from retailmethods.workbench import (
 )
 
 page.use_style()
-# This page reports the fits that fail a check. In your own work, leave the warnings on.
+# This page reports the checks of its main fits. In your own work, leave the warnings on.
 warnings.simplefilter("ignore", StanWarning)
 warnings.filterwarnings("ignore", "The search for")
 rng = np.random.default_rng(seed)
 case = load_series(seed, file, series or (None if file else "447"), start, end)
-page.require(
-    6 <= test_months <= len(case.sales) - 37,
-    "test_months must be at least 6, and leave 37 months to fit.",
-)
+page.require(test_months >= 6, "test_months must be at least 6.")
+test_months = min(test_months, len(case.sales) - 37)
 page.require(replicates >= 3, "replicates must be at least 3.")
 
 
@@ -163,14 +161,14 @@ shape.legend(fontsize=9)
 means = [fit.summary.loc["beta", "mean"] for fit in (garch, convinced)]
 page.figure(
     fig,
-    f"The posterior mean of beta is {means[0]:.2f} under your prior, and {means[1]:.2f} under the other. Where they differ, the data have not settled the matter.",
+    f"The posterior mean of beta is {means[0]:.2f} under your prior, and {means[1]:.2f} under the other. A firm prior decides the answer, so have a reason for it.",
     alt="On the left, four overlapping chains. On the right, two histograms of beta.",
 )
 
 # %% [markdown]
 # ## Three more models
 #
-# **ARIMA** keeps the variance fixed, and models the mean, as in chapter 6. It is our baseline. We use one AR and one MA term on the growth.
+# **ARIMA** keeps the variance fixed, and models the mean, as in chapter 6. It is our baseline. We use a mean `mu`, one AR term and one MA term on the growth. Like statsmodels, and unlike X-13, the results give the MA term a plus sign.
 #
 # **EGARCH** lets bad news count for more than good. It works on $h_t = \ln v_t$, with the standardised surprise $e_t = y_t / \sqrt{v_t}$:
 #
@@ -178,19 +176,19 @@ page.figure(
 # h_t = \omega + \alpha \left(|e_{t-1}| - \sqrt{2/\pi}\right) + \gamma \, e_{t-1} + \beta \, h_{t-1} .
 # $$
 #
-# A negative $\gamma$ means that a fall unsettles things more than a rise.
+# A negative $\gamma$ means that a fall unsettles things more than a rise. Our Stan program keeps $\gamma$ between $-\alpha$ and $\alpha$, so that a large surprise never calms things. The library arch has no such bound. Where there is little volatility to find, the two can disagree even on the sign of $\alpha$.
 #
-# **Stochastic volatility** gives the log variance shocks of its own. It is an AR(1) around a level $\mu$:
+# **Stochastic volatility** gives the log variance shocks of its own. It is an AR(1) around a `level` $\ell$:
 #
 # $$
-# h_t = \mu + \phi \, (h_{t-1} - \mu) + \eta \, u_t ,
+# h_t = \ell + \phi \, (h_{t-1} - \ell) + \eta \, u_t ,
 # $$
 #
 # where $u_t$ is standard normal. Now the past does not fix the variance, so there is one more unknown for every month. Stan simply draws them all. The quasi-likelihood takes $\ln y_t^2$ to be $h_t$ plus normal noise, and uses the Kalman filter of chapter 19.
 
 # %%
 fits = {"garch": garch} | {
-    model: fit_bayes(model, y, seed=rng, acceptance=0.95)
+    model: fit_bayes(model, y, seed=rng, acceptance=0.98)
     for model in ("arima", "egarch", "stochastic_volatility")
 }
 
@@ -254,6 +252,10 @@ page.figure(
     "Each model's volatility. GARCH and EGARCH can only react to a surprise. Stochastic volatility looks both ways, so it rises around one.",
     alt="Three lines run through a cloud of dots, rising where the dots are high.",
 )
+if not file:
+    page.say(
+        "Do not believe these peaks. The economy's shocks have a constant variance and heavy tails, and a volatility model mistakes one for the other. The last exercise shows how to tell."
+    )
 
 # %% [markdown]
 # ## Paths into the future
@@ -284,7 +286,8 @@ for ax, model in zip(axes, ["arima", "garch"], strict=True):
 axes[0].set_ylabel("Change in log sales, percent")
 page.figure(
     fig,
-    "Ten paths from each model, the band that holds 90% of a thousand, and in black what happened. A model of volatility alone does not know that a bad month is often made up in the next.",
+    "Ten paths from each model, the band that holds 90% of a thousand, and in black what happened. It lies inside the last band in "
+    f"{split.test.cumsum().between(*levels.quantile([0.05, 0.95], axis=1).to_numpy()).mean():.0%} of the months. Levels add up their errors, so a path that leaves tends to stay out.",
     alt="Two fans of thin lines widen with time, each with a black line through it.",
 )
 
@@ -357,26 +360,30 @@ def draw(model):
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+made = [(model, draw(model)) for model in truths for _ in range(replicates)]
+found = run_tasks(
+    lambda case, rng: (
+        fit_bayes(*case, seed=rng, iterations=150).summary,
+        fit_quasi(*case),
+    ),
+    made,
+    seed=rng,
+    label="Series",
+)
 rows = []
-for model, truth in truths.items():
-    for _ in range(replicates):
-        sample = draw(model)
-        posterior, quasi = (
-            fit_bayes(model, sample, seed=rng, iterations=150).summary,
-            fit_quasi(model, sample),
+for (model, _), (posterior, quasi) in zip(made, found, strict=True):
+    for name, value in truths[model].items():
+        low, mean, high = posterior.loc[name, ["low", "mean", "high"]]
+        rows.append(
+            [
+                NAMES[model],
+                name,
+                value,
+                (quasi[name] - value) ** 2,
+                (mean - value) ** 2,
+                low <= value <= high,
+            ]
         )
-        for name, value in truth.items():
-            low, mean, high = posterior.loc[name, ["low", "mean", "high"]]
-            rows.append(
-                [
-                    NAMES[model],
-                    name,
-                    value,
-                    (quasi[name] - value) ** 2,
-                    (mean - value) ** 2,
-                    low <= value <= high,
-                ]
-            )
 recovery = (
     pd.DataFrame(
         rows, columns=["", " ", "Truth", "Error, quasi", "Error, MCMC", "Covered"]
@@ -392,8 +399,10 @@ page.table(
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The intervals cover {recovery["Covered"].mean():.0%} of the time overall. The posterior mean is the closer for {(recovery["Error, MCMC"] < recovery["Error, quasi"]).sum()} of the 8 parameters. It is helped by
-priors that we chose knowing the usual values. Either way, twenty years of months say only roughly how long volatility lasts.""")
+lasting = recovery[recovery.index.get_level_values(1).isin(["beta", "phi"])].mean()
+page.say(f"""The intervals cover {recovery["Covered"].mean():.0%} of the time overall. For the three parameters that say how long volatility lasts, the mean error is
+{lasting["Error, quasi"]:.2f} by quasi-likelihood and {lasting["Error, MCMC"]:.2f} by MCMC. Their posteriors have a long tail towards zero, which pulls the mean down. Twenty years of months pin them down only roughly.
+These are very short runs, and in {sum(posterior["rhat"].max() > 1.1 for posterior, _ in found) or "none"} of the {len(found)} an R-hat is above 1.1.""")
 
 # %% [markdown]
 # ## Where it breaks: one enormous month
@@ -419,7 +428,7 @@ outlier first, as in chapter 6, and model the volatility of what is left.""")
 #
 # The source offers these models by quasi-likelihood and by a Metropolis–Hastings sampler, with priors that the user controls and paths up to 36 steps. It gives no results. We use Stan's sampler, which draws from the same posterior more efficiently.
 #
-# These models were made for daily share prices, with thousands of values. We built the economy with a constant variance, apart from its recession and shutdown, so do not be surprised if they find little in it. They are worth trying where you have a reason to expect calm and stormy spells, as with the price of fuel.
+# These models were made for daily share prices, with thousands of values. We built the economy with a constant variance, apart from its recession and shutdown, so anything else that they find in it is noise. They are worth trying where you have a reason to expect calm and stormy spells, as with the price of fuel.
 #
 # ## Exercises
 #

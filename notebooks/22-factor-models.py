@@ -32,7 +32,7 @@ file = None  # the path of your own file
 series = None  # three or more, as in "441 442 448", or one industry of the economy by region
 start = None  # such as "2005-01"
 end = None
-test_months = 36  # held back, and forecast
+test_months = 36  # held back and forecast, if three years remain
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import warnings
@@ -56,15 +56,13 @@ from retailmethods.workbench import (
 )
 
 page.use_style()
-# This page reports the fits that fail a check. In your own work, leave the warnings on.
+# This page reports the checks of its main fits. In your own work, leave the warnings on.
 warnings.simplefilter("ignore", StanWarning)
 warnings.filterwarnings("ignore", "The search for")
 rng = np.random.default_rng(seed)
 sales, description = load_several(seed, file, series, start, end)
-page.require(
-    6 <= test_months <= len(sales) - 37,
-    "test_months must be at least 6, and leave 37 months to fit.",
-)
+page.require(test_months >= 6, "test_months must be at least 6.")
+test_months = min(test_months, len(sales) - 37)
 
 
 # %% [markdown]
@@ -107,7 +105,7 @@ page.listing(model_program("dynamic_factor"), "stan")
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(
     description
-    + " We adjust each, and standardise its monthly growth on the training months."
+    + " We adjust each, and standardise its monthly growth on the training months. As in the first part, the adjustment uses the whole span."
 )
 
 # %%
@@ -152,9 +150,11 @@ page.figure(
 
 
 # %% [markdown]
+# A negative AR coefficient is usual for growth rates. One odd month makes a rise and then a fall.
+#
 # A factor and its loadings can both change sign with no effect on the fit. The package turns every draw the same way, so that the chains can be compared.
 #
-# Is the factor worth having? Here is one test. Suppose that a series is late this month. Estimate the factor from the others, and use it to fill the gap.
+# Is the factor worth having? Here is one test. Suppose that a series is late this month. Estimate the factor from the others, and use it to fill the gap. For simplicity we use the formula above, which ignores earlier months.
 
 
 # %%
@@ -219,6 +219,10 @@ page.figure(
     f"The factor is most volatile in {stormy.volatility.idxmax().strftime('%B %Y')}. The implied correlation runs from {correlation.min():.2f} to {correlation.max():.2f}.",
     alt="Two lines, one above the other, rise and fall together.",
 )
+if not file:
+    page.say(
+        "As in the first part, the economy has no such stormy spells. The model is reading single large shocks as changes in volatility."
+    )
 
 # %% [markdown]
 # ## HEAVY: measuring the volatility directly

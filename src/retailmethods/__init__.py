@@ -10,7 +10,15 @@ from retailmethods.errors import (
     X13Error,
     X13Warning,
 )
-from retailmethods.files import read_covariance, read_panel, read_replicates, read_series
+from retailmethods.files import (
+    read_covariance,
+    read_frame,
+    read_panel,
+    read_replicates,
+    read_sample,
+    read_series,
+)
+from retailmethods.parallel import run_tasks
 from retailmethods.seasonal import adjusted_variance, linearize, qs, x13, x13_composite, x13_many
 from retailmethods.states import composite, impute_establishments
 from retailmethods.survey import (
@@ -60,9 +68,12 @@ __all__ = [
     "qs",
     "quantile_classes",
     "read_covariance",
+    "read_frame",
     "read_panel",
     "read_replicates",
+    "read_sample",
     "read_series",
+    "run_tasks",
     "screen_forecasts",
     "simulate_imputation",
     "survey_total",

@@ -5,7 +5,8 @@ import pytest
 from retailmethods import InputError
 from retailmethods.course import sources
 from retailmethods.course.build import build
-from retailmethods.course.execution import BuildError
+from retailmethods.course.cli import main
+from retailmethods.course.execution import BuildError, execute, warnings_in
 from retailmethods.course.sources import Book, out_of_step
 
 HEADER = """# ---
@@ -123,3 +124,48 @@ def test_a_pair_out_of_step_is_seen(root, tmp_path):
     assert not out_of_step(script)
     script.write_bytes(script.read_bytes().replace(b"seed = 1", b"seed = 2"))
     assert out_of_step(script)
+
+
+def test_an_interrupted_build_leaves_no_page_and_resumes(book):
+    def interrupt(line):
+        if line.startswith("[1/2]"):
+            raise KeyboardInterrupt
+
+    rebuilt(book)
+    (book.root / "data/table.csv").write_text("2\n")
+    with pytest.raises(KeyboardInterrupt):
+        build(book, book.root / "out", jobs=1, report=interrupt)
+    assert not (book.root / "out/html").exists()
+    assert "01-one" not in rebuilt(book)
+    assert (book.root / "out/html/notebooks/02-two.html").exists()
+
+
+def test_progress_is_shown_but_is_no_warning_and_reaches_no_page(book, capsys):
+    script = book.root / "notebooks/02-two.py"
+    script.write_text(
+        f"""{HEADER}import time, warnings
+from retailmethods import parallel
+parallel.PROGRESS_DELAY = 0.01
+def task(k):
+    time.sleep(0.15)
+    if k == 2:
+        warnings.warn("careful")
+parallel.run_tasks(task, range(4), label="Trials")
+"""
+    )
+    (warning,) = warnings_in(execute(script, progress=True))
+    assert "careful" in warning
+    assert "Trials:" not in warning
+    assert "Trials:  50%" in capsys.readouterr().err
+
+
+def test_the_check_names_each_seed_that_fails(book, monkeypatch, capsys):
+    monkeypatch.setattr(Book, "installed", lambda: book)
+    code = (
+        '# %% tags=["parameters"]\nseed = 1\n\n# %%\nprint(float("nan") if seed == 3 else seed)\n'
+    )
+    (book.root / "notebooks/02-two.py").write_text(HEADER + code)
+    out = book.root / "seeds"
+    assert main(["check", "two", "--seeds", "2", "3", "--out", str(out)]) == 1
+    assert "02-two with seed 3 shows nan" in capsys.readouterr().err
+    assert [path.parent.name for path in out.glob("*/*.ipynb")] == ["seed-2"]

@@ -105,12 +105,19 @@ def test_a_prior_reaches_its_own_parameter_and_a_short_run_warns():
         ("garch", 1, {"priors": {"gamma": (0, 1)}}, "no parameter 'gamma'"),
         ("garch", 1, {"priors": {"beta": (0, 0)}}, "positive standard deviation"),
         ("dynamic_factor", 1, {}, "three or more series"),
+        ("garch", 1, {"priors": {"beta": (90, 5)}}, "cannot be 90"),
+        ("garch", 1, {"order": (2, 0, 2)}, "takes an order"),
         ("heavy", 1, {}, "realised"),
     ],
 )
 def test_bad_input(model, unit, options, message):
     with pytest.raises(InputError, match=message):
         fit_bayes(model, unit * Simulator(60, seed=0).sarima(), **options)
+
+
+def test_a_series_far_from_zero_is_refused():
+    with pytest.raises(InputError, match="assumes a mean of zero"):
+        fit_quasi("garch", 5 + Simulator(60, seed=0).sarima())
 
 
 def test_both_engines_agree(case):

@@ -70,9 +70,16 @@ def test_test_months_do_not_reach_the_parameters(series):
     np.testing.assert_allclose(held.errors[:60], early.errors)
 
 
+def test_a_stationary_model_has_an_error_from_its_first_month(series):
+    fit = fit_components(series, {"a": Component(ar=[0.5], variance=1)})
+    np.testing.assert_allclose(fit.errors, series - 0.5 * series.shift(fill_value=0))
+
+
 def test_bad_input(series):
     with pytest.raises(InputError, match="share a unit root"):
         fit_components(series, {"a": WALK, "b": Component([1, 0, 0, 0, -1])})
+    with pytest.raises(InputError, match="estimate_before must be a period of the series"):
+        fit_components(series, {"a": WALK}, estimate_before=pd.Period("2050-01"))
     with pytest.raises(InputError, match="not stationary"):
         fit_components(series, {"a": Component(ar=[1.0])})
     with pytest.raises(InputError, match="regressors repeat"):

@@ -100,6 +100,7 @@ def test_a_zero_pole_filter_is_its_pairs_and_nearly_as_good_as_a_free_one():
         gain = gain * np.abs(above / below)
     constant = abs(fitted.weights.iloc[0, 0])
     np.testing.assert_allclose(fitted.response(periods)["gain"], constant * gain, atol=0.01)
+    assert zero_pole_filter(SERIES, TARGET, level=True).weights.sum().item() == pytest.approx(1)
     free = error_parts(direct_filter(long, TARGET, length=48), long, TARGET).sum()
     assert free <= error_parts(fitted, long, TARGET).sum() < 1.2 * free
 

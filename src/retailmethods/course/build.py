@@ -1,23 +1,19 @@
 """Build the book: run the notebooks that changed, then render the pages."""
 
-import os
 import shutil
 import subprocess
 import sys
-import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 from filelock import FileLock
 
-from retailmethods.course.execution import BuildError, execute, save, warnings_in
+from retailmethods.course.batch import Report, Run, run_all
+from retailmethods.course.execution import BuildError
 from retailmethods.course.sources import Book, digest, out_of_step
 from retailmethods.errors import InputError
 
 WORK_FOLDER = ".retailmethods"
 STAMP = ".inputs"
-Report = Callable[[str], object]
 
 
 def build(book: Book, out: Path, *, jobs: int | None = None, report: Report = print) -> Path:
@@ -52,47 +48,14 @@ def build(book: Book, out: Path, *, jobs: int | None = None, report: Report = pr
             shutil.rmtree(html.rename(work / "outdated"))
         for old in set(work.glob("executed/*")) - set(results.values()):
             old.unlink()
-        _run_missing(results, jobs or _cores(), report)
+        waiting = [Run(script, result) for script, result in results.items() if not result.exists()]
+        report(f"{len(waiting)} of {len(results)} notebooks to run")
+        run_all(waiting, jobs, report)
         report("Rendering the pages")
         rendered = _render(book, results, work / "stage")
         (rendered / STAMP).write_text(inputs)
         rendered.rename(html)
     return html / "index.html"
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _run_missing(results: dict[Path, Path], jobs: int, report: Report) -> None:
-    waiting = [script for script, result in results.items() if not result.exists()]
-    report(f"{len(waiting)} of {len(results)} notebooks to run")
-
-    def run(script: Path) -> float:
-        started = time.monotonic()
-        report(f"      {script.stem} started")
-        notebook = execute(script)
-        if warnings := warnings_in(notebook):
-            raise BuildError(f"{script.stem} printed a warning in {warnings[0]}")
-        save(notebook, results[script])
-        return time.monotonic() - started
-
-    failures = []
-    # Each thread only waits for its own kernel process.
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        running = {pool.submit(run, script): script for script in waiting}
-        for done, future in enumerate(as_completed(running), 1):
-            try:
-                outcome = f"done in {future.result():.0f} s"
-            except BuildError as failure:
-                failures.append(str(failure))
-                outcome = "FAILED"
-            report(f"[{done}/{len(waiting)}] {running[future].stem} {outcome}")
-    finally:
-        pool.shutdown(cancel_futures=True)
-    if failures:
-        raise BuildError("\n\n".join(failures))
 
 
 def _render(book: Book, results: dict[Path, Path], stage: Path) -> Path:

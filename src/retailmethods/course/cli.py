@@ -8,8 +8,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 from retailmethods.course import parameters
+from retailmethods.course.batch import Run, run_all
 from retailmethods.course.build import build
 from retailmethods.course.execution import BuildError, execute, save, warnings_in
+from retailmethods.course.learner import start_folder
 from retailmethods.course.sources import Book, read_notebook
 from retailmethods.economy import Economy, write_tables
 from retailmethods.economy.streams import DEFAULT_SEED
@@ -37,10 +39,14 @@ def _report(message: str) -> None:
     print(message + "\n", end="", flush=True)  # one write, so threads' lines do not mix
 
 
-def _build(options: argparse.Namespace) -> None:
+def _jobs(options: argparse.Namespace) -> int | None:
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {options.jobs}.")
-    _report(f"Open {build(Book.installed(), options.out, jobs=options.jobs, report=_report)}")
+    return int(options.jobs) if options.jobs else None
+
+
+def _build(options: argparse.Namespace) -> None:
+    _report(f"Open {build(Book.installed(), options.out, jobs=_jobs(options), report=_report)}")
 
 
 def _run(options: argparse.Namespace) -> None:
@@ -59,6 +65,28 @@ def _run(options: argparse.Namespace) -> None:
         print(f"Warning in {warning}", file=sys.stderr)
     save(notebook, out)
     _report(f"Wrote {out}")
+
+
+def _check(options: argparse.Namespace) -> None:
+    book = Book.installed()
+    scripts = [book.chapter(name) for name in options.chapters] or book.executed_pages
+    runs = [
+        Run(script, options.out / f"seed-{seed}" / f"{script.stem}.ipynb", {"seed": seed})
+        for seed in dict.fromkeys(options.seeds)
+        for script in dict.fromkeys(scripts)
+    ]
+    for run in runs:
+        run.result.unlink(missing_ok=True)
+    run_all(runs, _jobs(options), _report)
+    _report(f"Every run was clean. The notebooks are in {options.out}")
+
+
+def _init(options: argparse.Namespace) -> None:
+    written, kept = start_folder(Book.installed(), options.folder, solutions=options.solutions)
+    _report(f"Wrote {len(written)} file{'s' * (len(written) != 1)} in {options.folder}")
+    if kept:
+        _report(f"Kept the {len(kept)} that were there. To get a fresh copy, rename yours first.")
+    _report("Open that folder in JupyterLab, and start with guide/study-paths.md")
 
 
 def _data(options: argparse.Namespace) -> None:
@@ -101,6 +129,24 @@ def _parser() -> argparse.ArgumentParser:
         "--out", type=Path, metavar="FILE.ipynb", help="the result (_build/runs/CHAPTER.ipynb)"
     )
     command.set_defaults(command=_run)
+
+    command = commands.add_parser("init", help="give a learner the notebooks, with blank answers")
+    command.add_argument("folder", type=Path, metavar="DIR", help="nothing in it is overwritten")
+    command.add_argument(
+        "--solutions", action="store_true", help="add worked copies in DIR/solutions"
+    )
+    command.set_defaults(command=_init)
+
+    command = commands.add_parser("check", help="run the notebooks under other seeds")
+    command.add_argument("chapters", nargs="*", metavar="SLUG", help="all, unless you name some")
+    command.add_argument(
+        "--seeds", type=int, nargs="+", default=[2, 3, 4], metavar="N", help="(2 3 4)"
+    )
+    command.add_argument(
+        "--out", type=Path, default=Path("_build/seeds"), metavar="DIR", help="(%(default)s)"
+    )
+    command.add_argument("--jobs", type=int, metavar="N", help="notebooks at once (one per core)")
+    command.set_defaults(command=_check)
 
     command = commands.add_parser("data", help="write the synthetic economy as Parquet tables")
     command.add_argument(

@@ -2,6 +2,8 @@
 
 import logging
 import os
+import re
+import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,6 +16,10 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
 from retailmethods.course.sources import read_notebook
+from retailmethods.parallel import WORKERS
+
+# A progress bar redraws its line after a carriage return, and wipes it with spaces at the end.
+_PROGRESS = re.compile(r"\r(?:[^\r\n]*\d+%\|[^\r\n]*?\]| *(?=\r)|(?=.|$))")
 
 
 class BuildError(RuntimeError):
@@ -23,6 +29,8 @@ class BuildError(RuntimeError):
 class _OwnKernel(AsyncKernelManager):
     """Starts this very Python, whatever kernels the user has registered."""
 
+    workers: int | None = None
+
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
         if os.name == "posix":
@@ -30,12 +38,31 @@ class _OwnKernel(AsyncKernelManager):
             self._sockets = tempfile.TemporaryDirectory(prefix="kernel")
             self.transport, self.ip = "ipc", str(Path(self._sockets.name) / "socket")
 
+    async def _async_launch_kernel(self, kernel_cmd: list[str], **options: Any) -> None:
+        if self.workers:
+            options["env"] = {**options.get("env", os.environ), WORKERS: str(self.workers)}
+        await super()._async_launch_kernel(kernel_cmd, **options)
+
     async def _async_interrupt_kernel(self) -> None:
         """Do nothing: the interrupt that precedes a shutdown makes an idle kernel log an error."""
 
 
+class _ProgressOnly:
+    """Passes a cell's progress bar on to the terminal. Its warnings are reported at the end."""
+
+    def write(self, text: str) -> None:
+        sys.stderr.write("".join(_PROGRESS.findall(text)))
+
+    def flush(self) -> None:
+        sys.stderr.flush()
+
+
 def execute(
-    script: Path, parameters: Mapping[str, object] | None = None, *, progress: bool = False
+    script: Path,
+    parameters: Mapping[str, object] | None = None,
+    *,
+    progress: bool = False,
+    workers: int | None = None,
 ) -> NotebookNode:
     """Run a notebook's script in the current folder, and return it with its outputs."""
     # papermill logs failures with machine paths; BuildError reports them instead.
@@ -51,7 +78,8 @@ def execute(
             parameters=dict(parameters or {}),
             kernel_name="python3",
             progress_bar={"desc": script.stem} if progress else False,
-            kernel_manager_class=_OwnKernel,
+            kernel_manager_class=type("Kernel", (_OwnKernel,), {"workers": workers}),
+            stderr_file=_ProgressOnly() if progress else None,
         )
     except papermill.PapermillExecutionError as error:
         cells = enumerate(read_notebook(script).cells, 1)
@@ -84,11 +112,16 @@ def save(notebook: NotebookNode, path: Path) -> None:
 
 
 def _tidy(notebook: NotebookNode) -> NotebookNode:
-    """Drop papermill's paths and timings, and keep its injected cell off the page."""
+    """Drop progress bars and papermill's paths and timings, and hide its injected cell."""
     notebook.metadata.pop("papermill", None)
     for cell in notebook.cells:
         for key in ("papermill", "execution"):
             cell.metadata.pop(key, None)
+        for output in list(cell.get("outputs", [])):
+            if output.get("name") == "stderr":
+                output.text = _PROGRESS.sub("", output.text)
+                if not output.text.strip():
+                    cell.outputs.remove(output)
         if "injected-parameters" in cell.metadata.get("tags", []):
             cell.metadata.tags.append("remove-cell")
     return notebook

@@ -19,10 +19,10 @@ SPECS: dict[str, Any] = {
 }
 
 
-def adjust(many: pd.DataFrame | dict[Any, pd.Series]) -> dict[Any, X13Fit]:
+def adjust(many: pd.DataFrame | dict[Any, pd.Series], **changes: Any) -> dict[Any, X13Fit]:
     """Adjust each series by X-11, with the airline model, calendar effects and outliers."""
     with warnings.catch_warnings(action="ignore", category=X13Warning):
-        return x13_many(many, diagnostics=False, **SPECS)
+        return x13_many(many, diagnostics=False, **SPECS | changes)
 
 
 def growth(series: pd.Series) -> pd.Series:

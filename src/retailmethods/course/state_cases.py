@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.course.cases import month_parameter
+from retailmethods.course.own_survey import industry_total
 from retailmethods.economy import SAMPLES, SUBSECTORS, Economy, Register, run_survey
 from retailmethods.economy.feeds import Feeds
 from retailmethods.errors import InputError, listed
@@ -19,7 +20,6 @@ from retailmethods.states import (
     payroll_year,
     screen_third_party,
 )
-from retailmethods.survey import imputed_total
 
 SIZES = ["Largest 10", "Middle 21", "Smallest 20"]
 
@@ -160,18 +160,9 @@ class Office:
             for code, naics in self.economy.industries.groupby("subsector").groups.items():
                 rows = firms[firms["subsector"] == code].astype({"stratum": str})
                 for industry in naics if code in self.subsectors else []:
-                    inside = rows["naics"] == industry
-                    # Births are stratified by subsector, so an industry is a domain.
-                    domain = rows.assign(**rows[["previous", "current"]].where(inside, 0, axis=0))
-                    total = imputed_total(
-                        domain,
-                        current="current",
-                        previous="previous",
-                        weight="weight",
-                        stratum="stratum",
-                        population="population",
-                    )
+                    # Births are stratified by subsector.
+                    total = industry_total(rows, industry)
                     totals[industry] = {"estimate": total.estimate, "variance": total.variance}
-                    values.append(total.imputation.values[inside])
+                    values.append(total.imputation.values[rows["naics"] == industry])
             self._months[month] = pd.DataFrame(totals).T.rename_axis("naics"), pd.concat(values)
         return self._months[month]

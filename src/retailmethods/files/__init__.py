@@ -3,5 +3,13 @@
 from retailmethods.files.matrices import read_covariance, read_replicates
 from retailmethods.files.panel import read_panel
 from retailmethods.files.series import read_series
+from retailmethods.files.units import read_frame, read_sample
 
-__all__ = ["read_covariance", "read_panel", "read_replicates", "read_series"]
+__all__ = [
+    "read_covariance",
+    "read_frame",
+    "read_panel",
+    "read_replicates",
+    "read_sample",
+    "read_series",
+]

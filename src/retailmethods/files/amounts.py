@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retailmethods.errors import FileFormatError, InputError
-from retailmethods.files.grid import Number
+from retailmethods.files.grid import Grid, Number
 
 MISSING = {"", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "(na)", "(s)", "(d)"}
 
@@ -72,6 +72,26 @@ def parse_amounts(
             )
         values[position] = found[mark or "."]
     return values
+
+
+def parse_columns(
+    grid: Grid,
+    header: int,
+    lines: list[int],
+    cells: np.ndarray,
+    positions: list[int],
+    decimal: str | None,
+) -> NDArray[np.float64]:
+    """Read some columns of the ``cells`` below a header, which share one decimal mark."""
+
+    def place(flat: int) -> str:
+        row, column = divmod(flat, len(positions))
+        return f"Line {lines[row]}, column {grid.rows[header][positions[column]]!r}"
+
+    # Where commas separate the cells, a point is the decimal mark unless a value says not.
+    usual = "." if grid.separator == "," else None
+    texts = cells[:, positions].ravel().tolist()
+    return parse_amounts(texts, place, decimal=decimal, usual_decimal=usual).reshape(len(cells), -1)
 
 
 def _readings(cell: str) -> dict[str, float]:

@@ -6,17 +6,22 @@ import io
 import re
 import unicodedata
 import warnings
+import zipfile
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
 from retailmethods.errors import FileFormatError, listed
 
 SEPARATORS = ",;\t|"
 HEADER_SEARCH_ROWS = 30
+# Several times a national frame of a million establishments, and still within a laptop's memory.
+LARGEST_FILE, LARGEST_UNPACKED, MOST_CELLS = 250_000_000, 1_000_000_000, 50_000_000
+_TOTAL = re.compile(r"(sub-?|grand )?totals?( (retail|sales|all|units))*\W*", re.IGNORECASE)
 _LAST_ROW = "end"
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BYTE_ORDER_MARKS = {
@@ -44,10 +49,16 @@ class Grid:
 def read_grids(path: Path, *, encoding: str | None, sheet: str | None) -> list[Grid]:
     """Return each sheet of a workbook, or a text file split at each separator it may use."""
     try:
+        if (size := path.stat().st_size) > LARGEST_FILE:
+            raise FileFormatError(
+                f"The file has {size / 1e6:,.0f} MB, and the limit is {LARGEST_FILE / 1e6:,.0f}. "
+                "Keep only the rows and columns that you need."
+            )
         content = path.read_bytes()
     except OSError as error:
         raise FileFormatError(f"Cannot open the file: {error.strerror}.") from error
     if content.startswith(_WORKBOOK_SIGNATURES):
+        _refuse_huge_sheets(content)
         return _sheets(content, sheet)
     text = _decode(content, encoding)
     if not text.strip():
@@ -63,6 +74,25 @@ def read_grids(path: Path, *, encoding: str | None, sheet: str | None) -> list[G
 def heading_key(heading: str) -> str:
     """Reduce a heading to what matters when comparing it with another."""
     return re.sub(r"[\s_-]+", "_", heading.strip().casefold())
+
+
+def unit_rows(grid: Grid, header: int, unit: int) -> tuple[list[int], np.ndarray]:
+    """The line numbers and the cells below a header, where column ``unit`` names each row."""
+    width = max(position for position, name in enumerate(grid.rows[header]) if name) + 1
+    rows = {line: row for line, row in grid.rows.items() if line > header}
+    if not rows:
+        raise FileFormatError("There are no rows below the header.")
+    for line, row in rows.items():
+        if len(row) < width or any(row[width:]):
+            raise FileFormatError(
+                f"Line {line} has {len(row)} cells, but the header has {width}. "
+                f"It starts with {row[0][:40]!r}."
+            )
+        if not row[unit]:
+            raise FileFormatError(f"Line {line} names no unit.")
+        if _TOTAL.fullmatch(row[unit]):
+            raise FileFormatError(f"Line {line} is a total, not a unit. Remove it.")
+    return list(rows), np.array([row[:width] for row in rows.values()], dtype=object)
 
 
 def _decode(content: bytes, encoding: str | None) -> str:
@@ -115,6 +145,25 @@ def _split(text: str, separator: str) -> Grid:
     if last != [_LAST_ROW]:
         raise FileFormatError(f"Line {line} opens a quote that is never closed.")
     return Grid(rows, separator=separator)
+
+
+def _refuse_huge_sheets(content: bytes) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell in a far corner can fill memory."""
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
+            raise FileFormatError("The workbook unpacks to over 1 GB. Save the sheet as CSV.")
+        for name in archive.namelist():
+            if not name.startswith("xl/worksheets/"):
+                continue
+            with archive.open(name) as part:
+                corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4096))
+            if corner:
+                width = sum((letter - 64) * 26**k for k, letter in enumerate(corner[1][::-1]))
+                if width * int(corner[2]) > MOST_CELLS:
+                    raise FileFormatError(
+                        f"A sheet reaches cell {(corner[1] + corner[2]).decode()}, and the limit "
+                        f"is {MOST_CELLS:,} cells. Delete its unused rows and columns."
+                    )
 
 
 def _sheets(content: bytes, wanted: str | None) -> list[Grid]:

@@ -1,6 +1,5 @@
 """Read a panel of units' monthly sales, laid out wide or long."""
 
-import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import FileFormatError, listed
-from retailmethods.files.amounts import check_decimal, parse_amounts
-from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, read_grids
+from retailmethods.files.amounts import check_decimal, parse_columns
+from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, read_grids, unit_rows
 from retailmethods.files.months import looks_like_month, parse_months, refuse_near_month
 
 _HEADINGS = {
@@ -25,7 +24,6 @@ _HEADINGS = {
 _CODES = {"naics", "industry", "subsector", "state", "county", "region", "stratum", "group"}
 # So do columns with a leading zero, or with more digits than a float keeps.
 _CODE_SHAPE = r"0\d|\d{16}"
-_TOTAL = re.compile(r"(sub-?|grand )?totals?( (retail|sales|all|units))*\W*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -137,39 +135,12 @@ def _as_header(
     return None
 
 
-def _body(layout: _Layout) -> tuple[list[int], np.ndarray]:
-    """Return the line numbers and the cells below the header."""
-    width = max(position for position, name in enumerate(layout.names) if name) + 1
-    rows = {line: row for line, row in layout.grid.rows.items() if line > layout.line}
-    if not rows:
-        raise FileFormatError("There are no rows below the header.")
-    for line, row in rows.items():
-        if len(row) < width or any(row[width:]):
-            raise FileFormatError(
-                f"Line {line} has {len(row)} cells, but the header has {width}. "
-                f"It starts with {row[0][:40]!r}."
-            )
-        name = row[layout.unit]
-        if not name:
-            raise FileFormatError(f"Line {line} names no unit.")
-        if _TOTAL.fullmatch(name):
-            raise FileFormatError(f"Line {line} is a total, not a unit. Remove it.")
-    return list(rows), np.array([row[:width] for row in rows.values()], dtype=object)
-
-
 def _long_table(layout: _Layout, decimal: str | None) -> pd.DataFrame:
-    lines, cells = _body(layout)
+    lines, cells = unit_rows(layout.grid, layout.line, layout.unit)
     repeats = len(layout.sales)
 
     def amounts(positions: list[int]) -> np.ndarray:
-        def place(flat: int) -> str:
-            row, column = divmod(flat, len(positions))
-            return f"Line {lines[row]}, column {layout.names[positions[column]]!r}"
-
-        # Where commas separate the cells, a point is the decimal mark unless a value says not.
-        usual = "." if layout.grid.separator == "," else None
-        texts = cells[:, positions].ravel().tolist()
-        return parse_amounts(texts, place, decimal=decimal, usual_decimal=usual)
+        return parse_columns(layout.grid, layout.line, lines, cells, positions, decimal).ravel()
 
     if layout.month is None:
         spellings = pd.Index([layout.names[position] for position in layout.sales] * len(lines))

@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from retailmethods.errors import ImputationError, InputError, listed
+from retailmethods.parallel import run_tasks
 from retailmethods.states import frames
 from retailmethods.states.appendices import MODELS, classify, model_for
 from retailmethods.states.compositing import composite
@@ -59,6 +61,7 @@ def estimate_states(
     models: pd.DataFrame = MODELS,
     zero_variance: ZeroVariance = "borrow",
     seed: int | np.random.Generator | None = None,
+    workers: int | None = None,
     **imputation: Any,
 ) -> StateEstimates:
     """Make the top-down, bottom-up and composite estimates of every subsector in ``national``.
@@ -80,6 +83,8 @@ def estimate_states(
         The model for each imputation industry and month. The default is Appendix Two.
     zero_variance
         As in :func:`bottom_up`.
+    workers
+        As in :func:`~retailmethods.run_tasks`, which shares out the industries.
     **imputation
         Passed to :func:`~retailmethods.impute_establishments`, such as ``draws``.
     """
@@ -97,7 +102,7 @@ def estimate_states(
             frame, reported, stores=third_party.stores, aggregated=third_party.aggregated
         )
         bought = third_party.totals.reindex(top.index, fill_value=0)
-    units, spread, fits = _impute(units, top.index, models, month, seed, imputation)
+    units, spread, fits = _impute(units, top.index, models, month, seed, workers, imputation)
 
     by_cell = units.groupby(["subsector", "state", "part"])["sales"].sum().unstack()
     wanted = ["single_state", "single_unit", "prorated", "imputed"]
@@ -122,31 +127,44 @@ def _impute(
     models: pd.DataFrame,
     month: pd.Period | str,
     seed: int | np.random.Generator | None,
+    workers: int | None,
     options: dict[str, Any],
 ) -> tuple[pd.DataFrame, pd.Series, pd.DataFrame]:
     units, spread, fits = units.copy(), pd.Series(0.0, cells), {}
     industry = classify(units["naics"], models.index)
     # Each industry has its own stream, so a change to one leaves the others' draws alone.
     streams = dict(zip(models.index, np.random.default_rng(seed).spawn(len(models)), strict=True))
-    for code, rows in units[units["informs"] | (units["part"] == "imputed")].groupby(industry):
+    groups = units[units["informs"] | (units["part"] == "imputed")].groupby(industry)
+    tasks = [(rows, model_for(str(code), month, models), streams[code]) for code, rows in groups]
+    outcomes = run_tasks(partial(_fit, options), tasks, label="Industries", workers=workers)
+    for (code, rows), fit in zip(groups, outcomes, strict=True):
         missing = rows.index[~rows["informs"]]
         record: dict[Hashable, Any] = {
             "observed": len(rows) - len(missing),
             "imputed": len(missing),
         }
-        model = model_for(str(code), month, models)
-        try:
-            if len(missing):
-                fit = impute_establishments(rows, model=model, seed=streams[code], **options)
-                units.loc[missing, "sales"] = fit.values
-                added = pd.concat({str(code)[:3]: fit.variance}).reindex(cells, fill_value=0)
-                spread, record = spread + added, record | _describe(fit)
-        except ImputationError as error:
+        if isinstance(fit, ImputationError):
             units.loc[missing, "part"] = "left"
-            record |= {"imputed": 0, "problems": f"Not fitted. {error}"}
+            record |= {"imputed": 0, "problems": f"Not fitted. {fit}"}
+        elif fit is not None:
+            units.loc[missing, "sales"] = fit.values
+            added = pd.concat({str(code)[:3]: fit.variance}).reindex(cells, fill_value=0)
+            spread, record = spread + added, record | _describe(fit)
         fits[code] = {"model": "", "engine": "", "zeros_dropped": 0, "problems": ""} | record
     order = ["model", "engine", "observed", "imputed", "zeros_dropped", "problems"]
     return units, spread, pd.DataFrame.from_dict(fits, orient="index").reindex(columns=order)
+
+
+def _fit(
+    options: dict[str, Any], task: tuple[pd.DataFrame, str, np.random.Generator]
+) -> EstablishmentImputation | ImputationError | None:
+    rows, model, stream = task
+    if rows["informs"].all():
+        return None
+    try:
+        return impute_establishments(rows, model=model, seed=stream, **options)
+    except ImputationError as error:
+        return error
 
 
 def _describe(fit: EstablishmentImputation) -> dict[Hashable, Any]:

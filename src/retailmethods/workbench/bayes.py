@@ -14,6 +14,7 @@ from retailmethods.workbench import futures
 from retailmethods.workbench.direct_filters import inputs
 from retailmethods.workbench.model_data import FACTOR_MODELS, PRIORS, Priors, model_table
 
+_BELOW_ONE = ("ar", "ma", "beta", "beta_r", "alpha_r", "phi")
 _STATES = {"arima": ["shocks"], "dynamic_factor": ["m", "p"], "heavy": ["v", "expected"]}
 
 
@@ -161,6 +162,8 @@ def _checked_priors(model: str, priors: Priors) -> Priors:
             raise InputError(
                 f"The prior of {name!r} must be a mean and a positive standard deviation."
             )
+        if name in _BELOW_ONE and abs(prior[0]) > 1:
+            raise InputError(f"{name!r} is smaller than 1, so its prior mean cannot be {prior[0]}.")
     return {**PRIORS[model], **priors}
 
 

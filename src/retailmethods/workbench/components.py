@@ -115,6 +115,12 @@ def fit_components(
         else on_months(regressors, series.index, "regressors")
     )
     _check(components, X)
+    if estimate_before is not None and (
+        not isinstance(estimate_before, pd.Period) or estimate_before not in series.index
+    ):
+        raise InputError(
+            f"estimate_before must be a period of the series, not {estimate_before!r}."
+        )
     known = series.index < estimate_before if estimate_before else np.ones(len(series), dtype=bool)
     unit = float(series[known].diff().std()) or 1.0
     whole = ComponentModel(series, components, X, unit)
@@ -138,16 +144,15 @@ def fit_components(
         if not any(fit.mle_retvals["converged"] and fit.llf > best.llf - 0.01 for fit in fits):
             warnings.warn("The search for the maximum likelihood did not converge.", stacklevel=2)
     smoothed = whole.smooth(parameters, return_ssm=True)
-    if (
-        smoothed.nobs_diffuse >= len(series)
-        and np.abs(smoothed.predicted_diffuse_state_cov[..., -1]).max() > 1e-6
-    ):
-        raise InputError(
-            "The regressors repeat one another, or what a component's differencing removes."
-        )
     errors = pd.Series(smoothed.forecasts_error[0], series.index, name="error")
-    learning = smoothed.forecasts_error_diffuse_cov[0, 0] > 1e-8
-    return ComponentFit(whole.named(parameters), errors.mask(learning), whole.loadings, smoothed)
+    if whole.diffuse:
+        unlearned = np.abs(smoothed.predicted_diffuse_state_cov[..., -1]).max() > 1e-6
+        if smoothed.nobs_diffuse >= len(series) and unlearned:
+            raise InputError(
+                "The regressors repeat one another, or what a component's differencing removes."
+            )
+        errors = errors.mask(smoothed.forecasts_error_diffuse_cov[0, 0] > 1e-8)
+    return ComponentFit(whole.named(parameters), errors, whole.loadings, smoothed)
 
 
 def _check(components: Mapping[str, Component], regressors: pd.DataFrame) -> None:

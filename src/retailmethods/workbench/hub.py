@@ -71,12 +71,12 @@ class Partition(Generic[Dated]):
         for position in range(self._cut, len(self.data)):
             yield self.data.index[position], self.data.iloc[:position]
 
-    def rmse(self, errors: pd.DataFrame) -> pd.DataFrame:
+    def rmse(self, errors: pd.DataFrame | pd.Series) -> pd.DataFrame:
         """Each column's root mean squared error, in and out of sample.
 
         A period counts only if every column has an error for it, so that all face the same test.
         """
-        shared = errors.dropna()
+        shared = pd.DataFrame(errors).dropna()
         parts = {
             "In sample": shared.index < self.start,
             "Out of sample": shared.index >= self.start,

@@ -54,6 +54,8 @@ def model_table(
             )
         for _ in range(order[1]):
             table = table.diff().iloc[1:]
+    elif tuple(order) != (1, 0, 1):
+        raise InputError(f"Only the model 'arima' takes an order, and this is {model!r}.")
     if len(table) < FEWEST_PERIODS:
         raise InputError(f"The model needs {FEWEST_PERIODS} periods, not {len(table)}.")
     size = np.sqrt((table**2).mean())
@@ -61,5 +63,11 @@ def model_table(
         raise InputError(
             f"The series {listed(table.columns[odd])} is constant, or far from the scale of 1 that "
             "these models assume. Use prepare(series, demean=True, scale=True)."
+        )
+    centred = table.drop(columns="realised", errors="ignore")
+    if model != "arima" and (odd := centred.mean().abs() > centred.std()).any():
+        raise InputError(
+            f"The model {model!r} assumes a mean of zero, which {listed(centred.columns[odd])} is "
+            "far from. Use prepare(series, demean=True, scale=True)."
         )
     return table

@@ -59,6 +59,9 @@ class Simulator:
         sd: float = 1.0,
     ) -> pd.Series:
         """A seasonal ARIMA series that starts near zero. MA coefficients have X-13's sign."""
+        lists = ar, ma, seasonal_ar, seasonal_ma
+        _require(all(np.ndim(x) == 1 for x in lists), "Coefficients come in lists, as in ar=[0.8]")
+        _require(0 <= sd < np.inf, "sd must be zero or more")
         model = Arima.from_coefficients(ar, d, ma, seasonal_ar, seasonal_d, seasonal_ma)
         _require(
             bool((np.abs(np.roots(model.ar)) < 1).all()), "The AR coefficients must be stationary"

@@ -36,6 +36,7 @@ def zero_pole_filter(
     pairs: int = 1,
     timeliness: float = 0.0,
     smoothness: float = 0.0,
+    level: bool = False,
 ) -> ZeroPoleFilter:
     r"""Fit a product of zero-pole combinations, by the criterion of :func:`direct_filter`.
 
@@ -43,7 +44,8 @@ def zero_pole_filter(
               {1 - 2 p_k \cos\omega_k \, B + p_k^2 B^2}
 
     Each factor dips the gain near :math:`\omega_k` if :math:`z_k > p_k`, and lifts it if not. The
-    criterion has local minima, so the search starts from several fixed points.
+    criterion has local minima, so the search starts from several fixed points. With ``level``, the
+    weights add to the target's gain at zero.
     """
     table = inputs(series)
     require_penalties(timeliness=timeliness, smoothness=smoothness)
@@ -60,6 +62,8 @@ def zero_pole_filter(
         for frequency, zero, pole in point.reshape(-1, 3):
             above, below = ([1, -2 * r * np.cos(frequency), r**2] for r in (zero, pole))
             values = lfilter(above, below, values)
+        if level:
+            return np.asarray(values * criterion.gain[0] / values.sum())
         output = design @ values
         return np.asarray(values * (output @ wanted) / (output @ output))
 

@@ -1,18 +1,18 @@
 """The public calls: one series, many series, or a total and its components."""
 
 import math
-import os
 import warnings
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
 from retailmethods.errors import InputError, X13Error, X13Warning, listed
+from retailmethods.parallel import run_programs, worker_count
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.driver.job import Job, make_job
 from retailmethods.seasonal.driver.outcome import accepted_fit
@@ -96,7 +96,8 @@ def x13_many(
     each : dict, optional
         Specs for single series, by name. Each replaces the shared spec of the same name.
     workers : int, optional
-        Processes at once. The default is one per core, and the results do not depend on it.
+        Local processes at once. The default is as in :func:`~retailmethods.run_tasks`, and the
+        results do not depend on it.
     on_error : {"raise", "return"}
         Whether a failure raises an error that names the series, or is returned in place of its fit.
     diagnostics : bool
@@ -110,23 +111,13 @@ def x13_many(
     """
     if on_error not in ("raise", "return"):
         raise InputError(f"on_error must be 'raise' or 'return', not {on_error!r}.")
-    if workers is not None and workers < 1:
-        raise InputError(f"workers must be at least 1, not {workers!r}.")
-    named = _named_specs(many, specs, each)
-    program, timeout = find_program(), _checked_timeout(timeout)
-    workers = workers or os.cpu_count() or 1
-    size = max(min(LARGEST_BATCH, math.ceil(len(named) / (4 * workers))), 1)
-
+    named, timeout = _named_specs(many, specs, each), _checked_timeout(timeout)
+    size = max(min(LARGEST_BATCH, math.ceil(len(named) / (4 * worker_count(workers)))), 1)
     results: dict[Hashable, Any] = dict.fromkeys(named)
-    waiting: defaultdict[Hashable, dict[Hashable, Job]] = defaultdict(dict)
-    running: list[tuple[list[Hashable], Future[list[X13Fit | InputError]]]] = []
-    pool, run = ThreadPoolExecutor(workers), partial(_run_many, program, timeout, diagnostics)
+    order: list[Hashable] = []
 
-    def start(shape: Hashable) -> None:
-        jobs = waiting.pop(shape)
-        running.append((list(jobs), pool.submit(run, [*jobs.values()])))
-
-    try:
+    def batches() -> Iterator[list[Job]]:
+        waiting: defaultdict[Hashable, dict[Hashable, Job]] = defaultdict(dict)
         for name, (series, own) in named.items():
             try:
                 job = make_job(series, own)
@@ -136,13 +127,15 @@ def x13_many(
             waiting[job.shape][name] = job
             # SEATS carries some residual diagnostics over even between jobs of one shape.
             if len(waiting[job.shape]) == size or "seats" in own:
-                start(job.shape)
-        for shape in list(waiting):
-            start(shape)
-        for batch, future in running:
-            results.update(zip(batch, future.result(), strict=True))
-    finally:
-        pool.shutdown(cancel_futures=True)
+                order.extend(waiting[job.shape])
+                yield list(waiting.pop(job.shape).values())
+        for jobs in waiting.values():
+            order.extend(jobs)
+            yield list(jobs.values())
+
+    run = partial(_run_many, find_program(), timeout, diagnostics)
+    done = run_programs(run, batches(), label="X-13 batches", workers=workers)
+    results.update(zip(order, chain.from_iterable(done), strict=True))
 
     failed = {name: result for name, result in results.items() if isinstance(result, InputError)}
     if failed and on_error == "raise":

@@ -52,6 +52,8 @@ def run_batch(
     program: Path, jobs: Sequence[Job], timeout: float, *, diagnostics: bool = True
 ) -> list[Output]:
     """Run jobs through one metafile. ``timeout`` is the longest that any one of them may take."""
+    # On a cluster, a job can reach a machine that keeps the program somewhere else.
+    program = program if program.exists() else find_program()
     with tempfile.TemporaryDirectory(prefix="x13") as scratch:
         # Working inside the folder keeps every path that the program sees short and plain.
         folder = Path(scratch)

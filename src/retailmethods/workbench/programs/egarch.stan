@@ -22,6 +22,9 @@ transformed parameters {
 }
 model {
   target += normal_lpdf([omega, alpha, gamma, beta] | prior_mean, prior_sd);
+  // A small alpha leaves gamma little room, which must not count against it.
+  target += -log_diff_exp(normal_lcdf(alpha | prior_mean[3], prior_sd[3]),
+                          normal_lcdf(-alpha | prior_mean[3], prior_sd[3]));
   y ~ normal(0, exp(h[1:N] / 2));
 }
 generated quantities {

@@ -1,0 +1,138 @@
+"""Read a table with one row for each unit: a month's sample, or a frame of establishments."""
+
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import FileFormatError, listed
+from retailmethods.files.amounts import check_decimal, parse_columns
+from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, read_grids, unit_rows
+
+Headings = dict[str, list[str]]
+_INDUSTRY = ["naics", "industry"]
+# Each column's name, with the headings that stand for it. The first column names the units.
+_SAMPLE = {
+    "firm": ["firm", "unit", "unit_id", "id", "business"],
+    "naics": _INDUSTRY,
+    "weight": ["weight"],
+    "sales": ["sales", "current", "receipts", "turnover", "revenue"],
+    "previous": ["previous", "previous_sales", "last_month"],
+    "stratum": ["stratum"],
+    "population": ["population"],
+}
+_FRAME = {
+    "establishment": ["establishment", "store", "unit", "unit_id", "id"],
+    "firm": ["firm", "business"],
+    "naics": _INDUSTRY,
+    "state": ["state"],
+    "payroll": ["payroll"],
+}
+_AMOUNTS = ["weight", "sales", "previous", "population", "payroll"]
+_MAY_BE_EMPTY = ["sales", "previous", "payroll"]
+
+
+def read_sample(
+    path: str | PathLike[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> pd.DataFrame:
+    """Read one month's sample, with a row for each firm.
+
+    It needs the columns ``firm``, ``naics``, ``weight`` and ``sales``, which is empty for a
+    nonrespondent. It may have ``previous``, ``stratum`` and ``population``. The options are as in
+    :func:`read_panel`.
+
+    Returns
+    -------
+    DataFrame
+        Indexed and sorted by firm. Codes, and any other columns, are text.
+    """
+    return _read(path, _SAMPLE, 4, sheet, encoding, decimal)
+
+
+def read_frame(
+    path: str | PathLike[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> pd.DataFrame:
+    """Read a frame with the columns ``establishment``, ``firm``, ``naics``, ``state``, ``payroll``.
+
+    The result and the options are as in :func:`read_sample`. States are put in capitals.
+    """
+    frame = _read(path, _FRAME, len(_FRAME), sheet, encoding, decimal)
+    return frame.assign(state=frame["state"].str.upper())
+
+
+def _read(
+    path: str | PathLike[str],
+    headings: Headings,
+    needed: int,
+    sheet: str | None,
+    encoding: str | None,
+    decimal: str | None,
+) -> pd.DataFrame:
+    check_decimal(decimal)
+    file = Path(path).expanduser()
+    try:
+        grids = read_grids(file, encoding=encoding, sheet=sheet)
+        return _table(*_find_header(grids, headings, needed), headings, decimal)
+    except FileFormatError as error:
+        raise FileFormatError(f"{file.name}: {error}") from None
+
+
+def _names(row: list[str], headings: Headings) -> list[str]:
+    """A row's cells as column names, with the likeliest heading for each role renamed."""
+    names, keys = list(row), [heading_key(cell) for cell in row]
+    for name, spellings in headings.items():
+        if key := next((key for key in spellings if key in keys), None):
+            names = [name if own == key else old for old, own in zip(names, keys, strict=True)]
+    return names
+
+
+def _find_header(grids: list[Grid], headings: Headings, needed: int) -> tuple[Grid, int]:
+    def lacking(place: tuple[Grid, int]) -> list[str]:
+        names = _names(place[0].rows[place[1]], headings)
+        return [name for name in list(headings)[:needed] if name not in names]
+
+    places = [(grid, line) for grid in grids for line in islice(grid.rows, HEADER_SEARCH_ROWS)]
+    if not places:
+        raise FileFormatError("The file is empty.")
+    grid, line = best = min(places, key=lambda place: len(lacking(place)))
+    if lacking(best):
+        raise FileFormatError(
+            f"There is no column {listed(lacking(best))}. The likeliest header holds "
+            f"{listed(grid.rows[line], 8)}."
+        )
+    if len(sheets := {place[0].sheet: 0 for place in places if not lacking(place)}) > 1:
+        raise FileFormatError(f"The sheets {listed(sheets)} each hold a table. Choose with sheet=.")
+    return best
+
+
+def _table(grid: Grid, line: int, headings: Headings, decimal: str | None) -> pd.DataFrame:
+    names, unit = _names(grid.rows[line], headings), next(iter(headings))
+    lines, cells = unit_rows(grid, line, names.index(unit))
+    names = [name or f"column {k + 1}" for k, name in enumerate(names[: cells.shape[1]])]
+    table = pd.DataFrame(cells, columns=names, dtype="str").replace("", np.nan)
+    if table.columns.has_duplicates:
+        twice = listed(table.columns[table.columns.duplicated()])
+        raise FileFormatError(f"Two columns would both be called {twice}. Rename one.")
+    known = [name for name in headings if name in names]
+    amounts = [name for name in known if name in _AMOUNTS]
+    positions = [names.index(name) for name in amounts]
+    table[amounts] = parse_columns(grid, line, lines, cells, positions, decimal)
+    for name in known:
+        if name not in _MAY_BE_EMPTY and table[name].hasnans:
+            raise FileFormatError(f"Line {lines[table[name].isna().argmax()]} has no {name!r}.")
+    if (repeated := table[unit].duplicated()).any():
+        first = table[unit].iloc[repeated.argmax()]
+        where = np.array(lines)[table[unit] == first].tolist()
+        raise FileFormatError(f"{unit.capitalize()} {first!r} is on lines {listed(where)}.")
+    others = [name for name in names if name not in known]
+    return table[known + others].set_index(unit).sort_index()

@@ -1,0 +1,37 @@
+import pandas as pd
+import pytest
+
+from retailmethods import InputError, read_panel, read_series
+from retailmethods.course.advance_cases import load_advance
+from retailmethods.course.own_survey import own_survey
+from retailmethods.course.series_cases import load_series
+from retailmethods.states import top_down
+
+
+@pytest.fixture
+def templates(root):
+    return root / "book/templates"
+
+
+def test_the_templates_are_enough_for_their_chapters(templates):
+    assert len(load_series(0, templates / "series.csv", None, None, None).sales) >= 72
+    assert read_series(templates / "series.csv").notna().all()
+    assert read_panel(templates / "panel.csv")["unit"].iloc[0] == "0001"
+    assert len(load_advance(0, str(templates / "panel.csv")).study_months(15, 1, 12)) == 1
+    own = own_survey(templates / "sample.csv", templates / "frame.csv")
+    shared = top_down(own.frame, own.national)["estimate"].sum()
+    assert shared == pytest.approx(own.national["estimate"].sum())
+
+
+def test_a_bare_sample_gets_a_stated_design(tmp_path):
+    path = tmp_path / "sample.csv"
+    path.write_text("firm,industry,weight,sales\na,shoes,2,10\nb,shoes,2,14\nc,shoes,1,100\n")
+    own = own_survey(path)
+    # Two of four firms, whose variance is 8: 16 × (1 − 1/2) × 8 / 2.
+    assert own.national.loc["shoes"].tolist() == [148, 32, 32]
+    assert "no strata" in own.description
+    pd.read_csv(path).assign(sales=[None, 14, 100]).to_csv(path, index=False)
+    with pytest.raises(InputError, match=r"Industry 'shoes'.*'previous' are missing"):
+        own_survey(path)
+    with pytest.raises(InputError, match="both sample_file and frame_file"):
+        own_survey(path, needs_frame=True)
