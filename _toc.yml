@@ -60,5 +60,6 @@ parts:
       - file: notation
       - file: glossary
       - file: departures
+      - file: source-map
       - file: references
       - file: api

@@ -23,7 +23,7 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need chapters [4](04-imputation-variance.ipynb), [8](08-link-relative.ipynb), [13](13-state-release.ipynb) and [17](17-significant-movement.ipynb). Do not read "The truth" until you have signed your bulletin. Allow two hours.
+# You need chapters [4](04-imputation-variance.ipynb), [8](08-link-relative.ipynb), [13](13-state-release.ipynb), [15](15-sample-linking.ipynb) and [17](17-significant-movement.ipynb). Do not read "The truth" until you have signed your bulletin. Allow two hours.
 # :::
 #
 # Two of the settings are your decisions. Left as they are, they give a hurried first pass. Work down to the bulletin, and then come back and do better. A trainer can change `problems` to give each learner other faults in the same economy.

@@ -1,12 +1,16 @@
 """The three lists of requirements agree, and method code cannot see the truth."""
 
 import ast
+import re
 import tomllib
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+import retailmethods
+from retailmethods import workbench
 
 
 def by_name(lines):
@@ -77,3 +81,18 @@ def test_method_code_imports_no_truth_files_or_plots(root):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 names = [getattr(node, "module", None) or "", *(alias.name for alias in node.names)]
                 assert not any(name.startswith(forbidden) for name in names), path.name
+
+
+def test_the_source_map_names_tests_that_exist(root):
+    text = (root / "book/source-map.md").read_text(encoding="utf-8")
+    named = re.findall(r"`(\w+)/(\w+): (\w+)`", text)
+    assert len(named) > 30
+    for folder, file, test in named:
+        code = (root / "tests" / folder / f"test_{file}.py").read_text(encoding="utf-8")
+        assert f"def test_{test}(" in code
+
+
+def test_every_public_name_is_on_the_api_page(root):
+    page = (root / "book/api.md").read_text(encoding="utf-8")
+    names = [*retailmethods.__all__, *workbench.__all__]
+    assert [name for name in names if not re.search(rf"\b{name}\b", page)] == []

@@ -139,3 +139,21 @@ def test_data(tmp_path):
     assert main(["data", "--seed", "5", "--scale", "0.02", "--out", "my data"]) == 0
     assert len(read_tables(tmp_path / "my data")["industries"]) == 40
     assert "--seed 5 --scale 0.02" in (tmp_path / "my data/README.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "chapter",
+    ["sarima-workbench", "state-space", "direct-filters", "mode-decomposition", "factor-models"],
+)
+def test_the_workbench_on_the_census_workbook(real_data, chapter):
+    series = "441 442 448 451" if chapter == "factor-models" else "448"
+    workbook = ("file", real_data / "census/mrtssales92-present_2026.xlsx"), ("series", series)
+    assert "January 1992 to May 2026" in prose(chapter, *workbook)
+
+
+def test_the_capstone_saves_a_bulletin_in_which_a_name_stays_text(tmp_path):
+    text = prose("monthly-release", ("office_name", "<script>A & B"), ("folder", "my release"))
+    assert "You published" in text
+    bulletin = (tmp_path / "my release/bulletin.html").read_text(encoding="utf-8")
+    assert "&lt;script&gt;A &amp; B" in bulletin
+    assert len(list((tmp_path / "my release").glob("state_retail_*.csv"))) == 3

@@ -25,6 +25,10 @@ def test_a_frame_keeps_its_codes_and_other_columns(saved):
     assert frame.loc["01"].isna().tolist() == [False, False, False, True, True]
 
 
+def test_codes_saved_as_floats(saved):
+    assert read_sample(saved(HEADER + "17.0,4481.0,2,5\n")).loc["17", "naics"] == "4481"
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

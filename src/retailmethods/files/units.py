@@ -130,6 +130,9 @@ def _table(grid: Grid, line: int, headings: Headings, decimal: str | None) -> pd
     for name in known:
         if name not in _MAY_BE_EMPTY and table[name].hasnans:
             raise FileFormatError(f"Line {lines[table[name].isna().argmax()]} has no {name!r}.")
+        # Some programs write a column of whole-number codes as 4481.0.
+        if name not in amounts and table[name].str.fullmatch(r"\d+\.0").all():
+            table[name] = table[name].str.removesuffix(".0")
     if (repeated := table[unit].duplicated()).any():
         first = table[unit].iloc[repeated.argmax()]
         where = np.array(lines)[table[unit] == first].tolist()
