@@ -28,7 +28,7 @@
 # You need means, variances and a little pandas. No survey theory is assumed. Allow about an hour.
 # :::
 #
-# Every chapter begins with its settings. Change one and run the notebook again, and the numbers in the text change with it.
+# Every chapter begins with its settings. Change one and run the notebook again, and the numbers in the text change with it. A folded cell then does the imports. It makes `rng` for random numbers, and `page` for tables and figures. In later chapters it also loads `case`, which holds the chapter's data.
 
 # %% tags=["parameters"]
 seed = 1  # fixes the economy and every random draw

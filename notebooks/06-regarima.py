@@ -139,7 +139,7 @@ def thanksgiving_window(year):
 #
 # This is the **airline model**, and it suits a great many economic series. If $\theta$ is near 1, a shock is mostly gone next month, so the trend is steady. If $\Theta$ is near 1, the seasonal pattern is steady.
 #
-# Its shorthand is (0 1 1)(0 1 1). In each bracket, the numbers count past values, differences and past shocks. The first bracket is in steps of a month, and the second in steps of a year. The terms in past shocks are called *moving average* (MA) terms, which is no relation to the filters of chapter 5.
+# Its shorthand is (0 1 1)(0 1 1). In each bracket, the numbers count past values, differences and past shocks. The first bracket is in steps of a month, and the second in steps of a year. The terms in past shocks are called *moving average* (MA) terms, which is no relation to the filters of chapter 5. Terms in past values are **autoregressive** (AR). An AR(1) keeps a fixed share of last month's value, and adds a shock. If it keeps all, it is a **random walk**. If it keeps none, it is **white noise**. A model with AR and MA terms and no differences is called ARMA.
 #
 # ### Outliers
 #

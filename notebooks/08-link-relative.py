@@ -23,7 +23,7 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need weights from [chapter 1](01-retail-economy.ipynb) and the ratio of identicals from [chapter 2](02-ratio-imputation.ipynb). The chapter also runs on [a panel of your own](../own-files.md). Allow about an hour.
+# You need weights from [chapter 1](01-retail-economy.ipynb) and the ratio of identicals from [chapter 2](02-ratio-imputation.ipynb). The test of coverage follows chapter 4. The chapter also runs on [a panel of your own](../own-files.md). Allow about an hour.
 # :::
 
 # %% tags=["parameters"]
@@ -229,7 +229,7 @@ print(f"Advance estimate {1000 * link_relative(judged, **columns):,.0f}")
 # %% [markdown]
 # The estimate falls by 50. Only 40 of that is shop A, down from its implied 460. The other 10 comes from D and F. The ratio is now $880/800 = 1.10$, and they are imputed with it.
 #
-# So an analyst's impute speaks for every other nonrespondent too. If the analyst knows that A alone had a fire, the figure should be added outside the ratio. Exercise 2 does that.
+# So an analyst's impute speaks for every other nonrespondent too. If the analyst knows that A alone had a fire, the figure should be added outside the ratio. Exercise 8.2 does that.
 #
 # How good must the analyst be? We can find out, because we can draw fresh samples from a population whose growth we know. In each, an analyst fills in every large certainty unit that has not replied, with a random error of a size that we choose. `link_trials` computes the link relative for all the samples at once.
 

@@ -703,7 +703,7 @@ page.figure(
 
 
 # %% [markdown]
-# Updating has a price. The factor $c$ comes from the respondents, so it carries their luck to everyone else. A plain forecast ignores them, and steadies the estimate when they are few. Update where shocks are large and respondents many. Exercise 3 tries a compromise.
+# Updating has a price. The factor $c$ comes from the respondents, so it carries their luck to everyone else. A plain forecast ignores them, and steadies the estimate when they are few. Update where shocks are large and respondents many. Exercise 9.3 tries a compromise.
 #
 # ### Looking further back
 #

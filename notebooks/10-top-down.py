@@ -110,7 +110,7 @@ print(estimate.to_dict())
 #
 # For Ohio's clothing stores the **survey part** is $0.4^2 \times 100 = 16$. Their payrolls have a variance of 50, so the **payroll part** is $5^2 \times 2 \times 50 = 2{,}500$.
 #
-# A cell with one store has no sample variance, and the source does not say what to do. We borrow the variance of the whole industry, and flag the cell. A cell with no store gets zero, and a flag too.
+# In these chapters a **cell** is an industry or subsector within one state. A cell with one store has no sample variance, and the source does not say what to do. We borrow the variance of the whole industry, and flag the cell. A cell with no store gets zero, and a flag too.
 
 # %%
 cell = stores.groupby(["state", "naics"])["payroll"]
@@ -168,7 +168,7 @@ payroll on record and so get no share. Among the {len(states)} cells of subsecto
 {(states["flag"] == "empty").sum()} are empty.""")
 
 # %% [markdown]
-# Do the intervals hold the truth? We check each cell, with and without the payroll part, and group the states by their sales.
+# Do the intervals hold the truth? We check each subsector in each state, with and without the payroll part, and group the states by their sales.
 
 # %%
 cells = states[states["truth"] > 0].join(office.state_sizes(), on="state")

@@ -64,7 +64,7 @@ rng = np.random.default_rng(seed)
 # %% [markdown]
 # ## The model
 #
-# Stores differ by factors, so we work in logs. Adding 1 first keeps a zero finite. Write $z_k = \ln(\text{sales} + 1)$ and $x_k = \ln(\text{payroll} + 1)$ for store $k$, which is in state $g$ and detailed industry $d$. The model is
+# Stores differ by factors, so we work in logs. Adding 1 first keeps a zero finite. Write $z_k = \ln(\text{sales} + 1)$ and $x_k = \ln(\text{payroll} + 1)$ for store $k$, which is in state $g$ and detailed industry $d$. That is the store's own NAICS code, which in our economy is one of chapter 10's forty. The model is
 #
 # $$
 # z_k = \alpha + \beta x_k + \tau_g + \delta_d + \varepsilon_k .

@@ -150,7 +150,7 @@ print(result["estimate"].round(1).to_dict())
 # %% [markdown]
 # ## Third-party data
 #
-# Now for the real ingredients. Our office buys three **feeds**. One, called `stores`, lists every store of some large chains. The other two give only state totals for a named set of chains. As in the source's Appendix Two, they cover seven of the eleven subsectors.
+# Now for the real ingredients. Our office buys from three sources. A source's monthly file for one subsector is a **feed**. One source, called `stores`, lists every store of some large chains. The other two give only state totals for a named set of chains. As in the Bureau's Appendix Two, they cover seven of the eleven subsectors.
 #
 # ### Weeks are not months
 #

@@ -133,7 +133,7 @@ assert np.isclose(by_hand, packaged.item())
 print(f"{by_hand:.2f}")
 
 # %% [markdown]
-# A perfect correlation has come out as one half. Count the terms: there are twelve above the line and 24 below. That is the textbook autocorrelation, which is meant for series much longer than the lag. We follow the source, and exercise 2 asks whether doubling it would be better.
+# A perfect correlation has come out as one half. Count the terms: there are twelve above the line and 24 below. That is the textbook autocorrelation, which is meant for series much longer than the lag. We follow the source, and exercise 13.2 asks whether doubling it would be better.
 
 # %%
 gamma = office.correlation(month)
@@ -410,7 +410,7 @@ share = (
 ).mean()
 page.say(f"""The composite's intervals cover between {cover["Composite"].min():.0%} and {cover["Composite"].max():.0%} of the time. About
 {share:.0%} of its squared error is bias, which another sample would only repeat. It is more accurate than the top-down
-estimate in {IN_WORDS[better]} of the three size classes.""")
+estimate in {IN_WORDS[better]} of the three groups of states.""")
 
 # %% [markdown]
 # The source's method rests on some assumptions that we can now test, one at a time.
@@ -611,7 +611,7 @@ page.table(
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 fits = pd.concat([now.fits, before.fits])
 page.say(f"""We found that its 90% interval for a change covers {means["Change on the year", "Published"]:.0%} of the time. The composite's
-change is closer to the truth than the top-down one in {IN_WORDS[(typical["Composite"] < typical["Top-down"]).sum()]} of the three size classes, by the median error.
+change is closer to the truth than the top-down one in {IN_WORDS[(typical["Composite"] < typical["Top-down"]).sum()]} of the three groups of states, by the median error.
 Of the release's {len(fits)} fits, {(fits["problems"] != "").sum() or "none"} failed a convergence check. This page uses short runs to
 save time. For a real release, use the default length, and rerun any failure for longer.""")
 
@@ -730,7 +730,7 @@ page.table(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 wins = (rivals["Reference"]["RMSE"] < rivals["Composite"]["RMSE"]).sum()
-page.say(f"""The reference has the smaller RMSE in {IN_WORDS[wins]} of the three size classes. It uses the payroll of the
+page.say(f"""The reference has the smaller RMSE in {IN_WORDS[wins]} of the three groups of states. It uses the payroll of the
 independent shops, which the bottom-up estimator ignores. But it has no state effects, so it cannot see a local
 shutdown except through the direct sales. Try a month like April 2020 before recommending it. Then test both on a census year,
 the one time that an office does see sales by state.""")

@@ -117,7 +117,7 @@ high in May is high in June too. The package's `bootstrap_weights` draws at rand
 #
 # **Calibrate every replicate, every month.** We come to that next.
 #
-# The book's economy has an old sample and a new one. Like the paper, we set nonresponse aside and use every sampled firm's true sales.
+# The book's economy has an old sample and a new one. In this part both also take nearly every firm in three small states, for chapter 17. So they are larger than in chapter 1. Like the paper, we set nonresponse aside and use every sampled firm's true sales.
 
 # %%
 study = TwoSamples(seed, replicates)
@@ -278,7 +278,7 @@ assert np.allclose(updated.covariance, new.between(None, month).covariance)
 # %% [markdown]
 # ## Against the truth
 #
-# A formula and a bootstrap can agree and both be wrong. So we draw fresh samples of furniture stores, bootstrap each, and see whether its intervals hold the frame's true total and true change.
+# A formula and a bootstrap can agree and both be wrong. This part uses 95% intervals, which reach 1.96 standard errors to each side. Earlier chapters used the Census Bureau's 90%. So we draw fresh samples of furniture stores, bootstrap each, and see whether its intervals hold the frame's true total and true change.
 
 # %%
 plan = stratify(study.register.frame("2017-01"), 6000).query("subsector == '442'")

@@ -19,7 +19,7 @@
 #
 # The headline figure is seasonally adjusted. The standard error printed beside it belongs to the unadjusted series. Everyone hopes that the two are about the same.
 #
-# For department stores they cannot be. Every firm is surveyed, so the standard error is zero. Yet the adjusted figure is revised every year, so it is plainly uncertain. In this chapter you will turn X-13 into a matrix, and use it to find both kinds of error in an adjusted series. We follow {cite:t}`Verret-Dochitoiu`.
+# For department stores they cannot be. Every firm is surveyed, so if all reply, the standard error is zero. Yet the adjusted figure is revised every year, so it is plainly uncertain. In this chapter you will turn X-13 into a matrix, and use it to find both kinds of error in an adjusted series. We follow {cite:t}`Verret-Dochitoiu`.
 #
 # :::{admonition} Before you start
 # :class: tip

@@ -23,7 +23,7 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb) and the two variances of [chapter 16](16-adjusted-variance.ipynb). Allow about an hour.
+# You need the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb) and the two variances of [chapter 16](16-adjusted-variance.ipynb). The samples are linked as in chapter 15. Allow about an hour.
 # :::
 
 # %% tags=["parameters"]
@@ -78,7 +78,7 @@ assert np.allclose(found, list(margins.values()), rtol=1e-4)
 # %% [markdown]
 # ## The study
 #
-# The paper has 21 industries and 19 regions of Canada, from January 2013 to January 2019. We take the same months, with 19 industries and 13 regions.
+# The paper has 21 industries and 19 regions of Canada, from January 2013 to January 2019. We take the same months, with 19 industries and 13 regions. Here each firm reports its sales by state. The US survey does not ask for that, which is why chapters 10 to 13 needed a model.
 #
 # Like theirs, our list has three special cases. Department stores are a census. Alaska, Vermont and Wyoming play Canada's territories, and are surveyed almost in full. And electronics stores get a short seasonal filter.
 

@@ -81,7 +81,7 @@ page.require(
 #
 # After the first month, our best guess is 100, with variance 2. A month later the truth has taken a step, so the guess has variance 3. Now comes the new figure, with variance 2. We weight the two by their precisions, as in chapter 12, and move $3/(3+2)$ of the way from 100 to 105. The new guess is 103, with variance $3 \times 2/5 = 1.2$.
 #
-# Repeat that for every month, and you have the **Kalman filter**. It keeps a guess about the unseen **state**, predicts, and corrects by a share of the surprise.
+# Repeat that for every month, and you have the **Kalman filter**. It keeps a guess about the unseen **state**, predicts, and corrects by a share of the surprise. A model written this way is a **state space model**.
 
 # %%
 seen = pd.Series(
@@ -90,8 +90,8 @@ seen = pd.Series(
 guess, variance = seen.iloc[0], 2
 for value in seen[1:]:
     variance += 1
-    gain = variance / (variance + 2)
-    guess, variance = guess + gain * (value - guess), (1 - gain) * variance
+    share = variance / (variance + 2)
+    guess, variance = guess + share * (value - guess), (1 - share) * variance
 print(f"Last month: {guess:.2f}, with variance {variance:.2f}")
 
 # %% [markdown]
@@ -146,9 +146,10 @@ x11 = x13(case.sales, **specs, outlier={}, x11={})
 y, X = np.log(case.sales), regressors(x11)
 plain = fit_components(y, usual, X)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-calendar = list(X.columns[:8])
+# After the eight calendar columns come the outliers and the drift, which stay in the series.
 kept = ["trend", *X.columns[8:]]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 dates = y.index.to_timestamp()
 fig, axes = plt.subplots(3, 1, sharex=True, figsize=(6.2, 5))
 axes[0].plot(dates, y, color=page.GREY, linewidth=0.7)
@@ -411,7 +412,7 @@ else:
     {results.loc["Three components", "Levels covered"]:.0%} of the levels. With it, the model covers {results.loc["With sampling error", "Levels covered"]:.0%}.""")
 
 # %% [markdown]
-# So does the model beat X-11? Read the first and last rows together. It can trim the error, because it shrinks each surprise by the share that is probably sampling. But lasting errors look much like trend, so most of them stay. And X-11 with chapter 16's variance already has sound intervals. The model's clear advantage is only over methods that ignore sampling.
+# So does the model beat X-11? Read the first and last rows together. It can trim the error, because it shrinks each surprise by the share that is probably sampling. But lasting errors look much like trend, so most of them stay. And X-11 can count them too, with chapter 16's variance. The model's clear advantage is only over methods that ignore sampling.
 #
 # ## Where it breaks: a wrong standard error
 #
@@ -455,7 +456,7 @@ check_guess = SelfCheck(
     103 + 2.2 / 4.2,
     {
         "Add the step's variance before you weight.": 103 + 1.2 / 3.2,
-        "The gain is the guess's variance over the sum.": 103 + 2 / 4.2,
+        "The share is the guess's variance over the sum.": 103 + 2 / 4.2,
     },
     tolerance=0.0001,
 )
@@ -468,7 +469,7 @@ check_guess(None)
 # :class: dropdown
 # ```
 #
-# The guess's variance grows to 2.2, so the gain is $2.2/4.2$.
+# The guess's variance grows to 2.2, so we move $2.2/4.2$ of the way.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 third = fit_components(seen[:3], parts).signal("truth")["estimate"].iloc[-1]

@@ -23,7 +23,7 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need filters and revisions from [chapter 5](05-x11-by-hand.ipynb), the spectrum from [chapter 7](07-seats-and-diagnostics.ipynb) and the partition of [chapter 18](18-sarima-workbench.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow an hour and a half.
+# You need filters and revisions from [chapter 5](05-x11-by-hand.ipynb), the spectrum from [chapter 7](07-seats-and-diagnostics.ipynb) and the partition of [chapter 18](18-sarima-workbench.ipynb). The race borrows chapter 16's matrices, which you can take on trust. The chapter also runs on [a series of your own](../own-files.md). Allow an hour and a half.
 # :::
 
 # %% tags=["parameters"]
@@ -84,7 +84,7 @@ has_recession = peak in case.sales.index[59:-24]
 #
 # ## Filters and cycles
 #
-# Any series is a sum of cycles. One that lasts $p$ months has the **frequency** $\omega = 2\pi/p$. A filter with weights $b_k$ on lag $k$ does two things to a cycle of frequency $\omega$. It multiplies its size by the **gain**, and it **delays** it. Both are in the complex number
+# Any series is a sum of cycles, the waves of chapter 5. Here we count frequency in radians, so a cycle of $p$ months has $\omega = 2\pi/p$. A filter with weights $b_k$ on lag $k$ does two things to a cycle of frequency $\omega$. It multiplies its size by the **gain**, and it **delays** it. Both are in the complex number
 #
 # $$
 # \hat\Gamma(\omega) = \sum_k b_k \, e^{-ik\omega} ,
@@ -129,7 +129,7 @@ print(f"Largest gap in the first 24 weights: {np.abs(fitted - best)[:24].max():.
 #
 # A filter can miss its target in three ways. It can get the size of the long cycles wrong, which costs **accuracy**. It can delay them, which costs **timeliness**. And it can let short cycles through, which costs **smoothness**. The three add up to the mean squared error.
 #
-# Least squares weighs them equally, but you may not. Setting `timeliness` puts extra weight on the delay, and `smoothness` puts extra weight on the short cycles. Whatever you gain is paid for in the other parts. Here are three filters for the long made-up series.
+# Least squares weighs them equally, but you may not. Setting `timeliness` to $\lambda$ counts the error from delay about $1 + \lambda$ times. Setting `smoothness` to $\eta$ multiplies the error at frequencies above the target's cutoff $\omega_c$ by $(1 + \omega - \omega_c)^\eta$. Whatever you gain is paid for in the other parts. Here are three filters for the long made-up series.
 
 # %%
 tunings = {

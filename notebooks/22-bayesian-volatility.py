@@ -23,7 +23,7 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need priors, draws and Stan's diagnostics from [chapter 11](11-spatial-imputation.ipynb), and the data hub of [chapter 18](18-sarima-workbench.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.
+# You need priors, draws and Stan's diagnostics from [chapter 11](11-spatial-imputation.ipynb), the training and test months of [chapter 18](18-sarima-workbench.ipynb), and the Kalman filter of [chapter 19](19-state-space.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.
 # :::
 
 # %% tags=["parameters"]

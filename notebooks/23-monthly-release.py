@@ -19,23 +19,24 @@
 #
 # This month, the release is yours. The returns are on your desk, the feeds have arrived, and the bulletin goes out on Friday.
 #
-# Every chapter so far gave you clean data. These are not clean. Some returns are wrong, and so is one feed, and you have time to ring only four firms. You will edit, impute, estimate, adjust, test and publish. Then you will see the truth, and what each problem that you missed has cost.
+# Until now, we told you whenever we spoilt the data. This time you must find the faults. Some returns are wrong, and so is one feed, and you have time to ring only four firms. You will edit, impute, estimate, adjust, test and publish. Then you will see the truth, and what each problem that you missed has cost.
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need chapters [4](04-imputation-variance.ipynb), [8](08-link-relative.ipynb), [13](13-state-release.ipynb), [15](15-sample-linking.ipynb) and [17](17-significant-movement.ipynb). Do not read "The truth" until you have signed your bulletin. Allow two hours.
+# You need chapters [7](07-seats-and-diagnostics.ipynb), [8](08-link-relative.ipynb), [13](13-state-release.ipynb), [15](15-sample-linking.ipynb) and [17](17-significant-movement.ipynb). Do not read "The truth" until you have signed your bulletin. Allow two hours.
 # :::
 #
-# Two of the settings are your decisions. Left as they are, they give a hurried first pass. Work down to the bulletin, and then come back and do better. A trainer can change `problems` to give each learner other faults in the same economy.
+# The last three settings are your decisions. Run the notebook, stop at the worklist, choose your calls, and run it again. Do the same at the feeds. The printed book shows a hurried colleague's attempt at `problems = 1`. Your own copy starts with other problems, no calls and the truth hidden.
 
 # %% tags=["parameters"]
 seed = 1
 problems = 1  # a seed for what goes wrong
 month = "2019-07"  # from 2019-01 to 2020-02
-calls = None  # your decision: up to four firms, as in "1204 877"
-drop_feed = None  # your decision: a feed to leave out, as in "grocery 445"
 office_name = "The Statistical Office"  # for the bulletin
 folder = None  # where to save the bulletin and the state files
+calls = "top"  # up to four firms, as in "1204 877", or "top" for the highest scores
+drop_feed = None  # a feed to leave out, as in "grocery 445"
+signed = 1  # 1 shows the truth, and 0 hides it
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import base64
@@ -57,7 +58,6 @@ from retailmethods import (
     bootstrap_weights,
     imputed_total,
     movement_tests,
-    qs,
     x13,
 )
 from retailmethods.course import page
@@ -157,30 +157,30 @@ page.table(
 )
 
 # %% [markdown]
-# A score says what is at stake, and not how likely the return is to be wrong. That part is your judgement. A chain that is 8% above expectation has probably had a good month. A figure that is a thousandth of last month's has probably lost its zeros.
+# A score says what is at stake, and not how likely the return is to be wrong. That part is your judgement. For each row, ask whether a real month could produce that figure, or whether a slip explains it better.
 #
-# Choose four firms, and set `calls`. The hurried pass just takes the top of the list.
+# Choose four firms, and set `calls`. Our hurried colleague just takes the top of the list.
 
 # %%
-chosen = (
-    str(calls).replace(",", " ").split() if calls else score.nlargest(CALLS).index
-)
-answers = desk.call(chosen)
+answers = desk.call(score.nlargest(CALLS).index if calls == "top" else calls)
 raw = firms["current"].copy()
 firms.loc[answers.index, "current"] = answers
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 told = pd.DataFrame({"On our file": raw[answers.index], "On the phone": answers})
-page.table(
-    told.rename_axis("Firm"),
-    f"Your calls changed {(told.iloc[:, 0] != answers).sum()} of the {len(answers)} figures.",
-)
+if len(told):
+    page.table(
+        told.rename_axis("Firm"),
+        f"Your calls changed {(told.iloc[:, 0] != answers).sum()} of the {len(answers)} figures.",
+    )
+else:
+    page.say("You have rung nobody.")
 
 
 # %% [markdown]
 # ## Tuesday: two estimates
 #
-# The advance estimate comes from the advance sample's early replies, by the link relative of chapter 8. In a real office it would have gone out a month before the full one, with less editing behind it. We make both from the same edited file.
+# The advance estimate comes from the advance sample's early replies, by the link relative of chapter 8. In a real office it would have gone out a month before the preliminary one, with less editing behind it. We make both from the same edited file, with one link relative for each subsector.
 
 
 # %%
@@ -202,7 +202,7 @@ def advance(firms):
 
 
 # %% [markdown]
-# The full estimate uses every reply. It imputes the rest by their industry's ratio, and keeps chapter 4's pseudo-values for the variance.
+# The full survey's preliminary estimate uses every reply. It imputes the rest by their industry's ratio, and keeps chapter 4's pseudo-values for the variance.
 
 # %%
 design = {"weight": "weight", "stratum": "stratum", "population": "population"}
@@ -224,10 +224,14 @@ early_estimate, total = advance(firms), full(firms)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 both = pd.DataFrame(
-    {"Last month": last_month, "Advance": early_estimate, "Full": by_subsector(total)}
+    {
+        "Last month": last_month,
+        "Advance": early_estimate,
+        "Preliminary": by_subsector(total),
+    }
 ).rename(SUBSECTORS)
 both.loc["All retail"] = both.sum()
-both = (both / 1e6).assign(Revision=both["Full"] / both["Advance"] - 1)
+both = (both / 1e6).assign(Revision=both["Preliminary"] / both["Advance"] - 1)
 page.table(
     both.rename_axis(None),
     "Sales in millions of dollars, before seasonal adjustment. A large revision is a reason to look at a subsector again.",
@@ -238,7 +242,9 @@ page.table(
 # %% [markdown]
 # ## Wednesday: seasonal adjustment
 #
-# To adjust this month we need the years before it, and their covariance. So we bootstrap both samples as in chapter 14, and link them as in chapter 15. Past months are final. For this month we put in the pseudo-values, whose total is our estimate, so that the replicates feel the imputation too.
+# To adjust this month we need the years before it, and their covariance. So we bootstrap both samples as in chapter 14, and link them as in chapter 15. For past months we use every sampled firm's true sales, as if all had replied in the end, and we do not calibrate. A real office is less lucky with replies, so its margin would be wider.
+#
+# For this month we put in the pseudo-values, whose total is our estimate, so that the replicates feel the imputation too.
 
 
 # %%
@@ -255,12 +261,11 @@ linked = link_samples(
 )
 
 covariance = linked.covariance
-covariance.iloc[-1, -1] += (
-    total.nonresponse / 1e12
-)  # the part that a census would keep
+# The bootstrap cannot see the part of the variance that a census would keep.
+covariance.iloc[-1, -1] += total.nonresponse / 1e12
 
 # %% [markdown]
-# Release week is no time to search for a new model. We use the office's settled one, check it, and test the movement as in chapter 17.
+# Release week is no time to search for a new model. We keep the office's ARIMA model and calendar, and let X-13 choose the outliers and filters. Then we make three of chapter 7's checks, and test the movement as in chapter 17. A real release needs the whole checklist.
 
 # %%
 fit = x13(
@@ -300,12 +305,13 @@ page.figure(
     f"Adjusted sales changed by {change:+.1%}. The bar is the margin of that change, which is {'significant' if test['ideal'] else 'not significant'}.",
     alt="Two years of adjusted sales, with an error bar on the last month.",
 )
-left = qs(np.log(fit.adjusted)).pvalue
+left = fit.qs["pvalue"].xs("adjusted", level="series").min()
 latest_is_outlier = any(
     pd.Period(name[2:].replace(".", " "), "M") == month for name in fit.outliers.index
 )
-page.say(f"""Two checks. QS {"finds" if left < 0.01 else "finds no"} seasonality left in the adjusted series ({page.p_value(left)}). And X-13
-{"calls this month an outlier, so look at your worklist again" if latest_is_outlier else "does not call this month an outlier. That is no proof that the returns are right, only that no error is enormous"}.""")
+page.say(f"""QS {"finds" if left < 0.01 else "finds no"} seasonality left in the adjusted series ({page.p_value(left)}). And X-13
+{"calls this month an outlier, so look at your worklist again" if latest_is_outlier else "does not call this month an outlier. That is no proof that the returns are right, only that no error is enormous"}.
+{"The program warns: “" + page.plain(" ".join(fit.warnings)) + "”" if fit.warnings else "The program gave no warning."}""")
 
 
 # %% [markdown]
@@ -337,7 +343,7 @@ page.figure(
 )
 
 # %% [markdown]
-# If you distrust a feed, set `drop_feed`. It is then left out of last year's estimate as well. Otherwise the change of source would look like growth. The hurried pass drops nothing.
+# If you distrust a feed, set `drop_feed`. It is then left out of last year's estimate as well. Otherwise the change of source would look like growth. Our colleague drops nothing.
 
 # %%
 office, latest = desk.state_office(firms["current"], drop_feed), month.year - 2
@@ -373,7 +379,8 @@ if test["ideal"]:
     news = f"{'rose' if change > 0 else 'fell'} by {abs(change):.1%}"
 else:
     news = f"changed by an estimated {change:+z.1%}"
-headline = f"Retail sales {news} in {name_of_month}, with a margin of {100 * margin:.1f} points."
+headline = f"Retail sales {news} in {name_of_month}"
+headline += f", with a margin of {100 * margin:.1f} points."
 if not test["ideal"]:
     headline += " We cannot say whether they rose or fell."
 
@@ -389,7 +396,7 @@ small.savefig(picture, format="png", dpi=150)
 plt.close(small)
 nation = states.xs("USA", level="state").rename({**SUBSECTORS, "TOTAL": "All retail"})
 lines = "".join(
-    f"<tr><td>{name}</td><td>{both.loc[name, 'Full']:,.0f}</td><td>{minus(format(row['change'], '+z.1%'))}</td></tr>"
+    f"<tr><td>{name}</td><td>{both.loc[name, 'Preliminary']:,.0f}</td><td>{minus(format(row['change'], '+z.1%'))}</td><td>±{196 * row['change_se']:.1f}</td></tr>"
     for name, row in nation.iterrows()
 )
 largest = published["TOTAL"][
@@ -410,10 +417,10 @@ bulletin = f"""<div class="bulletin tex2jax_ignore mathjax_ignore">
 <p>Seasonally adjusted sales were {fit.adjusted.iloc[-1]:,.0f} million dollars. They are not adjusted for prices.
 The full survey revised the advance estimate by {minus(format(both.loc["All retail", "Revision"], "+z.1%"))}.</p>
 <img src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}" alt="Adjusted sales over the last two years." style="width: 100%">
-<table><tr><th>Not seasonally adjusted</th><th>Millions of dollars</th><th>On the year</th></tr>{lines}</table>
+<table><tr><th>Not seasonally adjusted</th><th>Millions of dollars</th><th>On the year</th><th>Margin</th></tr>{lines}</table>
 <p><b>The largest states,</b> on the year: {minus(", ".join(f"{state} {value:+z.1%}" for state, value in largest.items()))}.
-State figures are experimental, and much less certain than national ones.{dropped}</p>
-<p><b>Notes.</b> The margin is at 95%. It covers sampling, imputation and seasonal adjustment. It does not cover reporting errors or gaps in the register.
+State figures are experimental, and we have no reliable margin for them.{dropped}</p>
+<p><b>Notes.</b> Margins are in points, at 95%. They cover sampling and imputation, and the headline's also covers seasonal adjustment. They do not cover reporting errors, bias from nonresponse or gaps in the register.
 We imputed {1 - (firms["weight"] * firms["current"]).sum() / total.estimate:.0%} of sales. All figures may be revised.</p>
 </div>"""
 display(HTML(bulletin))
@@ -427,11 +434,11 @@ if folder:
         Path(folder, name).write_bytes(text.encode())
 
 # %% [markdown]
-# Would you sign it? Stop here until you would.
+# Would you sign it? When you would, set `signed` to 1.
 #
 # ## The truth
 #
-# Four returns were spoilt. To price each one, we start from a file with all four put right, and put that one back.
+# Four returns were spoilt. One is usually too small to reach your worklist, so three is a good result. To price each one, we start from a file with all four put right, and put that one back.
 
 # %%
 planted, (bad_feed, *swapped) = desk.reveal()
@@ -458,21 +465,24 @@ for firm, problem in planted["problem"].items():
         "The advance": advance(spoilt).sum() / clean_advance - 1,
     }
 costs = pd.DataFrame(costs).T
-page.table(
-    costs,
-    "What each problem does to the estimates if it is missed. A late return never reaches the advance estimate.",
-    "{:+.2%}",
-)
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-missed = costs.index[costs["Caught"] == "no"]
-harm = total.estimate / clean_full.sum() - 1
-if len(missed):
-    page.say(
-        f"""You missed {page.in_words(f"“{name.lower()}”" for name in missed)}. That moved the total by {harm:+.2%}, against a margin of {margin:.2%}."""
+if signed:
+    page.table(
+        costs,
+        "What each problem does to the estimates if it is missed. A cost can exceed its score, because a wrong return is also a donor. A return that is late, or outside the advance sample, never reaches the advance estimate.",
+        "{:+.2%}",
     )
+    missed = costs.index[costs["Caught"] == "no"]
+    harm = total.estimate / clean_full.sum() - 1
+    if len(missed):
+        page.say(
+            f"""You missed {page.in_words(f"“{name.lower()}”" for name in missed)}. That moved the total by {harm:+.2%}, against a margin of {margin:.2%}."""
+        )
+    else:
+        page.say("You caught all four.")
 else:
-    page.say("You caught all four.")
+    page.say("The truth stays hidden until you sign.")
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 code = bad_feed.split()[1]
 
 
@@ -485,23 +495,24 @@ def state_changes(drop, sound):
     return (first / second - 1)[swapped]
 
 
-effects = pd.DataFrame(
-    {
-        "With the bad feed": state_changes(None, False),
-        "Dropping it": state_changes(bad_feed, False),
-        "Had it been sound": state_changes(None, True),
-        "The truth": (office.truth(month) / office.truth(month - 12) - 1)[code][
-            swapped
-        ],
-    }
-)
-page.say(f"""The bad feed was “{bad_feed}”, which had swapped {page.in_words(swapped)}. Its total was right, so the screen had nothing to see.
-You {"dropped" if drop_feed == bad_feed else "kept"} it.{" The feed that you did drop was sound." if drop_feed and drop_feed != bad_feed else ""}""")
-page.table(
-    effects.replace(np.inf, np.nan).rename_axis("State"),
-    f"The change on the year for {SUBSECTORS[code].lower()}.",
-    "{:+.0%}",
-)
+if signed:
+    effects = pd.DataFrame(
+        {
+            "With the bad feed": state_changes(None, False),
+            "Dropping it": state_changes(bad_feed, False),
+            "Had it been sound": state_changes(None, True),
+            "The truth": (office.truth(month) / office.truth(month - 12) - 1)[code][
+                swapped
+            ],
+        }
+    )
+    page.say(f"""The bad feed was “{bad_feed}”, which had swapped {page.in_words(swapped)}. Its total was right, so the screen had nothing to see.
+    You {"dropped" if drop_feed == bad_feed else "kept"} it.{" The feed that you did drop was sound." if drop_feed and drop_feed != bad_feed else ""}""")
+    page.table(
+        effects.replace(np.inf, np.nan).rename_axis("State"),
+        f"The change on the year for {SUBSECTORS[code].lower()}.",
+        "{:+.0%}",
+    )
 
 # %% [markdown]
 # And the headline? Its error has more than one source, and we can take them apart. Each bar below is what one more step adds to the error of the monthly change.
@@ -524,20 +535,24 @@ steps = pd.Series(
 ).diff()[1:]
 steps["All together"] = steps.sum()
 assert np.isclose(steps["All together"], change - true_change)
-fig, ax = plt.subplots(figsize=(6.2, 2.9))
-ax.axvspan(-100 * margin, 100 * margin, color=page.GREY, alpha=0.2, linewidth=0)
-bars = ax.barh(steps.index, 100 * steps, color=[page.BLUE] * 4 + [page.ORANGE])
-ax.bar_label(
-    bars, [minus(f"{100 * value:+z.2f}") for value in steps], padding=3, fontsize=9
-)
-ax.invert_yaxis()
-ax.margins(x=0.2)
-ax.set(xlabel="Error in the monthly change, in points")
-page.figure(
-    fig,
-    f"You published {change:+.1%}, and the truth was {true_change:+.1%}. That is {'inside' if abs(change - true_change) <= margin else 'outside'} your margin, which is the grey band.",
-    alt="Four bars for the sources of error, and one for their sum, over a grey band.",
-)
+if signed:
+    fig, ax = plt.subplots(figsize=(6.2, 2.9))
+    ax.axvspan(-100 * margin, 100 * margin, color=page.GREY, alpha=0.2, linewidth=0)
+    bars = ax.barh(steps.index, 100 * steps, color=[page.BLUE] * 4 + [page.ORANGE])
+    ax.bar_label(
+        bars,
+        [minus(f"{100 * value:+z.2f}") for value in steps],
+        padding=3,
+        fontsize=9,
+    )
+    ax.invert_yaxis()
+    ax.margins(x=0.2)
+    ax.set(xlabel="Error in the monthly change, in points")
+    page.figure(
+        fig,
+        f"You published {change:+.1%}, and the truth was {true_change:+.1%}. That is {'inside' if abs(change - true_change) <= margin else 'outside'} your margin, which is the grey band.",
+        alt="Four bars for the sources of error, and one for their sum, over a grey band.",
+    )
 
 # %% [markdown]
 # One month proves little, and errors can cancel by luck. What carries over is the order of work. The variances in this book describe clean data. No formula covers a return that is simply wrong, so look at the returns first.
@@ -621,8 +636,15 @@ cost = costs.loc["A large firm is missing"]
 print(f"All retail: {cost['All retail']:+.2%}, against a margin of {margin:.2%}")
 print(f"Its subsector: {cost['Its subsector']:+.1%}")
 
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(
+    "Here the cost is larger than the headline's margin, so correct at once."
+    if abs(cost["All retail"]) > margin
+    else "Here the cost is within the headline's margin, so the subsector decides."
+)
+
 # %% [markdown]
-# An error can be small for the headline and large for someone who follows that one subsector. Correct at once if it changes a published verb, or what a user would conclude from any table. Otherwise revise next month, and say why. Either way, the rule should be written down before the error happens, and the notice must not let anyone work out one firm's sales.
+# Even an error that is small for the headline can be large for someone who follows that one subsector. Correct at once if it changes a published verb, or what a user would conclude from any table. Otherwise revise next month, and say why. Either way, the rule should be written down before the error happens, and the notice must not let anyone work out one firm's sales.
 #
 # ```{solution-end}
 # ```

@@ -41,6 +41,12 @@ def test_another_seed_plants_other_problems_in_the_same_economy(desk):
     assert not other.reveal()[0].equals(desk.reveal()[0])
 
 
+def test_calls_can_be_written_any_way(desk):
+    one, other = desk.sample.index[:2]
+    assert desk.call(f"{one}, {other} {one}").equals(desk.call([one, other]))
+    assert desk.call(None).empty
+
+
 def test_impossible_decisions(desk):
     with pytest.raises(InputError, match="time for 4 calls, not 5"):
         desk.call(desk.sample.index[:5])

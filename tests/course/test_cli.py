@@ -152,8 +152,11 @@ def test_the_workbench_on_the_census_workbook(real_data, chapter):
 
 
 def test_the_capstone_saves_a_bulletin_in_which_a_name_stays_text(tmp_path):
-    text = prose("monthly-release", ("office_name", "<script>A & B"), ("folder", "my release"))
-    assert "You published" in text
+    unsolved = ("problems", 2), ("calls", ""), ("signed", 0)
+    saved = ("office_name", "<script>A & B"), ("folder", "my release")
+    text = prose("monthly-release", *unsolved, *saved)
+    assert "rung nobody" in text
+    assert not re.search("You published|bad feed|missed", text)
     bulletin = (tmp_path / "my release/bulletin.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;A &amp; B" in bulletin
     assert len(list((tmp_path / "my release").glob("state_retail_*.csv"))) == 3

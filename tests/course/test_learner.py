@@ -7,6 +7,7 @@ import pytest
 
 from retailmethods.course.cli import main
 from retailmethods.course.execution import execute
+from retailmethods.course.parameters import defaults
 from retailmethods.course.sources import Book, read_notebook
 
 each_chapter = pytest.mark.parametrize("script", Book.installed().chapters, ids=lambda p: p.stem)
@@ -58,8 +59,6 @@ def test_the_text_is_ordinary_markdown_whose_links_work(folder):
 
 
 def test_a_blank_notebook_runs_and_its_self_check_works(folder, tmp_path):
-    text = (folder / "23-monthly-release.ipynb").read_text(encoding="utf-8")
-    assert "check_score(None)" in text
     notebook = nbformat.read(folder / "01-retail-economy.ipynb", 4)
     answer = next(cell for cell in notebook.cells if "answer" in cell.metadata.get("tags", []))
     answer.source = answer.source.replace("None", "-1")
@@ -68,6 +67,11 @@ def test_a_blank_notebook_runs_and_its_self_check_works(folder, tmp_path):
     assert any(
         "Not yet" in out.get("text", "") for cell in cells for out in cell.get("outputs", [])
     )
+
+
+def test_the_capstone_starts_unsolved(folder):
+    start = defaults(nbformat.read(folder / "23-monthly-release.ipynb", 4))
+    assert (start["problems"], start["calls"], start["signed"]) == (2, None, 0)
 
 
 def test_running_it_again_only_fills_gaps(tmp_path, capsys):

@@ -1,6 +1,6 @@
 """The desk of chapter 23: one month's returns and feeds, with problems planted in them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -69,10 +69,12 @@ class Desk:
         self._planted = self._spoil_returns(rng)
         self._swap = self._spoil_a_feed(rng)
 
-    def call(self, firms: Sequence[int | str] | pd.Index) -> pd.Series:
-        """Ring some firms, and get their right figures."""
+    def call(self, firms: Iterable[object] | str | int | None) -> pd.Series:
+        """Ring some firms, given as a list or as text, and get their right figures."""
+        if isinstance(firms, str | int):
+            firms = str(firms).replace(",", " ").split()
         known = {str(firm): firm for firm in self.sample.index}
-        names = list(dict.fromkeys(map(str, firms)))
+        names = list(dict.fromkeys(map(str, () if firms is None else firms)))
         if unknown := [name for name in names if name not in known]:
             raise InputError(f"Firm {listed(unknown)} is not in the sample.")
         if len(names) > CALLS:

@@ -1,6 +1,7 @@
 """A learner's folder: notebooks with blank answers, the guides and the file templates."""
 
 import os
+import re
 from collections.abc import Iterator
 from copy import deepcopy
 from pathlib import Path, PurePosixPath
@@ -14,6 +15,8 @@ from retailmethods.course.sources import Book, files_under, read_notebook
 # These pages are made by Sphinx, and have no text of their own.
 _GENERATED = ("api.md", "references.md")
 _BLANK = "# Your work\n"
+# The printed capstone gives its answers away, so a learner starts from other settings.
+_STARTS = {"23-monthly-release": {"problems": 2, "calls": None, "signed": 0}}
 
 
 def start_folder(book: Book, folder: Path, *, solutions: bool) -> tuple[list[Path], list[Path]]:
@@ -54,7 +57,7 @@ def _files(book: Book, solutions: bool) -> Iterator[tuple[PurePosixPath, bytes]]
             yield place, markdown.convert(path.read_text(encoding="utf-8"), place).encode()
         else:
             notebook = read_notebook(path)
-            yield place, _saved(_without_solutions(notebook), markdown, place)
+            yield place, _saved(_started(_without_solutions(notebook), path.stem), markdown, place)
             if solutions and path in book.chapters:
                 worked = "solutions" / place
                 yield worked, _saved(_unfolded(notebook), markdown, worked)
@@ -82,6 +85,14 @@ def _without_solutions(notebook: NotebookNode) -> NotebookNode:
                 )
                 cells.insert(after_question, nbformat.v4.new_code_cell(_BLANK))
     notebook.cells = cells
+    return notebook
+
+
+def _started(notebook: NotebookNode, chapter: str) -> NotebookNode:
+    for cell in notebook.cells:
+        if "parameters" in cell.metadata.get("tags", []):
+            for name, value in _STARTS.get(chapter, {}).items():
+                cell.source = re.sub(rf"(?m)^{name} = \S+", f"{name} = {value!r}", cell.source)
     return notebook
 
 
