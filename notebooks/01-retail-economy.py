@@ -282,8 +282,8 @@ sales are counted, not estimated. The smallest CV belongs to
 {SUBSECTORS[results["CV"].idxmin()].lower()}, where little is left to chance.
 
 Compare the last two columns. {(results["Error"] < 0).sum()} of the 11 errors are negative, and the
-largest is {(results["Error"].abs() / results["CV"]).max():.1f} standard errors. Chance is not the
-only source of error here, and we will meet the other one shortly.""")
+largest is {(results["Error"].abs() / results["CV"]).max():.1f} standard errors. One sample cannot show whether
+chance is the only source of error. There is another, which we will meet shortly.""")
 
 # %% [markdown]
 # (repeated-sampling)=

@@ -519,7 +519,7 @@ page.figure(
     f"One point per industry. The lemma gives a median {np.median(lemma_mse / simulated_mse):.0%} "
     f"of the simulated MSE, and the corrected formula {np.median(corrected_mse / simulated_mse):.0%}. "
     "Being first-order, the correction can fall short where a few units dominate a ratio.",
-    alt="For each of eight rules, corrected points lie near 1 and the lemma's lie lower.",
+    alt="For each of eight rules, most corrected points lie near 1 and most of the lemma's lie lower.",
 )
 
 # %% [markdown]
@@ -648,7 +648,7 @@ if case.synthetic:
     to month, while imputation error is new each time, so it weighs more in the monthly change.
 
     Hiding whole firms multiplies the error by {factor.max():.1f} for {factor.idxmax().lower()}. A
-    chain's stores share their luck, so a thousand of them missing together do not average out.
+    chain's stores share their luck, so their errors do not average out when they go missing together.
     Chapter 4 works with firms for that reason.""")
 else:
     page.skipped("the comparison with the true total, and the hiding of whole firms")

@@ -349,7 +349,7 @@ for label, curve in curves.items():
     )
 
 # %% [markdown]
-# Why should small cells do harm? Each ratio is noisier, but it is also applied to fewer units, and those two effects nearly cancel. The real damage comes from uneven response. A cell of four will sometimes have one donor and three nonrespondents, and then one shop's luck is counted four times. In a cell of forty, that kind of month almost never comes. So as a rule of thumb, keep a margin above the point where harm begins, and ask for ten donors or more.
+# Why should small cells do harm? Each ratio is noisier, but it is also applied to fewer units, and those two effects nearly cancel. The real damage comes from uneven response. A cell of four will sometimes have one donor and three nonrespondents, and then one shop's luck is counted four times. In a cell of forty, that kind of month almost never comes. So as a rule of thumb, treat ten donors as the bare minimum. Ask for more where growth does not depend on size.
 #
 # ### Collapsing thin cells
 #

@@ -403,7 +403,7 @@ on_economy["Nonresponse part"] = [
     1 - v["Sampling part only"].mean() / v["Kim–Rao"].mean()
     for _, v in outcomes.values()
 ]
-on_economy = on_economy.sort_values("Largest firm's share")
+on_economy = on_economy.sort_values("Largest firm's share").round(2)
 page.table(
     on_economy[["Largest firm's share", "Nonresponse part", *hits.columns]],
     "The largest firm's share of sales, the nonresponse part's share of the variance, and then the "

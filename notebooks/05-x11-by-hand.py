@@ -436,7 +436,7 @@ page.figure(
     f"{effects.loc[strike + 12].iloc[0]:.0%} a year later. With extreme values treated, the month "
     f"gets a weight of {weight:.1f}, and those become {-effects.loc[strike].iloc[1]:.0%} and "
     f"{effects.loc[strike + 12].iloc[1]:+.1%}.",
-    alt="Bars by year. Both methods show a deep fall in the middle year. Only the first has rises beside it.",
+    alt="Bars by year. Both methods show a deep fall in the middle year. The rises beside it are much larger for the first.",
 )
 
 

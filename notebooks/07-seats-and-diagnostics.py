@@ -173,7 +173,7 @@ if "svar" in parts and "savar" in parts:
         f"Both methods cut notches at the seasonal frequencies. X-11's width comes from its choice of a "
         f"{fits['X-11'].diagnostics['sfmsr'].replace('x', '×')} filter. SEATS's comes from the model's Θ of "
         f"{theta:.2f}: the nearer to 1, the narrower the notches.",
-        alt="Two gain curves with notches at each whole number. Only X-11's rises above one.",
+        alt="Two gain curves with notches at each whole number. X-11's ripples between the notches.",
     )
 else:
     page.skipped(
@@ -325,7 +325,7 @@ for name, fit in fits.items():
 #
 # The most useful is M7. It compares how much the pattern moves from year to year with how clear it is on average. Above 1, the seasonality is too weak or unstable to identify.
 #
-# The program gives none of these for SEATS. But six of them need only the components, so `m_statistics` can compute them for either method. The other five, and so Q, use X-11's own working tables. The limit of 1 was set for X-11, and SEATS's smoother components pass it more easily, so use X-11's M7 to decide whether a series is seasonal.
+# The program gives none of these for SEATS. But six of them need only the components, so `m_statistics` can compute them for either method. The other five, and so Q, use X-11's own working tables. The limit of 1 was set for X-11 and may not suit SEATS. So use X-11's M7 to decide whether a series is seasonal.
 #
 # The function needs the irregular without additive outliers, which is table `ira` or `se3`, and the series without its trend, which for X-11 is table `d8`.
 

@@ -363,7 +363,7 @@ page.table(
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-sound = coverage["Coverage"].between(0.87, 0.93)
+sound = coverage["Coverage"].round(2).between(0.87, 0.93)
 page.say(f"""By the standard of chapter 4, which is 87% to 93%, the interval is sound in
 {page.how_many(sound.sum(), len(sound))}. The lowest coverage is {coverage["Coverage"].min():.0%}.""")
 
@@ -651,7 +651,9 @@ check_fire(estimate)
 known = revision.expanding().mean().shift()
 gain = (revision.abs() - (revision - known).abs()).dropna()
 print(f"Mean size of revisions: {revision[gain.index].abs().mean():.2%}")
-print(f"Reduction: {gain.mean():.2%}, with a standard error of {gain.sem():.2%}")
+print(
+    f"Change in their mean size: {-gain.mean():+z.2%}, with a standard error of {gain.sem():.2%}"
+)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 verdict = (

@@ -156,7 +156,7 @@ state_map(ax, miss)
 page.figure(
     fig,
     f"The error of the top-down estimate of all retail sales in {month.strftime('%B %Y')}, in percent. It "
-    f"runs from {miss.min():+.0%} to {miss.max():+.0%}, though the national total is off by only "
+    f"runs from {miss.min():+.0%} to {miss.max():+.0%}, while the error of the national total is "
     f"{totals['estimate'].sum() / totals['truth'].sum() - 1:+.1%}.",
     alt="A map with a square for each state, purple where the estimate is too low and orange where it is too high.",
 )
@@ -165,7 +165,7 @@ page.figure(
 page.say(f"""The frame has {len(frame):,} establishments. Of these, {states["no_payroll"].sum():,} have no
 payroll on record and so get no share. Among the {len(states)} cells of subsector by state,
 {(states["flag"] == "borrowed_variance").sum()} borrowed a variance for at least one industry, and
-{(states["flag"] == "empty").sum()} are empty.""")
+the number with no store at all is {(states["flag"] == "empty").sum()}.""")
 
 # %% [markdown]
 # Do the intervals hold the truth? We check each subsector in each state, with and without the payroll part, and group the states by their sales.
@@ -324,7 +324,7 @@ page.figure(
     fig,
     f"The top-down estimate misses the seasons of {swing.idxmax()} and {swing.idxmin()}. Of the 31 larger "
     f"states, these two lean most towards summer and towards winter in {year[0].year}.",
-    alt="Two solid lines swing in opposite directions over the year, while two dashed lines stay almost flat.",
+    alt="Two solid lines swing in opposite directions over the year, while two dashed lines move much less.",
 )
 
 # %% [markdown]

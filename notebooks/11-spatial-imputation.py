@@ -479,8 +479,8 @@ fig.legend(
 )
 page.figure(
     fig,
-    "Pro-rated data fail the check. All of a chain's stores have nearly the same residual, so each large chain makes a spike.",
-    alt="On the left, the observed histogram has tall spikes above a smooth simulated bell. On the right the two are much closer.",
+    "Pro-rated data fail the check. All of a chain's stores have nearly the same residual, so the residuals bunch together.",
+    alt="On the left, the observed histogram rises well above a smooth simulated bell in places. On the right the two are much closer.",
 )
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -524,7 +524,7 @@ chain = (
     .groupby(gasoline["informs"])
     .median()
 )
-page.say(f"""Even true sales do not make the model right. The typical observed station belongs to a chain of {chain[True]:.0f}, and the typical missing one to a
+page.say(f"""Even with true sales, some of the model's assumptions fail, and the harm can be large or small. The typical observed station belongs to a chain of {chain[True]:.0f}, and the typical missing one to a
 chain of {chain[False]:.0f}, because large firms are always sampled. The model assumes that such stores sell alike for their payroll, and in our economy they
 do not. Some missing stores have also closed since the frame was made. And a chain's stores rise and fall together, where the model takes them to be independent.""")
 

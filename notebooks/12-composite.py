@@ -205,7 +205,7 @@ page.figure(
     fig,
     f"The clothing chains' feed in {month.year}. Adjustment cuts the mean gap from {gaps.iloc[:, 0].abs().mean():.1%} to "
     f"{gaps.iloc[:, 1].abs().mean():.1%}. What is left comes mainly from days borrowed from a busier or quieter month.",
-    alt="The delivered figures zigzag, with a peak every third month. The adjusted ones stay near zero.",
+    alt="The delivered figures zigzag, with a peak every third month. The adjusted ones stay near zero, except in December.",
 )
 
 # %% [markdown]
@@ -573,7 +573,7 @@ else:
     print("No cell has that flag in this run.")
 
 # %% [markdown]
-# Trusting the zero publishes a standard error of zero beside errors like these. Switching may well give a better level. But the flag depends on who happened to reply, so it can be on in one year and off in the next. The gap between the two estimators would then be published as growth. Borrowing a CV avoids both faults. To try the others, pass `zero_variance="trust"` or `"top_down"` to `office.estimate`.
+# Trusting the zero publishes a standard error of zero beside errors like these. Switching can give a better level or a worse one. And the flag depends on who happened to reply, so it can be on in one year and off in the next. The gap between the two estimators would then be published as growth. Borrowing a CV avoids both faults. To try the others, pass `zero_variance="trust"` or `"top_down"` to `office.estimate`.
 #
 # ```{solution-end}
 # ```

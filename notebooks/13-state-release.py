@@ -195,7 +195,7 @@ shown = (
 page.table(
     shown,
     "One row from each level of the release.",
-    dict.fromkeys(shown.columns, "{:.1%}") | {"Phi": "{:.2f}", "Direct": "{:.0%}"},
+    dict.fromkeys(shown.columns, "{:.1%}") | {"Phi": "{:.2f}", "Direct": "{:.1%}"},
 )
 
 # %% [markdown]
@@ -237,7 +237,7 @@ weakest = hidden.drop("TOTAL").groupby("naics").sum().idxmax()
 state_map(ax, published[weakest], centre=release.loc[(weakest, "USA"), "change"])
 page.figure(
     fig,
-    f"The percentage change for {SUBSECTORS[weakest].lower()}, the subsector with most suppressions, marked S. "
+    f"The percentage change for {SUBSECTORS[weakest].lower()}. Suppressed states are marked S, and no subsector has more. "
     f"The whole release withholds {hidden.sum()} of its {len(release)} figures.",
     alt="A map with a square for each state. Suppressed states are grey.",
 )
@@ -496,7 +496,7 @@ ax.yaxis.set_major_formatter(page.percent)
 fig.legend(loc="outside upper center", ncols=3)
 page.figure(
     fig,
-    f"The best single weight is between {best.min():.2f} and {best.max():.2f}. The formula's median is between {used.min():.2f} and {used.max():.2f}.",
+    f"The best single weight is between {best.min():.2f} and {best.max():.2f}. The formula's median is at least {used.min():.2f} in every group of states.",
     alt="A curve of error against weight for each size of state, with its lowest point and the weight in use marked.",
 )
 
@@ -601,7 +601,7 @@ page.table(
 )
 
 # %% [markdown]
-# A bias in the level largely cancels in a change. What is left is whether an estimator can see a state's own movement, and only the bottom-up one has any data on that.
+# A few small cells can dominate the bias and the RMSE, so read the median error first. A bias that is the same in both years cancels in a change. What is left is whether an estimator can see a state's own movement, and only the bottom-up one has any data on that.
 
 # %% [markdown]
 # ## What the source says, and what we found

@@ -343,7 +343,7 @@ page.say(f"""An office that links its estimates but keeps its old variances woul
 
 
 # %% [markdown]
-# Which of the two should we believe? For each of the forty industries, divide the true error of that movement by each standard error. If a standard error is right, the results have a root mean square near 1.
+# Which of the two should we believe? For each of the forty industries, divide the true error of that movement by each standard error. If a standard error is right, the results are about standard normal, so their median size is near 0.67. We use the median because one or two skewed industries would dominate a mean.
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -366,10 +366,10 @@ def standardised(code):
 
 
 spread = (
-    pd.DataFrame(map(standardised, study.economy.industries.index)) ** 2
-).mean() ** 0.5
-page.say(f"""It is {spread["linked"]:.2f} with the link counted, and {spread["kept"]:.2f} with the old variances kept. Forty industries pin such a figure
-down only to about a tenth of itself.""")
+    pd.DataFrame(map(standardised, study.economy.industries.index)).abs().median()
+)
+page.say(f"""It is {spread["linked"]:.2f} with the link counted, and {spread["kept"]:.2f} with the old variances kept. A low figure means that the standard errors are too large.
+With forty industries, a median like this is uncertain by about a fifth of itself.""")
 
 # %% [markdown]
 # ## Where it breaks: a bad month to link on

@@ -177,8 +177,8 @@ usual = x13(
 wrong = (
     np.column_stack([one.adjusted - usual.adjusted for one in nudged.values()]) / step
 ).sum(axis=1)
-page.say(f"""Adding a constant to every month should add it to the adjusted series, so each row of $W$ should sum to 1. Ours sum to between
-{W.sum(axis=1).min():.6f} and {W.sum(axis=1).max():.6f}.
+page.say(f"""Adding a constant to every month should add it to the adjusted series, so each row of $W$ should sum to 1. Ours do, to
+{int(-np.log10(np.abs(W.sum(axis=1) - 1).max() + 1e-16))} decimal places.
 
 The baseline must be run under exactly the same options. As printed, the paper's recipe subtracts the *original* run, which treated extreme values.
 That small difference is then divided by the tiny step, and the rows sum to between {wrong.min():,.0f} and {wrong.max():,.0f}.""")
@@ -416,7 +416,7 @@ page.table(
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-sound = fair.apply(lambda column: column.between(0.93, 0.97)).all(axis=1)
+sound = fair.apply(lambda column: column.round(3).between(0.93, 0.97)).all(axis=1)
 page.say(f"""We call a 95% interval sound if it covers 93% to 97% of the time. Rows with a figure outside that band:
 {page.in_words(f"“{name.lower()}”" for name in fair.index[~sound])}.
 
@@ -500,7 +500,9 @@ page.figure(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 unsound = cases.index[
-    ~cases[["Levels", "Movements"]].apply(lambda c: c.between(0.93, 0.97)).all(axis=1)
+    ~cases[["Levels", "Movements"]]
+    .apply(lambda c: c.round(3).between(0.93, 0.97))
+    .all(axis=1)
 ]
 page.say(f"""The rows outside the band are: {page.in_words(f"“{name.lower()}”" for name in unsound)}. The formula has no term for bias, so it cannot
 see a turning point. A turn in the latest months is the case to fear, since that is where users look first. Model a sharp turn with the regressors of chapter 6.

@@ -261,9 +261,9 @@ page.figure(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 means = cvs.groupby("domain").mean()
-small = means.loc[list(SMALL_STATES)].mean()
-page.say(f"""The better the survey, the worse the unadjusted CV serves. For department stores it is {means.loc["45221", "raw"]:.1%}, and the adjusted CV is
-{means.loc["45221", "total"]:.1%}. In the small states the figures are {small["raw"]:.1%} and {small["total"]:.1%}, and for electronics
+small = cvs.loc[list(SMALL_STATES)].median()
+page.say(f"""The smaller the unadjusted CV, the worse it tends to serve. For department stores it is {means.loc["45221", "raw"]:.1%}, and the adjusted CV is
+{means.loc["45221", "total"]:.1%}. In the small states' median month the figures are {small["raw"]:.1%} and {small["total"]:.1%}, and for electronics
 {means.loc["443", "raw"]:.1%} and {means.loc["443", "total"]:.1%}.""")
 
 # %% [markdown]
@@ -441,7 +441,7 @@ page.figure(
     fig,
     f"Each point is a series, and the wedge is its usual 95% margin. The more precise half have a mean error of {means.loc[precise, 'error'].mean():+.1%}, "
     f"against a mean CV of {means.loc[precise, 'total'].mean():.1%}.",
-    alt="A grey wedge opens to the right. Near its tip, most points lie below zero, some of them outside it.",
+    alt="A grey wedge opens to the right. Near its tip, most points lie below zero.",
 )
 
 # %% [markdown]

@@ -412,7 +412,7 @@ else:
     {results.loc["Three components", "Levels covered"]:.0%} of the levels. With it, the model covers {results.loc["With sampling error", "Levels covered"]:.0%}.""")
 
 # %% [markdown]
-# So does the model beat X-11? Read the first and last rows together. It can trim the error, because it shrinks each surprise by the share that is probably sampling. But lasting errors look much like trend, so most of them stay. And X-11 can count them too, with chapter 16's variance. The model's clear advantage is only over methods that ignore sampling.
+# So does the model beat X-11? Read the first and last rows together. It can trim the error, because it shrinks each surprise by the share that is probably sampling. But lasting errors look much like trend, so most of them stay. And X-11 can count them too, with chapter 16's variance. The largest gain is in coverage, over the methods that ignore sampling.
 #
 # ## Where it breaks: a wrong standard error
 #
@@ -520,7 +520,7 @@ both = errors[["With sampling error"]].assign(**{"With a smooth trend": other.er
 page.table(split.rmse(both), "Forecast errors one month ahead.", "{:.2%}")
 
 # %% [markdown]
-# Two models can forecast about equally well and draw very different trends. The data say much about the sum, and little about how to divide it. So a trend is partly a choice, and a release should say which was made.
+# The two models forecast about equally well, so forecasts can hardly choose between their trends. The data say much about the sum, and little about how to divide it. So a trend is partly a choice, and a release should say which was made.
 #
 # ```{solution-end}
 # ```

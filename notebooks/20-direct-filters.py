@@ -461,7 +461,7 @@ page.table(
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 def sooner(gap):
     if abs(gap) < 6 / replicates**0.5:
-        return "level with X-11"
+        return "about level with X-11"
     return f"{abs(gap):.1f} months {'ahead of' if gap > 0 else 'behind'} X-11"
 
 

@@ -256,7 +256,7 @@ for cycles in range(1, 7):
 page.figure(
     fig,
     f"The orange lines are the seasonal frequencies. The modes jump among them. The first three hold {page.in_words(f'{share:.0%}' for share in shares[:3])} of the seasonal pattern.",
-    alt="Scattered marks fill the map, in place of steady bands.",
+    alt="A band lies near the yearly frequency. Above it, the marks are scattered.",
 )
 
 # %% [markdown]

@@ -402,7 +402,7 @@ page.table(
 lasting = recovery[recovery.index.get_level_values(1).isin(["beta", "phi"])].mean()
 page.say(f"""The intervals cover {recovery["Covered"].mean():.0%} of the time overall. For the three parameters that say how long volatility lasts, the mean error is
 {lasting["Error, quasi"]:.2f} by quasi-likelihood and {lasting["Error, MCMC"]:.2f} by MCMC. Their posteriors have a long tail towards zero, which pulls the mean down. Twenty years of months pin them down only roughly.
-These are very short runs, and in {sum(posterior["rhat"].max() > 1.1 for posterior, _ in found) or "none"} of the {len(found)} an R-hat is above 1.1.""")
+These are very short runs. An R-hat is above 1.1 in {sum(posterior["rhat"].max() > 1.1 for posterior, _ in found) or "none"} of the {len(found)}.""")
 
 # %% [markdown]
 # ## Where it breaks: one enormous month
@@ -479,7 +479,7 @@ print(
 )
 
 # %% [markdown]
-# The prior gave a negative value an even chance. A posterior chance between about 10% and 90% is weak evidence. Part of the narrowing is not from the data at all, because our program also keeps $\gamma$ between $-\alpha$ and $\alpha$.
+# The prior gave a negative value an even chance. Only a posterior chance well above 90% would be good evidence that falls matter more, and a low one points the other way. Either can arise by luck in one series. Part of the narrowing is not from the data at all, because our program also keeps $\gamma$ between $-\alpha$ and $\alpha$.
 #
 # ```{solution-end}
 # ```
@@ -501,7 +501,7 @@ print(result.summary.loc[["phi", "eta"], ["mean", "low", "high"]].round(2))
 print(f"Autocorrelation of the sizes: {tails.abs().autocorr():.2f}")
 
 # %% [markdown]
-# The model has only one way to explain a large value, so it reports that volatility moves. But true changes in volatility come in runs. If the sizes of the surprises are not autocorrelated, you need wider tails and not a moving variance.
+# The model has only one way to explain a large value, so it often reports that volatility moves. But true changes in volatility come in runs. If the sizes of the surprises are not autocorrelated, you need wider tails and not a moving variance.
 #
 # ```{solution-end}
 # ```

@@ -402,6 +402,8 @@ lines = "".join(
 largest = published["TOTAL"][
     states.loc["TOTAL", "estimate"].drop("USA").nlargest(5).index
 ].dropna()
+revision = both.loc["All retail", "Revision"]
+revised = minus(f"{revision:+.1%}") if abs(revision) >= 0.0005 else "less than 0.1%"
 dropped = (
     f" The feed “{escape(drop_feed)}” was left out of both years."
     if drop_feed
@@ -415,7 +417,7 @@ bulletin = f"""<div class="bulletin tex2jax_ignore mathjax_ignore">
 <p>{escape(str(office_name))} · Monthly retail sales · A training exercise on synthetic data</p>
 <p style="font-size: 19px"><b>{minus(headline)}</b></p>
 <p>Seasonally adjusted sales were {fit.adjusted.iloc[-1]:,.0f} million dollars. They are not adjusted for prices.
-The full survey revised the advance estimate by {minus(format(both.loc["All retail", "Revision"], "+z.1%"))}.</p>
+The full survey revised the advance estimate by {revised}.</p>
 <img src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}" alt="Adjusted sales over the last two years." style="width: 100%">
 <table><tr><th>Not seasonally adjusted</th><th>Millions of dollars</th><th>On the year</th><th>Margin</th></tr>{lines}</table>
 <p><b>The largest states,</b> on the year: {minus(", ".join(f"{state} {value:+z.1%}" for state, value in largest.items()))}.
