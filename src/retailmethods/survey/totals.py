@@ -114,7 +114,7 @@ def read_design(
         "it has one sampled unit and is not take-all, so its variance cannot be estimated. "
         "Merge it with a similar stratum.",
     )
-    return Design(weights, strata, sizes, unsampled_share)
+    return Design(weights, strata, sizes, np.asarray(unsampled_share, dtype=float))
 
 
 def survey_total(
