@@ -118,9 +118,13 @@ def _cluster(workers: int | None) -> str | None:
 
 
 def _progress(label: str, total: int | None) -> tqdm:
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    hidden = _in_task.get() or not watched
-    return tqdm(desc=label, total=total, delay=PROGRESS_DELAY, leave=False, disable=hidden)
+    # A notebook paints standard error red, and would leave an empty red box behind.
+    in_notebook = "ipykernel" in sys.modules
+    stream = sys.stdout if in_notebook else sys.stderr
+    hidden = _in_task.get() or not (in_notebook or (stream is not None and stream.isatty()))
+    return tqdm(
+        desc=label, total=total, file=stream, delay=PROGRESS_DELAY, leave=False, disable=hidden
+    )
 
 
 def _in_order(futures: Sequence[Future[Any]]) -> Iterator[Any]:

@@ -150,12 +150,17 @@ def task(k):
     time.sleep(0.15)
     if k == 2:
         warnings.warn("careful")
+print("before")
 parallel.run_tasks(task, range(4), label="Trials")
+print("after")
 """
     )
-    (warning,) = warnings_in(execute(script, progress=True))
+    notebook = execute(script, progress=True)
+    (warning,) = warnings_in(notebook)
     assert "careful" in warning
     assert "Trials:" not in warning
+    printed = [output.text for output in notebook.cells[-1].outputs if output.name == "stdout"]
+    assert "".join(printed) == "before\nafter\n"
     assert "Trials:  50%" in capsys.readouterr().err
 
 

@@ -19,7 +19,7 @@ from retailmethods.course.sources import read_notebook
 from retailmethods.parallel import WORKERS
 
 # A progress bar redraws its line after a carriage return, and wipes it with spaces at the end.
-_PROGRESS = re.compile(r"\r(?:[^\r\n]*\d+%\|[^\r\n]*?\]| *(?=\r)|(?=.|$))")
+_PROGRESS = re.compile(r"\r(?:[^\r\n]*\d+%\|[^\r\n]*?\]| *(?=\r|$)|(?=.))")
 
 
 class BuildError(RuntimeError):
@@ -48,7 +48,7 @@ class _OwnKernel(AsyncKernelManager):
 
 
 class _ProgressOnly:
-    """Passes a cell's progress bar on to the terminal. Its warnings are reported at the end."""
+    """Passes a cell's progress bar on to the terminal, and nothing else that the cell prints."""
 
     def write(self, text: str) -> None:
         sys.stderr.write("".join(_PROGRESS.findall(text)))
@@ -79,7 +79,7 @@ def execute(
             kernel_name="python3",
             progress_bar={"desc": script.stem} if progress else False,
             kernel_manager_class=type("Kernel", (_OwnKernel,), {"workers": workers}),
-            stderr_file=_ProgressOnly() if progress else None,
+            stdout_file=_ProgressOnly() if progress else None,
         )
     except papermill.PapermillExecutionError as error:
         cells = enumerate(read_notebook(script).cells, 1)
@@ -118,9 +118,9 @@ def _tidy(notebook: NotebookNode) -> NotebookNode:
         for key in ("papermill", "execution"):
             cell.metadata.pop(key, None)
         for output in list(cell.get("outputs", [])):
-            if output.get("name") == "stderr":
+            if output.get("name") == "stdout":
                 output.text = _PROGRESS.sub("", output.text)
-                if not output.text.strip():
+                if not output.text:
                     cell.outputs.remove(output)
         if "injected-parameters" in cell.metadata.get("tags", []):
             cell.metadata.tags.append("remove-cell")
