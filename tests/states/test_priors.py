@@ -58,9 +58,10 @@ def test_the_icar_basis():
     links, basis = adjacency(), icar_basis()
     covariance, mainland = basis @ basis.T, links.index.drop(["AK", "HI"])
     links = links.loc[mainland, mainland]
-    np.testing.assert_allclose(
-        covariance.loc[mainland, mainland], np.linalg.pinv(np.diag(links.sum()) - links), atol=1e-10
-    )
+    # The exact pseudo-inverse of a connected graph's Laplacian. pinv can miss its zero eigenvalue.
+    level = 1 / len(mainland)
+    expected = np.linalg.inv(np.diag(links.sum()) - links + level) - level
+    np.testing.assert_allclose(covariance.loc[mainland, mainland], expected, atol=1e-10)
     for island in ("AK", "HI"):
         np.testing.assert_allclose(covariance[island], covariance.index == island, atol=1e-10)
     with pytest.raises(InputError, match="symmetric"):
