@@ -56,7 +56,7 @@ from retailmethods import (
 )
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
-from retailmethods.course.sampling_error import own_series, survey_series
+from retailmethods.course.sampling_error import load_sampled_series
 from retailmethods.seasonal import replicated_design_variance, x11_matrices
 from retailmethods.seasonal.regarima_matrices import Arima
 
@@ -64,20 +64,16 @@ page.use_style()
 warnings.simplefilter("ignore", X13Warning)
 page.require(simulations >= 10, "simulations must be at least 10.")
 rng = np.random.default_rng(seed)
-given = {
-    "covariance_file": covariance_file,
-    "replicate_file": replicate_file,
-    "cv": cv,
-    "lag_correlation": lag_correlation,
-}
-page.require(
-    bool(file) or all(value is None for value in given.values()),
-    "A sampling error of your own needs a file too.",
-)
-case = (
-    own_series(file, series, start, end, **given)
-    if file
-    else survey_series(seed, series, start, end)
+case = load_sampled_series(
+    seed,
+    file,
+    series,
+    start,
+    end,
+    covariance_file=covariance_file,
+    replicate_file=replicate_file,
+    cv=cv,
+    lag_correlation=lag_correlation,
 )
 
 # %% [markdown]

@@ -49,25 +49,22 @@ from scipy.optimize import curve_fit
 from retailmethods import X13Warning, adjusted_variance, run_tasks, x13
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
-from retailmethods.course.sampling_error import own_series, survey_series
+from retailmethods.course.sampling_error import load_sampled_series
 from retailmethods.workbench import Component, fit_components, partition
 
 page.use_style()
 warnings.simplefilter("ignore", X13Warning)
-given = {
-    "covariance_file": covariance_file,
-    "replicate_file": replicate_file,
-    "cv": cv,
-    "lag_correlation": lag_correlation,
-}
-page.require(
-    bool(file) or all(value is None for value in given.values()),
-    "A sampling error of your own needs a file too.",
-)
-case = (
-    own_series(file, series, start, end, **given)
-    if file
-    else survey_series(seed, series or "4412", start, end)
+case = load_sampled_series(
+    seed,
+    file,
+    series,
+    start,
+    end,
+    default="4412",
+    covariance_file=covariance_file,
+    replicate_file=replicate_file,
+    cv=cv,
+    lag_correlation=lag_correlation,
 )
 page.require(
     6 <= test_months <= len(case.sales) - 48,

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from retailmethods import InputError
-from retailmethods.course.sampling_error import own_series
+from retailmethods.course.sampling_error import load_sampled_series, own_series
 
 NOTHING = dict.fromkeys(["covariance_file", "replicate_file", "cv", "lag_correlation"])
 
@@ -50,3 +50,8 @@ def test_the_three_ways_to_give_a_sampling_error(load):
 def test_bad_parameters(load, given, message):
     with pytest.raises(InputError, match=message):
         load(**given)
+
+
+def test_a_sampling_error_without_a_file_is_refused():
+    with pytest.raises(InputError, match="needs a file too"):
+        load_sampled_series(1, None, None, None, None, **NOTHING | {"cv": 0.02})

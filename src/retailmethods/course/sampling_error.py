@@ -1,7 +1,8 @@
-"""The series of chapter 16 and its sampling error: from the book's survey, or from the user."""
+"""A series and its sampling error: from the book's survey, or from the user."""
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -29,6 +30,24 @@ class SampledSeries:
     replicates: pd.DataFrame | None
     description: str
     samples: TwoSamples | None = None
+
+
+def load_sampled_series(
+    seed: int,
+    file: str | None,
+    series: str | None,
+    start: str | None,
+    end: str | None,
+    *,
+    default: str = BOOK_SERIES,
+    **sampling_error: Any,
+) -> SampledSeries:
+    """The user's file, as in :func:`own_series`, or else the survey's series or the ``default``."""
+    if file:
+        return own_series(file, series, start, end, **sampling_error)
+    if any(value is not None for value in sampling_error.values()):
+        raise InputError("A sampling error of your own needs a file too.")
+    return survey_series(seed, series or default, start, end)
 
 
 def survey_series(

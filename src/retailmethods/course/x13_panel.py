@@ -121,14 +121,8 @@ class X13Panel:
             text = " ".join([describe_fit(self.fit), *self.fit.warnings])
         except InputError as error:
             # The last model's picture must not stand under this model's controls.
-            self.fit, self.image.layout.display, self.message.value = (
-                None,
-                "none",
-                escape(str(error)),
-            )
+            self.fit, self.image.layout.display = None, "none"
+            self.message.value = escape(str(error))
             return
-        self.image.value, self.image.layout.display, self.message.value = (
-            picture.getvalue(),
-            None,
-            escape(text),
-        )
+        self.image.value, self.image.layout.display = picture.getvalue(), None
+        self.message.value = escape(text)

@@ -11,8 +11,14 @@ from retailmethods.errors import InputError, StanWarning, listed
 from retailmethods.stan import convergence, engines
 from retailmethods.survey.columns import Floats
 from retailmethods.workbench import futures
-from retailmethods.workbench.direct_filters import inputs
-from retailmethods.workbench.model_data import FACTOR_MODELS, PRIORS, Priors, model_table
+from retailmethods.workbench.hub import inputs
+from retailmethods.workbench.model_data import (
+    FACTOR_MODELS,
+    PRIORS,
+    Priors,
+    model_table,
+    require_model,
+)
 
 _BELOW_ONE = ("ar", "ma", "beta", "beta_r", "alpha_r", "phi")
 _STATES = {"arima": ["shocks"], "dynamic_factor": ["m", "p"], "heavy": ["v", "expected"]}
@@ -66,8 +72,7 @@ class BayesFit:
 
 def model_program(model: str) -> str:
     """The text of a model's Stan program."""
-    if model not in PRIORS:
-        raise InputError(f"model must be one of {listed(PRIORS, 7)}, not {model!r}.")
+    require_model(model)
     return engines.Program(__package__, model).text
 
 
@@ -115,11 +120,10 @@ def fit_bayes(
         "realised": table.iloc[:, -1].to_numpy(),
     }
     given["prior_mean"], given["prior_sd"] = np.array(list(chosen.values())).T
-    absent = {"ar"} if not order[0] else set()
-    names = [name for name in chosen if name not in absent | ({"ma"} if not order[2] else set())]
-    variables = ["free" if name == "loading" else name for name in names] + _STATES.get(
-        model, ["v"]
-    )
+    absent = [name for name, count in [("ar", order[0]), ("ma", order[2])] if not count]
+    names = [name for name in chosen if name not in absent]
+    variables = ["free" if name == "loading" else name for name in names]
+    variables += _STATES.get(model, ["v"])
     chains = engines.sample(
         # From a wild start, a recursion for the variance can explode and trap its chain.
         engines.Program(__package__, model, warmup=300, start_within=0.3),

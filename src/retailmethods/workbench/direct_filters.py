@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from scipy.linalg import null_space
 
 from retailmethods.errors import InputError, listed
-from retailmethods.seasonal.series import on_periods
 from retailmethods.survey.columns import Floats
-from retailmethods.survey.covariance import finite_table
+from retailmethods.workbench.hub import inputs
 
 Complex = NDArray[np.complex128]
 #: A target's gain at each frequency from 0 to pi. The target is symmetric, so it has no delay.
@@ -64,10 +63,7 @@ class DirectFilter:
     def response(self, periods: Floats) -> pd.DataFrame:
         """The first series' ``gain`` and ``delay`` in months, for cycles of the given lengths."""
         frequencies = 2 * np.pi / np.asarray(periods, dtype=float)
-        transfer = (
-            np.exp(-1j * np.outer(frequencies, self.weights.index))
-            @ self.weights.iloc[:, 0].to_numpy()
-        )
+        transfer = _transfer(self.weights, frequencies)
         table = {"gain": np.abs(transfer), "delay": -np.angle(transfer) / frequencies}
         return pd.DataFrame(table, pd.Index(periods, name="period"))
 
@@ -212,10 +208,7 @@ def error_parts(fitted: DirectFilter, series: pd.Series, target: Target) -> pd.S
     if fitted.weights.shape[1] != 1:
         raise InputError("The error can be split only for a filter of one series.")
     criterion = Criterion.of(inputs(series), target, 0, 0)
-    transfer = (
-        np.exp(-1j * np.outer(criterion.frequencies, fitted.weights.index))
-        @ fitted.weights.iloc[:, 0].to_numpy()
-    )
+    transfer = _transfer(fitted.weights, criterion.frequencies)
     power, kept = np.abs(criterion.waves[:, 0]) ** 2, criterion.gain >= 0.5
     whole, of_gain = (
         power * np.abs(criterion.gain - transfer) ** 2,
@@ -245,12 +238,9 @@ def adaptive_output(
     return output
 
 
-def inputs(data: pd.Series | pd.DataFrame) -> pd.DataFrame:
-    """One or more series as a table of numbers, with no gaps and a name for each."""
-    table = finite_table(data.to_frame() if isinstance(data, pd.Series) else data, "data")
-    if table.columns.has_duplicates or table.columns.empty:
-        raise InputError("data needs one or more series, with different names.")
-    return on_periods(table, "data")
+def _transfer(weights: pd.DataFrame, frequencies: Floats) -> Complex:
+    """The transfer function of the first series' weights."""
+    return np.exp(-1j * np.outer(frequencies, weights.index)) @ weights.iloc[:, 0].to_numpy()
 
 
 def require_penalties(**given: float) -> None:

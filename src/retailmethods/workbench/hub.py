@@ -9,8 +9,17 @@ import pandas as pd
 
 from retailmethods.errors import InputError
 from retailmethods.seasonal.series import Dated, checked_series, on_periods, require_positive
+from retailmethods.survey.covariance import finite_table
 
 FEWEST_TO_FIT = 24
+
+
+def inputs(data: pd.Series | pd.DataFrame) -> pd.DataFrame:
+    """One or more series as a table of numbers, with no gaps and a name for each."""
+    table = finite_table(data.to_frame() if isinstance(data, pd.Series) else data, "data")
+    if table.columns.has_duplicates or table.columns.empty:
+        raise InputError("data needs one or more series, with different names.")
+    return on_periods(table, "data")
 
 
 @dataclass(frozen=True)

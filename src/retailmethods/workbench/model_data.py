@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
-from retailmethods.workbench.direct_filters import inputs
+from retailmethods.workbench.hub import inputs
 
 Priors = Mapping[str, tuple[float, float]]
 _PERSISTENCE, _SHOCK_SIZE, _FACTOR = (
@@ -33,12 +33,16 @@ FACTOR_MODELS = ("dynamic_factor", "factor_volatility")
 FEWEST_PERIODS = 36
 
 
+def require_model(model: str) -> None:
+    if model not in PRIORS:
+        raise InputError(f"model must be one of {listed(PRIORS, 7)}, not {model!r}.")
+
+
 def model_table(
     model: str, data: pd.Series | pd.DataFrame, order: tuple[int, int, int]
 ) -> pd.DataFrame:
     """Check that the data suit a model, and difference them if it is an ARIMA."""
-    if model not in PRIORS:
-        raise InputError(f"model must be one of {listed(PRIORS, 7)}, not {model!r}.")
+    require_model(model)
     table = inputs(data)
     if model == "heavy":
         if not {"value", "realised"} <= set(table.columns) or not (table["realised"] > 0).all():

@@ -13,9 +13,9 @@ from retailmethods.workbench.direct_filters import (
     Criterion,
     DirectFilter,
     Target,
-    inputs,
     require_penalties,
 )
+from retailmethods.workbench.hub import inputs
 
 LARGEST_POLE = 0.9
 #: The weights are cut off here, where even the largest pole has faded to under 1%.
