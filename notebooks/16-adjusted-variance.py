@@ -136,7 +136,8 @@ fit = x13(y, **specs, x11={"save": ["c17"]})
 fixed = fit.freeze(arma=True)
 del fixed["transform"]
 fixed["x11"] |= {"mode": "add", "sigmalim": [40, 50]}
-# In logs, "td" took leap years out beforehand. That shifts the result, but is no part of W.
+# In logs, "td" took leap years out beforehand.
+# That shifts the result, but is no part of W.
 fixed["regression"]["variables"][0] = "tdnolpyear"
 z, n = np.log(y), len(y)
 

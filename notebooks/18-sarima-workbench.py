@@ -258,15 +258,9 @@ page.figure(
 # A winner over a few dozen months may just be lucky. The **Diebold–Mariano test** asks. Take the gap between the two squared errors in each month, and test whether its mean is zero. For one-step forecasts, that is an ordinary $t$ test.
 
 # %%
-first, second = errors.loc[
-    split.start :, ["Airline with calendar", "Seasonal AR"]
-].T.to_numpy()
-race = compare_forecasts(
-    *(
-        errors.loc[split.start :, name]
-        for name in ("Airline with calendar", "Seasonal AR")
-    )
-)
+first = errors.loc[split.start :, "Airline with calendar"]
+second = errors.loc[split.start :, "Seasonal AR"]
+race = compare_forecasts(first, second)
 assert np.isclose(race.pvalue, stats.ttest_1samp(first**2 - second**2, 0).pvalue)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}

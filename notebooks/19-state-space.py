@@ -143,7 +143,7 @@ x11 = x13(case.sales, **specs, outlier={}, x11={})
 y, X = np.log(case.sales), regressors(x11)
 plain = fit_components(y, usual, X)
 
-# After the eight calendar columns come the outliers and the drift, which stay in the series.
+# The outliers and drift follow eight calendar columns, and stay in the series.
 kept = ["trend", *X.columns[8:]]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -222,7 +222,7 @@ ax.set(
 ax.legend()
 page.figure(
     fig,
-    f"A share {a:.0%} of the sampling variance lasts, and keeps {rho:.1%} of itself each month. With it in the model, the trend's shocks go from "
+    f"Of the sampling variance, {a:.0%} lasts, and keeps {rho:.1%} of itself each month. With it in the model, the trend's shocks go from "
     f"{sizes['trend sd']:.2%} to {full.parameters['trend sd']:.2%}, and the irregular from {sizes['irregular sd']:.2%} to {full.parameters['irregular sd']:.2%}.",
     alt="Dots for the correlation at each lag, with a curve through them.",
 )

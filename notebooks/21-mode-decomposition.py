@@ -225,7 +225,7 @@ shown = retail.iloc[:, :3].assign(**{"The rest": retail.iloc[:, 3:].sum(axis=1)}
 fig, axes = plt.subplots(4, 1, sharex=True, figsize=(6.2, 5.4))
 for ax, (name, values) in zip(axes, shown.items(), strict=True):
     ax.plot(logs.index.to_timestamp(), values, linewidth=0.9)
-    ax.set_ylabel(name.capitalize())
+    ax.set_title(name.capitalize())
 page.date_axis(axes[-1])
 lengths = [
     1 / instantaneous(values)["frequency"].mean()

@@ -29,7 +29,7 @@
 # %% tags=["parameters"]
 seed = 1
 file = None  # the path of your own file
-series = None  # three or more, as in "441 442 448", or one industry of the economy by region
+series = None  # three or more, as in "441 442 448", or one industry by region
 start = None  # such as "2005-01"
 end = None
 test_months = 36  # held back and forecast, if three years remain
