@@ -13,6 +13,7 @@ from retailmethods.errors import (
 from retailmethods.files import (
     read_covariance,
     read_frame,
+    read_neighbors,
     read_panel,
     read_replicates,
     read_sample,
@@ -20,7 +21,7 @@ from retailmethods.files import (
 )
 from retailmethods.parallel import run_tasks
 from retailmethods.seasonal import adjusted_variance, linearize, qs, x13, x13_composite, x13_many
-from retailmethods.states import composite, impute_establishments
+from retailmethods.states import composite, estimate_areas, impute_establishments
 from retailmethods.survey import (
     METHODS,
     advance_total,
@@ -55,6 +56,7 @@ __all__ = [
     "bootstrap_weights",
     "collapse_classes",
     "composite",
+    "estimate_areas",
     "forecast_units",
     "imputation_error",
     "impute",
@@ -69,6 +71,7 @@ __all__ = [
     "quantile_classes",
     "read_covariance",
     "read_frame",
+    "read_neighbors",
     "read_panel",
     "read_replicates",
     "read_sample",

@@ -42,3 +42,28 @@ def simulate():
         ).assign(sales=np.where(seen, true, np.nan))
 
     return frame
+
+
+@pytest.fixture(scope="session")
+def country():
+    """A frame that holds the truth, a sample and the borders of two land masses and an island."""
+
+    def make(seed=0, growth=0.0):
+        rng, names = np.random.default_rng(seed), np.array([f"Å {k}" for k in range(13)])
+        stores = np.concatenate([np.full(12, 15), np.full(80, 2), np.ones(900, dtype=int)])
+        firm = np.repeat(np.arange(len(stores)), stores)
+        area, payroll = rng.integers(13, size=len(firm)), rng.lognormal(5, 0.8, len(firm))
+        then = payroll * rng.lognormal(0, 0.3, len(firm))
+        now = then * rng.lognormal(0.03, 0.1, len(firm)) * (1 + growth * (area < 6))
+        frame = pd.DataFrame({"firm": firm.astype(str), "area": names[area], "payroll": payroll})
+        frame = frame.assign(now=now, then=then)
+        firms = frame.groupby("firm")[["now", "then"]].sum()
+        firms["h"] = frame.groupby("firm").size()
+        firms["w"] = firms["h"].map({15: 1, 2: 2, 1: 5})
+        sample = pd.concat(
+            rows.sample(frac=1 / w, random_state=rng) for w, rows in firms.groupby("w")
+        )
+        borders = [(names[k], names[k + 1]) for k in range(11) if k != 5]
+        return frame, sample, pd.DataFrame(borders, columns=["area", "neighbor"])
+
+    return make

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import stanli
-from scipy.special import log_expit
+from scipy.special import log_expit, logit
 from scipy.stats import multivariate_normal
 
 from retailmethods import InputError, StanError, StanWarning, impute_establishments
@@ -111,10 +111,11 @@ def test_the_integrated_likelihood_is_that_of_the_dense_normal(simulate, monkeyp
         V = X * line["standard_error"].to_numpy() ** 2 @ X.T + state**2 * field @ field.T
         V += naics**2 * same + sigma**2 * np.eye(len(X))
         dense = multivariate_normal(X @ line["estimate"], V).logpdf(np.log1p(seen["sales"]))
-        scales = [naics] * ("naics" in model)
-        point = {"sigma": sigma, "sigma_state": state, "sigma_naics": scales}
-        free = program.unconstrain(point | ({"breaks": breaks} if len(breaks) else {}))
-        jacobian = np.sum(log_expit(free) + log_expit(-free))
+        place = logit([(sigma - 0.001) / 4.999, state / 2, naics / 2][: 2 + ("naics" in model)])
+        free = program.unconstrain({"place": place} | ({"breaks": breaks} if len(breaks) else {}))
+        # What is left after this Jacobian must be flat, as the uniform priors are.
+        log_odds = np.append(free[: len(breaks)], place)
+        jacobian = np.sum(log_expit(log_odds) + log_expit(-log_odds))
         return program.log_prob_grad(free)[0] - jacobian - dense + len(breaks) * shift**2 / 2
 
     assert gap(0.3, 0.2, 0.1, 0) == pytest.approx(gap(0.5, 0.05, 0.7, 0.4), abs=1e-6)

@@ -1,5 +1,4 @@
 import io
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from retailmethods.course.state_cases import Office
 from retailmethods.states import (
     MODELS,
     change_mse,
+    correlation_months,
     estimate_states,
     lag12_correlation,
     payroll_reference,
@@ -19,8 +19,8 @@ from retailmethods.states import (
 )
 
 MONTH = pd.Period("2019-07")
-QUICK = {"draws": 100, "iterations": 50, "engine": "stanli"}
-pytestmark = pytest.mark.filterwarnings("ignore::retailmethods.StanWarning")
+QUICK = {"draws": 100, "iterations": 400, "engine": "stanli"}
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 @pytest.fixture(scope="module")
@@ -30,8 +30,7 @@ def office():
 
 @pytest.fixture(scope="module")
 def months(office):
-    with warnings.catch_warnings(action="ignore", category=StanWarning):
-        return [office.estimate(month, 2017, **QUICK) for month in (MONTH, MONTH - 12)]
+    return [office.estimate(month, 2017, **QUICK) for month in (MONTH, MONTH - 12)]
 
 
 @pytest.fixture(scope="module")
@@ -85,7 +84,8 @@ def test_no_sale_is_counted_twice(office, months):
         .groupby(office.economy.firms["subsector"])
         .sum()
     )
-    counted = (table["direct"] + table["prorated"]).groupby("subsector").sum()
+    prorated = units[units["part"] == "prorated"].groupby("subsector")["observed"].sum()
+    counted = table["direct"].groupby("subsector").sum() + prorated
     np.testing.assert_allclose(counted, true, rtol=0.015)
 
 
@@ -132,6 +132,61 @@ def test_one_cell_and_the_four_direct_shares_by_hand(office, months, release):
         assert release.loc[key, "direct_share"] == pytest.approx(share)
 
 
+def test_the_two_readings_differ_only_in_the_prorated_stores(office):
+    few = office.only(["447"])
+    drawn, exact = (few.estimate(MONTH, 2017, prorated=way, **QUICK) for way in ("drawn", "exact"))
+    assert few.estimate(MONTH, 2017, **QUICK).table.equals(drawn.table)
+    assert drawn.table["direct"].equals(exact.table["direct"])
+    stores = exact.establishments
+    shared = (stores["part"] == "prorated") & stores["informs"]
+    by_firm = stores[shared].groupby("firm")["sales"].sum()
+    np.testing.assert_allclose(by_firm, few.reported(MONTH)[by_firm.index])
+    assert drawn.fits["observed"].equals(exact.fits["observed"])
+    assert (drawn.fits["imputed"] - exact.fits["imputed"]).item() == shared.sum() > 1000
+    assert (drawn.establishments["sales"] != stores["sales"])[shared].all()
+    assert drawn.establishments["observed"].equals(stores["observed"])
+    assert (drawn.table["imputed_variance"] / exact.table["imputed_variance"]).median() > 2
+    for table in (drawn.table, exact.table):
+        scaled = table["ratio"] * (table["prorated"] + table["imputed"])
+        np.testing.assert_allclose(table["bottom_up"], table["direct"] + scaled)
+    with pytest.raises(InputError, match="'drawn' or 'exact', not 'kept'"):
+        few.estimate(MONTH, 2017, prorated="kept")
+
+
+def test_a_fit_that_still_fails_gets_no_weight_and_is_marked_in_the_release(office):
+    few = office.only(["447"])
+    with pytest.warns(StanWarning, match="may be unsound|'447' takes the top-down estimate alone"):
+        now = few.estimate(MONTH, 2017, draws=8, iterations=10)
+    assert now.fits.loc["447", ["failed", "reruns", "imputed"]].tolist() == [True, 2, 0]
+    assert set(now.table["flag"]) == {"failed_fit"}
+    assert (now.table["phi"] == 0).all()
+    np.testing.assert_allclose(now.table["estimate"], now.table["factor"] * now.table["top_down"])
+    before = few.estimate(MONTH - 12, 2017, **QUICK)
+    with pytest.warns(StanWarning, match="A fit failed for '447'"):
+        marked = state_release(now, before, office.correlation(MONTH))["failed_fit"]
+    assert marked.tolist() == (marked.index.get_level_values("state") != "USA").tolist()
+
+
+def test_the_nation_has_the_surveys_variance_or_the_sum_of_its_states(office, months, release):
+    survey = office.national(MONTH).filter(like="448", axis=0).sum()
+    cv = survey["variance"] ** 0.5 / survey["estimate"]
+    assert release.loc[("448", "USA"), "cv"] == pytest.approx(cv)
+    assert not release["failed_fit"].any()
+    summed = state_release(*months, office.correlation(MONTH), national_variance="states")
+    states = months[0].table.loc["448", "variance"].sum()
+    assert summed.loc[("448", "USA"), "variance"] == pytest.approx(states)
+    assert summed.drop("USA", level="state").equals(release.drop("USA", level="state"))
+
+
+def test_months_before_2020_take_the_mean_autocorrelation_of_its_first_quarter(office):
+    quarter = pd.period_range("2020-01", "2020-03", freq="M")
+    assert correlation_months("2019-12").equals(quarter)
+    assert correlation_months("2020-01").equals(quarter[:1])
+    each = [office.own_correlation(month) for month in quarter]
+    np.testing.assert_allclose(office.correlation(MONTH), sum(each) / 3)
+    assert office.correlation(quarter[1]).equals(each[1])
+
+
 def test_months_cannot_be_mixed_up(office, months):
     with pytest.raises(InputError, match="a year before"):
         state_release(*months[::-1], office.correlation(MONTH))
@@ -164,9 +219,9 @@ def test_the_reference_adds_up_and_its_error_covers_better(office, months):
     sums = table.groupby("subsector").sum()
     np.testing.assert_allclose(sums["reference"], sums["composite"])
     miss = (table["composite"] - office.truth(MONTH)).abs()
-    published, ours = (
+    claimed, ours = (
         (miss <= 1.645 * v**0.5).mean() for v in (months[0].table["variance"], table["mse"])
     )
-    assert ours > 0.85 > published
+    assert ours > 0.85 > claimed
     assert change_mse(now, now).max() == pytest.approx(0, abs=1e-12)
     assert (change_mse(now, before).dropna() > 0).all()

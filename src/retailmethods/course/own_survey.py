@@ -1,4 +1,4 @@
-"""A user's own sample and frame, for the last section of chapters 4, 10 and 12."""
+"""A user's own sample, frame and neighbours, for the last section of chapters 4, 10, 12 and 13."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,18 +7,37 @@ import pandas as pd
 
 from retailmethods.course.page import plain
 from retailmethods.errors import InputError, listed
-from retailmethods.files import read_frame, read_sample
+from retailmethods.files import read_frame, read_neighbors, read_sample
+from retailmethods.geography import STATES, adjacency
+from retailmethods.states import MODELS, Domains, classify
 from retailmethods.survey import ImputedTotal, imputed_total
+
+ONE_INDUSTRY = "all"
+
+
+@dataclass(frozen=True)
+class OwnFiles:
+    """The files, with a design and an industry for every row. Areas are in the column ``state``."""
+
+    sample: pd.DataFrame
+    frame: pd.DataFrame | None
+    neighbors: pd.DataFrame | None
+    description: str
 
 
 @dataclass(frozen=True)
 class OwnSurvey:
-    """The files, with each industry's ``estimate``, ``variance`` and ``naive`` variance."""
+    """The files, with each industry's ``estimate``, ``variance`` and ``naive`` variance.
+
+    With a frame, ``domains`` and ``models`` are those that :func:`estimate_states` needs for it.
+    """
 
     sample: pd.DataFrame
     frame: pd.DataFrame | None
     national: pd.DataFrame
     description: str
+    domains: Domains | None = None
+    models: pd.DataFrame | None = None
 
 
 def industry_total(firms: pd.DataFrame, industry: str) -> ImputedTotal:
@@ -34,30 +53,63 @@ def industry_total(firms: pd.DataFrame, industry: str) -> ImputedTotal:
     )
 
 
-def own_survey(
-    sample_file: str | None, frame_file: str | None = None, *, needs_frame: bool = False
-) -> OwnSurvey | None:
+def own_files(
+    sample_file: str | None,
+    frame_file: str | None = None,
+    neighbors_file: str | None = None,
+    *,
+    needs_frame: bool = False,
+) -> OwnFiles | None:
     """Load the files, or return None if the user gave none."""
-    if not sample_file and not frame_file:
+    if not sample_file and not frame_file and not neighbors_file:
         return None
     if not sample_file or (needs_frame and not frame_file):
         raise InputError("Give both sample_file and frame_file, or neither.")
-    sample = read_sample(sample_file)
+    sample, frame, neighbors = read_sample(sample_file), None, None
     notes = [
         f"The file {plain(Path(sample_file).name)} has {len(sample):,} firms, and "
         f"{sample['sales'].isna().sum():,} of them did not reply."
     ]
+    if frame_file:
+        frame = read_frame(frame_file)
+        notes.append(
+            f"The frame {plain(Path(frame_file).name)} has {len(frame):,} establishments. It "
+            f"lacks {(~sample.index.isin(frame['firm'])).sum() or 'none'} of the sampled firms."
+        )
+        frame, neighbors = _with_neighbors(frame, neighbors_file, notes)
+        if "naics" in frame and "naics" not in sample:
+            sample["naics"] = _main_industry(frame, sample.index)
+            notes.append(
+                "The sample names no industries, so each firm has its largest on the frame."
+            )
+    if "naics" not in sample or (frame is not None and "naics" not in frame):
+        notes.append("With no column of industries to go by, we treat everything as one.")
+        frame = None if frame is None else frame.assign(naics=ONE_INDUSTRY)
+        named, sample["naics"] = sample.get("naics", ONE_INDUSTRY), ONE_INDUSTRY
+    else:
+        named = sample["naics"]
     if "stratum" not in sample:
-        sample["stratum"] = sample["naics"] + " with weight " + sample["weight"].astype(str)
-        notes.append("It names no strata, so we group firms by industry and weight.")
+        sample["stratum"] = named + " with weight " + sample["weight"].astype(str)
+        notes.append("The sample names no strata, so we group firms by industry and weight.")
     if "population" not in sample:
         sample["population"] = sample.groupby("stratum")["weight"].transform("sum")
         notes.append("We take each stratum's population to be the sum of its weights.")
-    firms, totals = (
-        sample.reindex(columns=["naics", "weight", "stratum", "population", "previous"]),
-        {},
-    )
-    firms["current"] = sample["sales"]
+    return OwnFiles(sample, frame, neighbors, " ".join(notes))
+
+
+def own_survey(
+    sample_file: str | None,
+    frame_file: str | None = None,
+    neighbors_file: str | None = None,
+    *,
+    needs_frame: bool = False,
+) -> OwnSurvey | None:
+    """Load the files and total each industry, or return None if the user gave none."""
+    files = own_files(sample_file, frame_file, neighbors_file, needs_frame=needs_frame)
+    if files is None:
+        return None
+    firms = files.sample.reindex(columns=["naics", "weight", "stratum", "population", "previous"])
+    firms["current"], totals = files.sample["sales"], {}
     for industry, strata in firms.groupby("naics")["stratum"]:
         try:
             total = industry_total(firms[firms["stratum"].isin(strata)], str(industry))
@@ -65,15 +117,53 @@ def own_survey(
             raise type(error)(f"Industry {industry!r}: {error}") from None
         totals[industry] = total.estimate, total.variance, total.naive.variance
     national = pd.DataFrame(totals, ["estimate", "variance", "naive"]).T.rename_axis("naics")
-    frame = None
-    if frame_file:
-        frame = read_frame(frame_file)
-        if len(odd := national.index[~national.index.str.fullmatch(r"\d{3,6}")]):
-            raise InputError(
-                f"State estimates need NAICS codes of 3 to 6 digits, not {listed(odd)}."
-            )
+    if files.frame is None:
+        return OwnSurvey(files.sample, None, national, files.description)
+    # The Bureau's subsectors and models apply only to its own codes.
+    bureau = national.index.str.fullmatch(r"\d+") & national.index.str[:3].isin(MODELS.index)
+    neighbours = Domains.from_pairs(files.frame["state"], files.neighbors).neighbours
+    domains, models = (
+        (Domains(neighbours, 3), MODELS) if bureau.all() else (Domains(neighbours), None)
+    )
+    return OwnSurvey(files.sample, files.frame, national, files.description, domains, models)
+
+
+def frame_for_areas(files: OwnFiles) -> pd.DataFrame:
+    """The frame as :func:`estimate_areas` takes it, in the sample's industries."""
+    if files.frame is None or "previous" not in files.sample:
+        raise InputError("A change needs a frame, and a column 'previous' in the sample.")
+    frame = files.frame[["firm", "state", "naics", "payroll"]].rename(columns={"state": "area"})
+    industries = pd.Index(files.sample["naics"].unique())
+    if industries.tolist() == [ONE_INDUSTRY]:
+        return frame.drop(columns="naics")
+    return frame.assign(naics=classify(frame["naics"], industries))
+
+
+def _with_neighbors(
+    frame: pd.DataFrame, neighbors_file: str | None, notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    in_capitals = "state" in frame
+    frame = frame if in_capitals else frame.rename(columns={"area": "state"})
+    notes.append(
+        f"Its column of {'states' if in_capitals else 'areas'} names {frame['state'].nunique():,}."
+    )
+    if neighbors_file:
+        pairs = read_neighbors(neighbors_file)
         notes.append(
-            f"The frame {plain(Path(frame_file).name)} has {len(frame):,} establishments. It "
-            f"lacks {(~sample.index.isin(frame['firm'])).sum() or 'none'} of the sampled firms."
+            f"The file {plain(Path(neighbors_file).name)} has {len(pairs):,} pairs of neighbours."
         )
-    return OwnSurvey(sample, frame, national, " ".join(notes))
+        return frame, pairs.map(str.upper) if in_capitals else pairs
+    if in_capitals and frame["state"].isin(STATES).all():
+        notes.append("They are US states, so we know their neighbours.")
+        borders = adjacency().rename_axis("area").melt(ignore_index=False).query("value == 1")
+        return frame, borders.reset_index()[["area", "state"]]
+    notes.append("With no list of neighbours, each is an island.")
+    return frame, None
+
+
+def _main_industry(frame: pd.DataFrame, firms: pd.Index) -> pd.Series:
+    payroll = frame.groupby(["firm", "naics"])["payroll"].sum().sort_values(kind="stable")
+    main = payroll.reset_index().groupby("firm")["naics"].last().reindex(firms)
+    if main.hasnans:
+        raise InputError(f"The sampled firm {listed(firms[main.isna()])} is not on the frame.")
+    return main

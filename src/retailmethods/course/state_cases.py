@@ -15,11 +15,14 @@ from retailmethods.errors import InputError, listed
 from retailmethods.states import (
     StateEstimates,
     ThirdParty,
+    correlation_months,
     estimate_states,
     lag12_correlation,
     payroll_year,
+    recommended_estimates,
     screen_third_party,
 )
+from retailmethods.states.area_totals import design_covariance
 
 SIZES = ["Largest 10", "Middle 21", "Smallest 20"]
 
@@ -54,7 +57,7 @@ class Office:
     def _draw(self, seed: int) -> None:
         self._seed = seed
         self.survey = run_survey(self.register, "new", nonresponse="size", seed=seed)
-        self._months: dict[pd.Period, tuple[pd.DataFrame, pd.Series]] = {}
+        self._months: dict[pd.Period, tuple[pd.DataFrame, pd.Series, pd.DataFrame]] = {}
 
     def only(self, subsectors: Sequence[str]) -> "Office":
         """The same office, working on some subsectors only."""
@@ -110,9 +113,15 @@ class Office:
         return screen_third_party(rows, members, frame, survey, month)
 
     def estimate(
-        self, month: pd.Period, latest: int, faulty: str | None = None, **options: Any
+        self,
+        month: pd.Period,
+        latest: int,
+        faulty: str | None = None,
+        *,
+        feeds: bool = True,
+        **options: Any,
     ) -> StateEstimates:
-        """Run the whole estimator for a month."""
+        """Run the whole estimator for a month. The options are :func:`estimate_states`'s."""
         month = pd.Period(month, "M")
         return estimate_states(
             self.frame(month, latest),
@@ -120,13 +129,35 @@ class Office:
             self.reported(month),
             month=month,
             published=self.published(month, latest),
-            third_party=self.third_party(month, latest, faulty),
+            third_party=self.third_party(month, latest, faulty) if feeds else None,
+            seed=np.random.default_rng([self._seed, month.ordinal]),
+            **options,
+        )
+
+    def recommended(
+        self, month: pd.Period, latest: int, *, feeds: bool = True, **options: Any
+    ) -> pd.DataFrame:
+        """The book's own estimate of a month, and of its change on the year."""
+        month = pd.Period(month, "M")
+        months = {"current": month, "previous": month - 12}
+        returns = pd.DataFrame({name: self.reported(when) for name, when in months.items()})
+        now, before = (self.third_party(when, latest) for when in months.values())
+        return recommended_estimates(
+            self.frame(month, latest),
+            returns.assign(weight=self.survey.sample["weight"]),
+            self._two_years(month, latest),
+            third_party=(now, before) if feeds and now and before else None,
             seed=np.random.default_rng([self._seed, month.ordinal]),
             **options,
         )
 
     def correlation(self, month: pd.Period) -> pd.Series:
-        """Each subsector's lag-12 autocorrelation, from the 24 months that end in ``month``."""
+        """Each subsector's lag-12 autocorrelation for a month's release, by the Bureau's rule."""
+        found = [self.own_correlation(when) for when in correlation_months(month)]
+        return pd.concat(found, axis=1).mean(axis=1).rename("correlation")
+
+    def own_correlation(self, month: pd.Period) -> pd.Series:
+        """The same from the 24 months that end in ``month``, whatever its date."""
         months = pd.period_range(end=month, periods=24)
         sample = self.survey.sample[self.survey.sample["entered"] <= month]
         closed = self.economy.firms["closed"].reindex(sample.index) <= month
@@ -149,14 +180,36 @@ class Office:
         rank = self.economy.totals("state").loc["2017"].sum().rank(ascending=False)
         return pd.cut(rank, [0, 10, 31, 51], labels=SIZES).rename("size")
 
-    def _survey_month(self, month: pd.Period) -> tuple[pd.DataFrame, pd.Series]:
-        """As in chapter 4, last month is known by now. So is a firm's first month."""
+    def _two_years(self, month: pd.Period, latest: int) -> pd.DataFrame:
+        """Each industry's benchmarked totals in a month and a year before, with their errors."""
+        table, pseudo = {}, []
+        for name, when in [("current", month), ("previous", month - 12)]:
+            survey, _, values = self._survey_month(when)
+            subsector = survey.index.str[:3]
+            factor = self.published(when, latest) / survey["estimate"].groupby(subsector).sum()
+            factor = factor[subsector].set_axis(survey.index)
+            table[name] = factor * survey["estimate"]
+            table[f"{name}_variance"] = factor**2 * survey["variance"]
+            pseudo.append(values * factor)
+        # Firms that entered during the year add to this month's variance, and share none of it.
+        now, before = pseudo
+        firms = self.survey.sample.loc[before.index].astype({"stratum": str})
+        shared = {
+            code: design_covariance(firms, now[code][firms.index], before[code]) for code in before
+        }
+        return pd.DataFrame(table).assign(covariance=pd.Series(shared))
+
+    def _survey_month(self, month: pd.Period) -> tuple[pd.DataFrame, pd.Series, pd.DataFrame]:
+        """The industries' totals, the firms' values, and the firms' pseudo-values by industry.
+
+        As in chapter 4, last month is known by now. So is a firm's first month.
+        """
         if month not in self._months:
             sales, sample = self.survey.sales, self.survey.sample
             previous = sales[month - 1]
             current = sales[month].where(self.survey.responded[month] | previous.isna())
             firms = sample.assign(previous=previous, current=current)[sales[month].notna()]
-            totals, values = {}, []
+            totals, values, pseudo = {}, [], {}
             for code, naics in self.economy.industries.groupby("subsector").groups.items():
                 rows = firms[firms["subsector"] == code].astype({"stratum": str})
                 for industry in naics if code in self.subsectors else []:
@@ -164,5 +217,7 @@ class Office:
                     total = industry_total(rows, industry)
                     totals[industry] = {"estimate": total.estimate, "variance": total.variance}
                     values.append(total.imputation.values[rows["naics"] == industry])
-            self._months[month] = pd.DataFrame(totals).T.rename_axis("naics"), pd.concat(values)
+                    pseudo[industry] = total.pseudo_values
+            national = pd.DataFrame(totals).T.rename_axis("naics")
+            self._months[month] = national, pd.concat(values), pd.DataFrame(pseudo).fillna(0)
         return self._months[month]

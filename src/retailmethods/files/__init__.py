@@ -3,11 +3,12 @@
 from retailmethods.files.matrices import read_covariance, read_replicates
 from retailmethods.files.panel import read_panel
 from retailmethods.files.series import read_series
-from retailmethods.files.units import read_frame, read_sample
+from retailmethods.files.units import read_frame, read_neighbors, read_sample
 
 __all__ = [
     "read_covariance",
     "read_frame",
+    "read_neighbors",
     "read_panel",
     "read_replicates",
     "read_sample",

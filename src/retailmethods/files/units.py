@@ -1,5 +1,6 @@
-"""Read a table with one row for each unit: a month's sample, or a frame of establishments."""
+"""Read a month's sample, a frame of establishments, or a list of neighbouring areas."""
 
+from collections.abc import Callable
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -12,7 +13,8 @@ from retailmethods.files.amounts import check_decimal, parse_columns
 from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, read_grids, unit_rows
 
 Headings = dict[str, list[str]]
-_INDUSTRY = ["naics", "industry"]
+_INDUSTRY = ["naics", "industry", "nace", "isic", "anzsic", "sic"]
+_AREA = ["state", "area", "region", "county", "province", "district", "municipality"]
 # Each column's name, with the headings that stand for it. The first column names the units.
 _SAMPLE = {
     "firm": ["firm", "unit", "unit_id", "id", "business"],
@@ -27,8 +29,12 @@ _FRAME = {
     "establishment": ["establishment", "store", "unit", "unit_id", "id"],
     "firm": ["firm", "business"],
     "naics": _INDUSTRY,
-    "state": ["state"],
+    "state": _AREA,
     "payroll": ["payroll"],
+}
+_NEIGHBOURS = {
+    "area": _AREA,
+    "neighbor": ["neighbor", "neighbour", "neighbors", "neighbours", "adjacent"],
 }
 _AMOUNTS = ["weight", "sales", "previous", "population", "payroll"]
 _MAY_BE_EMPTY = ["sales", "previous", "payroll"]
@@ -43,8 +49,8 @@ def read_sample(
 ) -> pd.DataFrame:
     """Read one month's sample, with a row for each firm.
 
-    It needs the columns ``firm``, ``naics``, ``weight`` and ``sales``, which is empty for a
-    nonrespondent. It may have ``previous``, ``stratum`` and ``population``. The options are as in
+    It needs the columns ``firm``, ``weight`` and ``sales``, which is empty for a nonrespondent.
+    It may have ``naics``, ``previous``, ``stratum`` and ``population``. The options are as in
     :func:`read_panel`.
 
     Returns
@@ -52,7 +58,12 @@ def read_sample(
     DataFrame
         Indexed and sorted by firm. Codes, and any other columns, are text.
     """
-    return _read(path, _SAMPLE, 4, sheet, encoding, decimal)
+
+    def read(grids: list[Grid]) -> pd.DataFrame:
+        grid, line = _find_header(grids, _SAMPLE, ["firm", "weight", "sales"])
+        return _by_unit(_table(grid, line, _SAMPLE, decimal), "firm")
+
+    return _read(path, read, sheet, encoding, decimal)
 
 
 def read_frame(
@@ -62,18 +73,46 @@ def read_frame(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    """Read a frame with the columns ``establishment``, ``firm``, ``naics``, ``state``, ``payroll``.
+    """Read a frame with the columns ``firm``, ``payroll``, and ``state`` or ``area``.
 
-    The result and the options are as in :func:`read_sample`. States are put in capitals.
+    It may have ``establishment``, which becomes the index, and ``naics``. Without the first, the
+    index is the line number. States are put in capitals, and other areas stay as written. The
+    options are as in :func:`read_sample`.
     """
-    frame = _read(path, _FRAME, len(_FRAME), sheet, encoding, decimal)
-    return frame.assign(state=frame["state"].str.upper())
+
+    def read(grids: list[Grid]) -> pd.DataFrame:
+        grid, line = _find_header(grids, _FRAME, ["firm", "state", "payroll"])
+        frame = _table(grid, line, _FRAME, decimal)
+        if "establishment" in frame:
+            frame = _by_unit(frame, "establishment")
+        if "state" in map(heading_key, grid.rows[line]):
+            return frame.assign(state=frame["state"].str.upper())
+        return frame.rename(columns={"state": "area"})
+
+    return _read(path, read, sheet, encoding, decimal)
+
+
+def read_neighbors(
+    path: str | PathLike[str], *, sheet: str | None = None, encoding: str | None = None
+) -> pd.DataFrame:
+    """Read pairs of neighbouring areas, from the columns ``area`` and ``neighbor``.
+
+    Returns
+    -------
+    DataFrame
+        Those two columns, as text. The options are as in :func:`read_sample`.
+    """
+
+    def read(grids: list[Grid]) -> pd.DataFrame:
+        grid, line = _find_header(grids, _NEIGHBOURS, ["area", "neighbor"])
+        return _table(grid, line, _NEIGHBOURS, None)[["area", "neighbor"]].reset_index(drop=True)
+
+    return _read(path, read, sheet, encoding, None)
 
 
 def _read(
     path: str | PathLike[str],
-    headings: Headings,
-    needed: int,
+    read: Callable[[list[Grid]], pd.DataFrame],
     sheet: str | None,
     encoding: str | None,
     decimal: str | None,
@@ -81,8 +120,7 @@ def _read(
     check_decimal(decimal)
     file = Path(path).expanduser()
     try:
-        grids = read_grids(file, encoding=encoding, sheet=sheet)
-        return _table(*_find_header(grids, headings, needed), headings, decimal)
+        return read(read_grids(file, encoding=encoding, sheet=sheet))
     except FileFormatError as error:
         raise FileFormatError(f"{file.name}: {error}") from None
 
@@ -96,10 +134,10 @@ def _names(row: list[str], headings: Headings) -> list[str]:
     return names
 
 
-def _find_header(grids: list[Grid], headings: Headings, needed: int) -> tuple[Grid, int]:
+def _find_header(grids: list[Grid], headings: Headings, needed: list[str]) -> tuple[Grid, int]:
     def lacking(place: tuple[Grid, int]) -> list[str]:
         names = _names(place[0].rows[place[1]], headings)
-        return [name for name in list(headings)[:needed] if name not in names]
+        return [name for name in needed if name not in names]
 
     places = [(grid, line) for grid in grids for line in islice(grid.rows, HEADER_SEARCH_ROWS)]
     if not places:
@@ -116,7 +154,9 @@ def _find_header(grids: list[Grid], headings: Headings, needed: int) -> tuple[Gr
 
 
 def _table(grid: Grid, line: int, headings: Headings, decimal: str | None) -> pd.DataFrame:
-    names, unit = _names(grid.rows[line], headings), next(iter(headings))
+    """The rows by line number, with the known columns first."""
+    names = _names(grid.rows[line], headings)
+    unit = next(name for name in headings if name in names)
     lines, cells = unit_rows(grid, line, names.index(unit))
     names = [name or f"column {k + 1}" for k, name in enumerate(names[: cells.shape[1]])]
     table = pd.DataFrame(cells, columns=names, dtype="str").replace("", np.nan)
@@ -126,16 +166,21 @@ def _table(grid: Grid, line: int, headings: Headings, decimal: str | None) -> pd
     known = [name for name in headings if name in names]
     amounts = [name for name in known if name in _AMOUNTS]
     positions = [names.index(name) for name in amounts]
-    table[amounts] = parse_columns(grid, line, lines, cells, positions, decimal)
+    if amounts:
+        table[amounts] = parse_columns(grid, line, lines, cells, positions, decimal)
     for name in known:
         if name not in _MAY_BE_EMPTY and table[name].hasnans:
             raise FileFormatError(f"Line {lines[table[name].isna().argmax()]} has no {name!r}.")
         # Some programs write a column of whole-number codes as 4481.0.
         if name not in amounts and table[name].str.fullmatch(r"\d+\.0").all():
             table[name] = table[name].str.removesuffix(".0")
+    others = [name for name in names if name not in known]
+    return table[known + others].set_axis(pd.Index(lines, name="line"))
+
+
+def _by_unit(table: pd.DataFrame, unit: str) -> pd.DataFrame:
     if (repeated := table[unit].duplicated()).any():
         first = table[unit].iloc[repeated.argmax()]
-        where = np.array(lines)[table[unit] == first].tolist()
+        where = table.index[table[unit] == first].tolist()
         raise FileFormatError(f"{unit.capitalize()} {first!r} is on lines {listed(where)}.")
-    others = [name for name in names if name not in known]
-    return table[known + others].set_index(unit).sort_index()
+    return table.set_index(unit).sort_index()

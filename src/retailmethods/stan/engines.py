@@ -8,12 +8,13 @@ import tempfile
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from filelock import FileLock
 from platformdirs import user_cache_path
 
@@ -21,7 +22,8 @@ from retailmethods.errors import StanError, listed
 from retailmethods.survey.columns import Floats
 
 ENGINES = ("cmdstanpy", "stanli")
-CHAINS = 4
+CHAINS, DEEPEST_TREE = 4, 10
+_SAMPLER = ("divergent__", "treedepth__", "energy__")
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,16 @@ class Program:
 
 @dataclass(frozen=True)
 class Chains:
-    """A run's ``draws`` of each variable, as chains by iterations by the variable's own shape."""
+    """A run's ``draws`` of each variable, as chains by iterations by the variable's own shape.
+
+    ``cut_short`` counts the steps that reached the greatest tree depth, and ``ebfmi`` is the
+    lowest of the chains' E-BFMI.
+    """
 
     draws: dict[str, Floats]
     divergences: int
+    cut_short: int = 0
+    ebfmi: float = 1.0
 
 
 def choose_engine(engine: str | None = None) -> str:
@@ -87,18 +95,27 @@ def sample(
     seed: int,
     iterations: int,
     acceptance: float | None = None,
+    rerun: int = 0,
 ) -> Chains:
-    """Run four chains, each with ``iterations`` kept after the warm-up."""
-    acceptance = acceptance or program.acceptance
+    """Run four chains, each with ``iterations`` kept after the warm-up.
+
+    Each ``rerun`` triples the warm-up and the iterations, and rejects a third as many steps.
+    """
+    longer = 3**rerun
+    program, iterations = replace(program, warmup=program.warmup * longer), iterations * longer
+    acceptance = 1 - (1 - (acceptance or program.acceptance)) / longer
     run = _with_cmdstan if engine == "cmdstanpy" else _with_stanli
     try:
-        flat, divergences = run(program, data, variables, seed, iterations, acceptance)
+        flat = run(program, data, variables, seed, iterations, acceptance)
     except (RuntimeError, ValueError) as error:
         raise StanError(
             f"{engine} failed on {program.name}.stan. See RETAILMETHODS_STAN. {error}"
         ) from error
     draws = {name: x.reshape(CHAINS, iterations, *x.shape[1:]) for name, x in flat.items()}
-    return Chains(draws, divergences)
+    divergent, depth, energy = (draws.pop(name) for name in _SAMPLER)
+    movement, spread = (np.diff(energy) ** 2).mean(axis=1), energy.var(axis=1)
+    ebfmi = np.divide(movement, spread, out=np.zeros(CHAINS), where=spread > 0)
+    return Chains(draws, int(divergent.sum()), int((depth >= DEEPEST_TREE).sum()), ebfmi.min())
 
 
 @cache
@@ -115,7 +132,7 @@ def _with_stanli(
     seed: int,
     iterations: int,
     acceptance: float,
-) -> tuple[dict[str, Floats], int]:
+) -> dict[str, Floats]:
     import stanli
 
     model = stanli.Model(mir=_translated(program.whole), data=dict(data), seed=seed)
@@ -125,10 +142,11 @@ def _with_stanli(
         warmup=program.warmup,
         samples=iterations,
         delta=acceptance,
+        max_depth=DEEPEST_TREE,
         init_radius=program.start_within,
         refresh=0,
     )
-    return {name: fit[name] for name in variables}, int(fit.divergences.sum())
+    return {name: fit[name] for name in [*variables, *_SAMPLER]}
 
 
 def _with_cmdstan(
@@ -138,7 +156,7 @@ def _with_cmdstan(
     seed: int,
     iterations: int,
     acceptance: float,
-) -> tuple[dict[str, Floats], int]:
+) -> dict[str, Floats]:
     import cmdstanpy
 
     code = program.whole
@@ -158,12 +176,13 @@ def _with_cmdstan(
             inits=program.start_within,
             iter_sampling=iterations,
             adapt_delta=acceptance,
+            max_treedepth=DEEPEST_TREE,
             show_progress=False,
             output_dir=output,
         )
-        return {name: fit.stan_variable(name) for name in variables}, int(
-            fit.method_variables()["divergent__"].sum()
-        )
+        # These come as iterations by chains, where the variables come one chain after another.
+        sampler = {name: fit.method_variables()[name].T.ravel() for name in _SAMPLER}
+        return {name: fit.stan_variable(name) for name in variables} | sampler
 
 
 def _cache_folder() -> Path:

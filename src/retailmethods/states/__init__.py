@@ -1,9 +1,11 @@
-"""The Census Bureau's Monthly State Retail Sales estimator, from the frame to the release."""
+"""Sales by area: the Census Bureau's Monthly State Retail Sales estimator, and the book's own."""
 
 from retailmethods.states.appendices import CROSSWALK, MODELS, classify, model_for, payroll_year
+from retailmethods.states.areas import estimate_areas
 from retailmethods.states.breakpoints import BrokenLine, find_breakpoints
-from retailmethods.states.change import lag12_correlation, year_change
+from retailmethods.states.change import correlation_months, lag12_correlation, year_change
 from retailmethods.states.compositing import composite
+from retailmethods.states.domains import Domains
 from retailmethods.states.icar import icar_basis
 from retailmethods.states.imputation import EstablishmentImputation, impute_establishments
 from retailmethods.states.monthly import StateEstimates, estimate_states
@@ -11,6 +13,7 @@ from retailmethods.states.parts import assign_parts, bottom_up, prorate
 from retailmethods.states.payroll_shares import top_down
 from retailmethods.states.periods import period_factor, retail_period
 from retailmethods.states.priors import reml
+from retailmethods.states.recommended.estimator import recommended_estimates
 from retailmethods.states.reference import PayrollReference, change_mse, payroll_reference
 from retailmethods.states.release import release_files, state_release
 from retailmethods.states.stan_files import stan_program
@@ -20,6 +23,7 @@ __all__ = [
     "CROSSWALK",
     "MODELS",
     "BrokenLine",
+    "Domains",
     "EstablishmentImputation",
     "PayrollReference",
     "StateEstimates",
@@ -29,6 +33,8 @@ __all__ = [
     "change_mse",
     "classify",
     "composite",
+    "correlation_months",
+    "estimate_areas",
     "estimate_states",
     "find_breakpoints",
     "icar_basis",
@@ -39,6 +45,7 @@ __all__ = [
     "payroll_year",
     "period_factor",
     "prorate",
+    "recommended_estimates",
     "release_files",
     "reml",
     "retail_period",

@@ -75,9 +75,16 @@ class Model:
 
 
 def classify(naics: pd.Series, industries: pd.Index) -> pd.Series:
-    """Give each code the most detailed of ``industries`` with which it begins."""
+    """Give each code the most detailed of ``industries`` with which it begins.
+
+    An industry that has a name, and not a code that ends in a digit, must be matched in full.
+    """
+
+    def holds(industry: str, code: str) -> bool:
+        return code.startswith(industry) if industry[-1:].isdigit() else code == industry
+
     codes, known = naics.astype(str), sorted(map(str, industries), key=len, reverse=True)
-    found = {code: next(filter(str(code).startswith, known), None) for code in codes.unique()}
+    found = {code: next((k for k in known if holds(k, str(code))), None) for code in codes.unique()}
     if unknown := [code for code, industry in found.items() if industry is None]:
         raise InputError(
             f"NAICS {listed(unknown)} is in none of these industries: {listed(industries, 40)}."

@@ -8,6 +8,8 @@ from retailmethods.states import frames
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats, Names
 
+Z90 = 1.645
+
 
 def year_change(
     now: pd.Series,
@@ -38,6 +40,26 @@ def year_change(
     ratio = table["now"] / base
     spread = table["variance"] + ratio**2 * table["variance_before"] - 2 * ratio * shared
     return pd.DataFrame({"change": ratio - 1, "variance": spread.clip(lower=0) / base**2})
+
+
+def composite_covariance(
+    now: pd.DataFrame, before: pd.DataFrame, correlation: pd.Series
+) -> pd.Series:
+    """The covariance of each cell's two composites, which share only their top-down parts."""
+
+    def shared(table: pd.DataFrame) -> pd.Series:
+        return table["factor"] * (1 - table["phi"]) * np.sqrt(table["top_down_variance"])
+
+    return (shared(now) * shared(before)).mul(correlation, level="subsector")
+
+
+def correlation_months(month: pd.Period | str) -> pd.PeriodIndex:
+    """The months whose :func:`lag12_correlation` the Bureau averages for a month's release.
+
+    From January 2020 that is the month itself. Every earlier month uses January to March 2020.
+    """
+    month, first = frames.as_month(month), pd.Period("2020-01")
+    return pd.period_range(first, periods=3) if month < first else pd.PeriodIndex([month])
 
 
 def lag12_correlation(

@@ -6,21 +6,8 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
-from retailmethods.geography import STATES
 from retailmethods.survey import columns
-from retailmethods.survey.columns import Codes, Floats
-
-
-def state_codes(frame: pd.DataFrame) -> Codes:
-    """Each row's position among the 50 states and DC."""
-    states = columns.column(frame, "state")
-    codes = STATES.get_indexer(pd.Index(states.astype(object)))
-    if (codes < 0).any():
-        raise InputError(
-            f"Column 'state' holds {listed(states[codes < 0].unique())} in "
-            f"{columns.rows(frame, codes < 0)}. Use the postal codes of the 50 states and DC."
-        )
-    return codes
+from retailmethods.survey.columns import Floats
 
 
 def amounts(frame: pd.DataFrame, name: str, *, allow_missing: bool) -> Floats:
@@ -34,9 +21,10 @@ def labels(frame: pd.DataFrame, name: str) -> pd.Series:
     return frame[name].astype(str)
 
 
-def cells(subsectors: pd.Series | pd.Index) -> pd.MultiIndex:
-    """Every state within each of the subsectors."""
-    return pd.MultiIndex.from_product([np.unique(subsectors), STATES], names=["subsector", "state"])
+def in_order(stores: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """Sort and renumber the rows, so that a seed gives the same draws however they arrived."""
+    keys = [pd.factorize(stores[name], sort=True)[0] for name in reversed(names)]
+    return stores.take(np.lexsort(keys)).reset_index(drop=True)
 
 
 def national_table(national: pd.DataFrame) -> pd.DataFrame:

@@ -9,17 +9,19 @@ import pandas as pd
 from scipy.special import expit
 
 from retailmethods.errors import ImputationError, InputError, StanWarning
-from retailmethods.geography import STATES
 from retailmethods.stan import convergence
-from retailmethods.stan.engines import CHAINS, choose_engine
+from retailmethods.stan.engines import CHAINS, Chains, choose_engine
 from retailmethods.states import frames, posterior
 from retailmethods.states.appendices import Model
+from retailmethods.states.domains import US, Domains
 from retailmethods.states.posterior import Rows
-from retailmethods.survey.columns import Floats
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Floats, Mask
 
 #: Zeros up to this share of the observed establishments are dropped as outliers.
 ZERO_SHARE = 0.01
 FEWEST_OBSERVED, FEWEST_STATES = 10, 5
+ITERATIONS, RERUNS = 1000, 2
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,10 @@ class EstablishmentImputation:
     divergences : int
     problems : tuple of str
         What is wrong with the chains or the data. Empty for a sound fit.
+    converged : bool
+        Whether the chains passed every check. Doubts about the data do not count against it.
+    reruns : int
+        How many times the chains failed, and were run again for longer.
     """
 
     totals: pd.DataFrame
@@ -62,6 +68,8 @@ class EstablishmentImputation:
     summary: pd.DataFrame
     divergences: int
     problems: tuple[str, ...]
+    converged: bool = True
+    reruns: int = 0
 
     @property
     def variance(self) -> pd.Series:
@@ -77,8 +85,11 @@ def impute_establishments(
     model: str = "reg0 state naics",
     program: Literal["collapsed", "rows"] = "collapsed",
     engine: str | None = None,
-    iterations: int = 1000,
+    iterations: int | None = None,
     acceptance: float | None = None,
+    reruns: int | None = None,
+    redraw: str | None = None,
+    domains: Domains = US,
 ) -> EstablishmentImputation:
     r"""Fit the state sales imputation model for one industry and month, and impute from it.
 
@@ -105,84 +116,119 @@ def impute_establishments(
         Both give the same posterior. ``rows`` is much slower, and takes only ``reg0``.
     engine : {"cmdstanpy", "stanli"}, optional
         The default is the variable ``RETAILMETHODS_STAN``, or else CmdStan if it is installed.
-    iterations : int
-        The draws kept from each of four chains, or more if ``draws`` needs more.
+    iterations : int, optional
+        The draws kept from each of four chains, or more if ``draws`` needs more. The default is
+        1,000.
     acceptance : float, optional
         Stan's target acceptance rate. A value near 1 takes smaller steps, and cures most
         divergences.
+    reruns : int, optional
+        How often to rerun chains that fail a check, each time three times as long and with
+        smaller steps. The default is twice, or never if you give ``iterations``.
+    redraw : str, optional
+        A Boolean column. Where it is true, the sales inform the model and are then imputed too.
+    domains : Domains
+        The areas and their neighbours, if they are not the US states.
 
     Warns
     -----
     StanWarning
-        If an R-hat is above 1.01, an effective sample size is below 400, or a step diverged.
+        If an R-hat is above 1.01, a bulk or tail effective sample size is below 400, a step
+        diverged or reached the greatest tree depth, or a chain's E-BFMI is below 0.3.
         Also if sales were observed in under five states, or beside a payroll of zero.
     """
-    for name, count, least in [("draws", draws, 2), ("iterations", iterations, 10)]:
+    if reruns is None:
+        reruns = RERUNS if iterations is None else 0
+    iterations = ITERATIONS if iterations is None else iterations
+    counts = [("draws", draws, 2), ("iterations", iterations, 10), ("reruns", reruns, 0)]
+    for name, count, least in counts:
         if not isinstance(count, int | np.integer) or count < least:
             raise InputError(f"{name} must be a whole number, at least {least}, not {count!r}.")
     if acceptance is not None and not 0 < acceptance < 1:
         raise InputError(f"acceptance must lie between 0 and 1, not {acceptance!r}.")
-    rows, industries = _read(frame)
-    observed, wanted = rows.take(~np.isnan(rows.z)), np.isnan(rows.z)
-    positive = observed.take(observed.z > 0)
+    rows, industries = _read(frame, domains)
+    wanted = np.isnan(rows.z) | _marked(frame, redraw)
+    # One order, whatever the frame's, so that a seed gives each store the same draws.
+    labels = pd.factorize(frame.index, sort=True)[0]
+    order = np.lexsort([labels, wanted, rows.z, rows.x, rows.industry, rows.state])
+    observed = rows.take(order[~np.isnan(rows.z[order])])
+    positive, missing = observed.take(observed.z > 0), order[wanted[order]]
     chosen = _settle(Model.parse(model), observed, positive)
     if program != "collapsed" and (program != "rows" or chosen.breakpoints != 0):
         raise InputError(f"program must be 'collapsed', or 'rows' for reg0, not {program!r}.")
 
     rng, engine = np.random.default_rng(seed), choose_engine(engine)
     iterations = max(iterations, -(-draws // CHAINS))
-    run = {"engine": engine, "iterations": iterations, "acceptance": acceptance}
     priors = posterior.find_priors(positive, chosen, rng)
-    fits = [posterior.fit_sales(positive, chosen, priors, program, seed=_seed(rng), **run)]
-    if chosen.zero:
-        fits.append(posterior.fit_zeros(observed, seed=_seed(rng), **run))
-    index = pd.MultiIndex.from_product(
-        [range(CHAINS), range(iterations)], names=["chain", "iteration"]
-    )
-    drawn = {name: x.reshape(len(index), -1) for fit in fits for name, x in fit.draws.items()}
-    drawn.setdefault("delta", np.zeros((len(index), len(industries))))
-    drawn.setdefault("breaks", np.empty((len(index), 0)))
-    drawn["chance"] = expit(drawn.pop("log_odds", np.full_like(drawn["tau"], -np.inf)))
-
-    scales = [name for name in drawn if name.startswith(("sigma", "alpha"))]
-    parameters = pd.DataFrame(
-        np.hstack([drawn[name] for name in ["coefficients", "breaks", *scales]]),
-        index,
-        [*priors.index, *scales],
-    )
-    summary = convergence.summarise(
-        {str(name): x.to_numpy().reshape(CHAINS, -1) for name, x in parameters.items()}
-    )
-    divergences = sum(fit.divergences for fit in fits)
-    if problems := convergence.problems(summary, divergences) + _doubts(positive, rows):
+    for rerun in range(reruns + 1):
+        run = {"engine": engine, "iterations": iterations, "acceptance": acceptance, "rerun": rerun}
+        fits = [posterior.fit_sales(positive, chosen, priors, program, seed=_seed(rng), **run)]
+        if chosen.zero:
+            fits.append(posterior.fit_zeros(observed, seed=_seed(rng), **run))
+        drawn, parameters = _collect(fits, priors.index, len(industries))
+        summary = convergence.summarise(
+            {str(name): x.to_numpy().reshape(CHAINS, -1) for name, x in parameters.items()}
+        )
+        if not (failures := convergence.problems(summary, *fits)):
+            break
+    if problems := failures + _doubts(positive, rows):
+        advice = " More iterations help R-hat and sample sizes, and a higher acceptance helps "
         warnings.warn(
-            f"The imputations may be unsound: {'; '.join(problems)}. More iterations help R-hat "
-            "and sample sizes, and a higher acceptance helps divergences.",
+            f"The imputations may be unsound: {'; '.join(problems)}."
+            + (advice + "divergences.") * bool(failures),
             StanWarning,
             stacklevel=2,
         )
 
+    index = parameters.index
     spaced = np.linspace(0, len(index) - 1, draws).round().astype(int)
     totals, means = _predict(
-        rows.take(wanted), chosen, {k: x[spaced] for k, x in drawn.items()}, rng
+        rows.take(missing), chosen, {k: x[spaced] for k, x in drawn.items()}, rng
     )
     return EstablishmentImputation(
-        totals=pd.DataFrame(totals, columns=STATES)
+        totals=pd.DataFrame(totals, columns=domains.areas)
         .iloc[:, np.unique(rows.state)]
         .rename_axis("draw"),
-        values=pd.Series(means, frame.index[wanted], name="sales"),
+        values=pd.Series(means[np.argsort(missing)], frame.index[wanted], name="sales"),
         model=str(chosen),
         engine=engine,
         zeros_dropped=0 if chosen.zero else len(observed.z) - len(positive.z),
         priors=priors,
         parameters=parameters,
-        state_effects=pd.DataFrame(drawn["tau"], index, STATES),
+        state_effects=pd.DataFrame(drawn["tau"], index, domains.areas),
         naics_effects=pd.DataFrame(drawn["delta"], index, industries),
-        zero_chances=pd.DataFrame(drawn["chance"], index, STATES),
+        zero_chances=pd.DataFrame(drawn["chance"], index, domains.areas),
         summary=summary,
-        divergences=divergences,
+        divergences=sum(fit.divergences for fit in fits),
         problems=problems,
+        converged=not failures,
+        reruns=rerun,
     )
+
+
+def _collect(
+    fits: list[Chains], line: pd.Index, industries: int
+) -> tuple[dict[str, Floats], pd.DataFrame]:
+    """Every variable with a row for each draw, and a table of the coefficients and scales."""
+    iterations = fits[0].draws["sigma"].shape[1]
+    index = pd.MultiIndex.from_product(
+        [range(CHAINS), range(iterations)], names=["chain", "iteration"]
+    )
+    drawn = {name: x.reshape(len(index), -1) for fit in fits for name, x in fit.draws.items()}
+    drawn.setdefault("delta", np.zeros((len(index), industries)))
+    drawn.setdefault("breaks", np.empty((len(index), 0)))
+    drawn["chance"] = expit(drawn.pop("log_odds", np.full_like(drawn["tau"], -np.inf)))
+    scales = [name for name in drawn if name.startswith(("sigma", "alpha"))]
+    values = np.hstack([drawn[name] for name in ["coefficients", "breaks", *scales]])
+    return drawn, pd.DataFrame(values, index, [*line, *scales])
+
+
+def _marked(frame: pd.DataFrame, name: str | None) -> Mask:
+    if name is None:
+        return np.zeros(len(frame), dtype=bool)
+    if not (marks := columns.column(frame, name)).isin([True, False]).all():
+        raise InputError(f"Column {name!r} must be true or false in every row.")
+    return marks.to_numpy(dtype=bool)
 
 
 def _doubts(positive: Rows, rows: Rows) -> tuple[str, ...]:
@@ -200,12 +246,13 @@ def _seed(rng: np.random.Generator) -> int:
     return int(rng.integers(1, 2**31 - 1))
 
 
-def _read(frame: pd.DataFrame) -> tuple[Rows, pd.Index]:
-    state = frames.state_codes(frame)
+def _read(frame: pd.DataFrame, domains: Domains) -> tuple[Rows, pd.Index]:
+    state = domains.positions(frame)
     industry, industries = pd.factorize(frames.labels(frame, "naics"), sort=True)
     x = np.log1p(frames.amounts(frame, "payroll", allow_missing=False))
     z = np.log1p(frames.amounts(frame, "sales", allow_missing=True))
-    return Rows(z, x, state, industry, len(industries)), pd.Index(industries, name="naics")
+    rows = Rows(z, x, state, industry, len(industries), domains.basis)
+    return rows, pd.Index(industries, name="naics")
 
 
 def _settle(asked: Model, observed: Rows, positive: Rows) -> Model:
@@ -228,17 +275,17 @@ def _predict(
 ) -> tuple[Floats, Floats]:
     """Each draw's state totals, and each establishment's mean. One draw is held at a time."""
     draws = len(drawn["sigma"])
-    totals, sums = np.empty((draws, len(STATES))), np.zeros(len(rows.x))
-    columns = posterior.design(rows.x, model, drawn["breaks"][0])
+    totals, sums = np.empty((draws, len(rows.basis))), np.zeros(len(rows.x))
+    line = posterior.design(rows.x, model, drawn["breaks"][0])
     for k in range(draws):
         if model.breakpoints:
-            columns = posterior.design(rows.x, model, drawn["breaks"][k])
-        z = columns @ drawn["coefficients"][k] + drawn["sigma"][k] * rng.standard_normal(len(sums))
+            line = posterior.design(rows.x, model, drawn["breaks"][k])
+        z = line @ drawn["coefficients"][k] + drawn["sigma"][k] * rng.standard_normal(len(sums))
         sales = np.expm1(
-            (z + drawn["tau"][k, rows.state] + drawn["delta"][k, rows.industry]).clip(0)
+            (z + drawn["tau"][k][rows.state] + drawn["delta"][k][rows.industry]).clip(0)
         )
         if model.zero:
-            sales *= rng.random(len(sums)) >= drawn["chance"][k, rows.state]
-        totals[k] = np.bincount(rows.state, sales, len(STATES))
+            sales *= rng.random(len(sums)) >= drawn["chance"][k][rows.state]
+        totals[k] = rows.by_state(sales)
         sums += sales
     return totals, sums / draws

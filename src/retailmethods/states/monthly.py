@@ -1,24 +1,37 @@
 """One month's state estimates, from the frame, the survey and third parties to the composite."""
 
-from collections.abc import Hashable, Mapping
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import ImputationError, InputError, listed
+from retailmethods.errors import ImputationError, InputError, StanWarning, listed
 from retailmethods.parallel import run_tasks
 from retailmethods.states import frames
 from retailmethods.states.appendices import MODELS, classify, model_for
 from retailmethods.states.compositing import composite
-from retailmethods.states.imputation import EstablishmentImputation, impute_establishments
+from retailmethods.states.domains import US, Domains
+from retailmethods.states.imputation import RERUNS, EstablishmentImputation, impute_establishments
 from retailmethods.states.parts import ZeroVariance, assign_parts, bottom_up
 from retailmethods.states.payroll_shares import top_down
 from retailmethods.states.third_party import ThirdParty
 
 DIRECT = ["third_party", "single_state", "single_unit"]
+Reading = Literal["drawn", "exact"]
+_UNFITTED: dict[str, Any] = {
+    "model": "",
+    "engine": "",
+    "observed": 0,
+    "imputed": 0,
+    "zeros_dropped": 0,
+    "reruns": 0,
+    "failed": False,
+    "problems": "",
+}
 
 
 @dataclass(frozen=True)
@@ -34,12 +47,14 @@ class StateEstimates:
         ``imputed``, which the ``ratio`` scales; ``imputed_variance``; the number of ``firms`` on
         the frame; and a ``flag``.
     establishments : DataFrame
-        The result of :func:`assign_parts`, with the imputed means filled in.
+        The result of :func:`assign_parts`, with the imputed means filled in as ``sales`` where a
+        store was ``drawn``. The figures that it had before are kept as ``observed``.
     national : DataFrame
         The survey's ``estimate`` and ``variance`` for each estimation industry.
     fits : DataFrame
         For each imputation industry: the ``model`` and ``engine``, how many establishments were
-        ``observed`` and ``imputed``, the ``zeros_dropped``, and any ``problems``.
+        ``observed`` and ``imputed``, the ``zeros_dropped``, the ``reruns``, whether it
+        ``failed`` even after those, and any ``problems``.
     month : Period
     """
 
@@ -47,7 +62,7 @@ class StateEstimates:
     establishments: pd.DataFrame
     national: pd.DataFrame
     fits: pd.DataFrame
-    month: pd.Period
+    month: pd.Period | None
 
 
 def estimate_states(
@@ -55,11 +70,13 @@ def estimate_states(
     national: pd.DataFrame,
     reported: pd.Series,
     *,
-    month: pd.Period | str,
+    month: pd.Period | str | None,
     published: pd.Series | Mapping[str, float],
     third_party: ThirdParty | None = None,
-    models: pd.DataFrame = MODELS,
+    models: pd.DataFrame | None = MODELS,
     zero_variance: ZeroVariance = "borrow",
+    prorated: Reading = "drawn",
+    domains: Domains = US,
     seed: int | np.random.Generator | None = None,
     workers: int | None = None,
     **imputation: Any,
@@ -68,6 +85,10 @@ def estimate_states(
 
     If an imputation industry has too little data for its model, its establishments are left to
     the ratio adjustment, and ``fits`` says so.
+
+    A fit that fails a convergence check is rerun for longer, twice. If it still fails, its
+    imputations are discarded, with a warning. The ratio adjustment ties a subsector's states
+    together, so all of them then take the top-down estimate alone, and the flag ``failed_fit``.
 
     Parameters
     ----------
@@ -80,29 +101,62 @@ def estimate_states(
     third_party : ThirdParty, optional
         The result of :func:`screen_third_party`.
     models : DataFrame
-        The model for each imputation industry and month. The default is Appendix Two.
+        The model for each imputation industry and month. The default is Appendix Two. With
+        None, every subsector has the model ``reg0 state``, and ``month`` may be None too.
     zero_variance
         As in :func:`bottom_up`.
+    prorated : {"drawn", "exact"}
+        The stores of a firm that reports one figure for several states always inform the model,
+        with that figure pro-rated. The Bureau's documentation does not say what they then add to
+        the estimate. ``drawn`` imputes them like any other store. ``exact`` keeps the pro-rated
+        sales, with no variance. The first gives standard errors nearer those that are published.
+    domains : Domains
+        As in :func:`top_down`.
     workers
         As in :func:`~retailmethods.run_tasks`, which shares out the industries.
     **imputation
         Passed to :func:`~retailmethods.impute_establishments`, such as ``draws``.
     """
-    national, month = frames.national_table(national), frames.as_month(month)
+    if prorated not in get_args(Reading):
+        raise InputError(f"prorated must be 'drawn' or 'exact', not {prorated!r}.")
+    national = frames.national_table(national)
+    month = None if month is None and models is None else frames.as_month(month)  # type: ignore[arg-type]
     if third_party is not None and third_party.month != month:
         raise InputError(f"third_party is for {third_party.month}, not {month}.")
-    top = top_down(frame, national)
+    top = top_down(frame, national, domains=domains)
     totals = pd.Series(published).rename(index=str)
     if len(lacking := top.index.unique("subsector").difference(totals.index)):
         raise InputError(f"published has no total for subsector {listed(lacking)}.")
     if third_party is None:
-        units, bought = assign_parts(frame, reported), pd.Series(0.0, top.index)
+        units, bought = assign_parts(frame, reported, domains=domains), pd.Series(0.0, top.index)
     else:
         units = assign_parts(
-            frame, reported, stores=third_party.stores, aggregated=third_party.aggregated
+            frame,
+            reported,
+            stores=third_party.stores,
+            aggregated=third_party.aggregated,
+            domains=domains,
         )
         bought = third_party.totals.reindex(top.index, fill_value=0)
-    units, spread, fits = _impute(units, top.index, models, month, seed, workers, imputation)
+    units["observed"] = units["sales"]
+    redrawn = (units["part"] == "prorated") & units["informs"] & (prorated == "drawn")
+    units["drawn"] = redrawn | (units["part"] == "imputed")
+    options = {"reruns": RERUNS, "redraw": "drawn", "domains": domains} | imputation
+    if models is None or month is None:
+        chosen = dict.fromkeys(top.index.unique("subsector"), "reg0 state")
+        industry = classify(units["naics"], national.index).str[: domains.digits]
+    else:
+        chosen = {code: model_for(code, month, models) for code in models.index}
+        industry = classify(units["naics"], models.index)
+    units, spread, fits = _impute(units, industry, top.index, chosen, seed, workers, options)
+    failed = sorted(set(fits.index[fits["failed"]].map(domains.subsector)))
+    if failed:
+        warnings.warn(
+            f"The fit for {listed(fits.index[fits['failed']])} failed its checks, so "
+            f"{listed(failed)} takes the top-down estimate alone.",
+            StanWarning,
+            stacklevel=2,
+        )
 
     by_cell = units.groupby(["subsector", "state", "part"])["sales"].sum().unstack()
     wanted = ["single_state", "single_unit", "prorated", "imputed"]
@@ -116,50 +170,51 @@ def estimate_states(
         .reindex(top.index, fill_value=0),
     )
     blends = [
-        _blend(rows, totals[code], zero_variance) for code, rows in table.groupby("subsector")
+        _blend(rows, totals[code], zero_variance, failed=code in failed)
+        for code, rows in table.groupby("subsector")
     ]
     return StateEstimates(pd.concat(blends), units, national, fits, month)
 
 
 def _impute(
     units: pd.DataFrame,
+    industry: pd.Series,
     cells: pd.Index,
-    models: pd.DataFrame,
-    month: pd.Period | str,
+    models: dict[str, str],
     seed: int | np.random.Generator | None,
     workers: int | None,
     options: dict[str, Any],
 ) -> tuple[pd.DataFrame, pd.Series, pd.DataFrame]:
     units, spread, fits = units.copy(), pd.Series(0.0, cells), {}
-    industry = classify(units["naics"], models.index)
     # Each industry has its own stream, so a change to one leaves the others' draws alone.
-    streams = dict(zip(models.index, np.random.default_rng(seed).spawn(len(models)), strict=True))
+    streams = dict(zip(models, np.random.default_rng(seed).spawn(len(models)), strict=True))
     groups = units[units["informs"] | (units["part"] == "imputed")].groupby(industry)
-    tasks = [(rows, model_for(str(code), month, models), streams[code]) for code, rows in groups]
+    tasks = [(rows, models[str(code)], streams[str(code)]) for code, rows in groups]
     outcomes = run_tasks(partial(_fit, options), tasks, label="Industries", workers=workers)
     for (code, rows), fit in zip(groups, outcomes, strict=True):
-        missing = rows.index[~rows["informs"]]
-        record: dict[Hashable, Any] = {
-            "observed": len(rows) - len(missing),
-            "imputed": len(missing),
-        }
-        if isinstance(fit, ImputationError):
-            units.loc[missing, "part"] = "left"
-            record |= {"imputed": 0, "problems": f"Not fitted. {fit}"}
+        record = _UNFITTED | {"observed": int(rows["informs"].sum())}
+        if isinstance(fit, EstablishmentImputation):
+            record |= _describe(fit)
         elif fit is not None:
-            units.loc[missing, "sales"] = fit.values
-            added = pd.concat({str(code)[:3]: fit.variance}).reindex(cells, fill_value=0)
-            spread, record = spread + added, record | _describe(fit)
-        fits[code] = {"model": "", "engine": "", "zeros_dropped": 0, "problems": ""} | record
-    order = ["model", "engine", "observed", "imputed", "zeros_dropped", "problems"]
-    return units, spread, pd.DataFrame.from_dict(fits, orient="index").reindex(columns=order)
+            record["problems"] = f"Not fitted. {fit}"
+        if isinstance(fit, EstablishmentImputation) and fit.converged:
+            units.loc[fit.values.index, "sales"] = fit.values
+            added = pd.concat({options["domains"].subsector(code): fit.variance})
+            spread += added.reindex(cells, fill_value=0)
+            record["imputed"] = len(fit.values)
+        else:
+            units.loc[rows.index[~rows["informs"]], "part"] = "left"
+            units.loc[rows.index, "drawn"] = False
+        fits[code] = record
+    table = pd.DataFrame.from_dict(fits, orient="index").reindex(columns=list(_UNFITTED))
+    return units, spread, table.astype({"failed": bool})
 
 
 def _fit(
     options: dict[str, Any], task: tuple[pd.DataFrame, str, np.random.Generator]
 ) -> EstablishmentImputation | ImputationError | None:
     rows, model, stream = task
-    if rows["informs"].all():
+    if not rows["drawn"].any():
         return None
     try:
         return impute_establishments(rows, model=model, seed=stream, **options)
@@ -167,16 +222,20 @@ def _fit(
         return error
 
 
-def _describe(fit: EstablishmentImputation) -> dict[Hashable, Any]:
+def _describe(fit: EstablishmentImputation) -> dict[str, Any]:
     return {
         "model": fit.model,
         "engine": fit.engine,
         "zeros_dropped": fit.zeros_dropped,
+        "reruns": fit.reruns,
+        "failed": not fit.converged,
         "problems": "; ".join(fit.problems),
     }
 
 
-def _blend(rows: pd.DataFrame, published: float, zero_variance: ZeroVariance) -> pd.DataFrame:
+def _blend(
+    rows: pd.DataFrame, published: float, zero_variance: ZeroVariance, *, failed: bool
+) -> pd.DataFrame:
     bottom = bottom_up(
         rows["direct"],
         rows["prorated"] + rows["imputed"],
@@ -184,6 +243,8 @@ def _blend(rows: pd.DataFrame, published: float, zero_variance: ZeroVariance) ->
         national_total=rows["top_down"].sum(),
         zero_variance=zero_variance,
     )
+    if failed:
+        bottom = bottom.assign(variance=np.inf, flag="failed_fit")
     blend = composite(
         rows["top_down"],
         rows["top_down_variance"],

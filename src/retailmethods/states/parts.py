@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
-from retailmethods.geography import STATES
 from retailmethods.states import frames
+from retailmethods.states.domains import US, Domains
 from retailmethods.survey import columns
 
 #: Where an establishment's sales can come from. The first that applies is used.
@@ -35,6 +35,7 @@ def assign_parts(
     *,
     stores: pd.DataFrame | None = None,
     aggregated: Iterable[object] = (),
+    domains: Domains = US,
 ) -> pd.DataFrame:
     """Give every establishment exactly one source, so that no sale is counted twice.
 
@@ -61,6 +62,8 @@ def assign_parts(
         A third party's ``firm`` and ``sales``, indexed by establishment.
     aggregated : list
         The firms inside third parties' state totals.
+    domains : Domains
+        As in :func:`top_down`.
 
     Returns
     -------
@@ -70,13 +73,13 @@ def assign_parts(
     """
     frames.unique(frame.index, "frame")
     sales, firm = prorate(frame, reported), frame["firm"]
-    state = pd.Series(frames.state_codes(frame), frame.index)
+    state = pd.Series(domains.positions(frame), frame.index)
     several, known = firm.duplicated(keep=False), sales.notna()
     fed = firm.isin([] if stores is None else columns.column(stores, "firm"))
     in_totals = pd.Index(list(aggregated))
     frames.require_match(frame, reported.index, "reported")
     frames.require_match(frame, in_totals, "aggregated")
-    subsector = frames.labels(frame, "naics").str[:3]
+    subsector = frames.labels(frame, "naics").str[: domains.digits]
     mixed = (subsector.groupby(firm).transform("nunique") > 1) & (fed | firm.isin(in_totals))
     if mixed.any():
         raise InputError(
@@ -97,7 +100,7 @@ def assign_parts(
         several & has_payroll,
     ]
     return frame.assign(
-        state=STATES[state.to_numpy()],
+        state=domains.areas[state.to_numpy()],
         subsector=subsector,
         part=np.select(cases, PARTS[:-1], PARTS[-1]),
         sales=sales,

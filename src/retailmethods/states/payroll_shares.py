@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
-from retailmethods.geography import STATES
 from retailmethods.states import frames
 from retailmethods.states.appendices import classify
+from retailmethods.states.domains import US, Domains
 
 
-def top_down(frame: pd.DataFrame, national: pd.DataFrame) -> pd.DataFrame:
+def top_down(frame: pd.DataFrame, national: pd.DataFrame, *, domains: Domains = US) -> pd.DataFrame:
     r"""Estimate each subsector's sales by state, from payroll shares.
 
     With :math:`X_{jg}` the payroll of estimation industry :math:`j` in state :math:`g`,
@@ -29,6 +29,8 @@ def top_down(frame: pd.DataFrame, national: pd.DataFrame) -> pd.DataFrame:
         share, and is counted.
     national : DataFrame
         The survey's ``estimate`` and ``variance``, indexed by estimation industry.
+    domains : Domains
+        The areas and subsectors, if they are not US states and three-digit NAICS.
 
     Returns
     -------
@@ -40,7 +42,7 @@ def top_down(frame: pd.DataFrame, national: pd.DataFrame) -> pd.DataFrame:
     national = frames.national_table(national)
     units = pd.DataFrame(
         {
-            "state": STATES[frames.state_codes(frame)],
+            "state": domains.areas[domains.positions(frame)],
             "naics": classify(frames.labels(frame, "naics"), national.index).to_numpy(),
             "payroll": frames.amounts(frame, "payroll", allow_missing=True),
         }
@@ -66,8 +68,10 @@ def top_down(frame: pd.DataFrame, national: pd.DataFrame) -> pd.DataFrame:
             "alone": cell["count"] == 1,
         }
     )
-    table = parts.groupby([codes.str[:3], cell.index.get_level_values("state")]).sum()
-    table = table.reindex(frames.cells(national.index.str[:3]), fill_value=0)
+    table = parts.groupby(
+        [codes.map(domains.subsector), cell.index.get_level_values("state")]
+    ).sum()
+    table = table.reindex(domains.cells(national.index), fill_value=0)
     table.insert(1, "variance", table["survey_part"] + table["payroll_part"])
     reasons = [table["establishments"] == 0, table.pop("alone") > 0]
     return table.assign(flag=np.select(reasons, ["empty", "borrowed_variance"], ""))

@@ -1,40 +1,41 @@
 """Turn observed establishments into each Stan program's data, and collect its draws."""
 
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import logit
 
-from retailmethods.geography import STATES
 from retailmethods.stan import engines
 from retailmethods.states.appendices import Model
 from retailmethods.states.breakpoints import find_breakpoints, segments
-from retailmethods.states.icar import icar_basis
-from retailmethods.states.priors import indicators, reml
+from retailmethods.states.priors import LEAST_SIGMA, indicators, reml
 from retailmethods.states.stan_files import PROGRAMS
 from retailmethods.survey.columns import Codes, Floats, Mask
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Establishments as the model sees them. ``industries`` counts the detailed codes."""
+    """Establishments as the model sees them.
+
+    ``industries`` counts the detailed codes, and ``basis`` has a row for each state.
+    """
 
     z: Floats
     x: Floats
     state: Codes
     industry: Codes
     industries: int
+    basis: Floats
 
     def take(self, which: Mask | Codes) -> "Rows":
-        parts = (part[which] for part in (self.z, self.x, self.state, self.industry))
-        return Rows(*parts, self.industries)  # type: ignore[arg-type, call-arg]
+        z, x, state, industry = self.z, self.x, self.state, self.industry
+        return replace(self, z=z[which], x=x[which], state=state[which], industry=industry[which])
 
-
-@cache
-def _basis() -> Floats:
-    return icar_basis().to_numpy()
+    def by_state(self, values: Floats | Mask | None = None) -> Floats:
+        """Each state's sum of the values, or else its number of rows."""
+        return np.bincount(self.state, values, len(self.basis)).astype(float)
 
 
 def design(x: Floats, model: Model, breaks: Floats) -> Floats:
@@ -61,30 +62,32 @@ def fit_sales(
     line = priors.drop(index=priors.filter(like="break", axis=0).index)
     data: dict[str, Any] = {
         "N": len(rows.z),
-        "G": len(STATES),
-        "S": _basis().shape[1],
+        "G": len(rows.basis),
+        "S": rows.basis.shape[1],
         "prior_mean": line["estimate"].to_numpy(),
         "prior_sd": line["standard_error"].to_numpy(),
     }
     variables = ["coefficients", "sigma", "sigma_state", "tau"]
     variables += ["sigma_naics", "delta"] * model.naics + ["breaks"] * bool(model.breakpoints)
     if program == "rows":
-        data |= {"D": rows.industries, "naics": int(model.naics), "basis": _basis()}
+        data |= {"D": rows.industries, "naics": int(model.naics), "basis": rows.basis}
         data |= {"z": rows.z, "x": rows.x, "state": rows.state + 1, "industry": rows.industry + 1}
         return engines.sample(PROGRAMS["rows"], data, variables, **run)
 
     # A rotation of the basis leaves the prior as it was, and makes the state columns orthogonal.
-    counts = np.bincount(rows.state, minlength=len(STATES))
-    squares, turn = np.linalg.eigh(_basis().T * counts @ _basis())
-    basis, effects = _basis() @ turn, rows.industries * model.naics
+    counts = rows.by_state()
+    squares, turn = np.linalg.eigh(rows.basis.T * counts @ rows.basis)
+    basis, effects = rows.basis @ turn, rows.industries * model.naics
     data |= {"D": effects, "basis": basis, "squares": squares.clip(0)}
+    X = design(rows.x, model, priors["estimate"].to_numpy()[len(line) :])
+    residual = rows.z - X @ data["prior_mean"]
+    data |= _starts(rows, residual, model)
     if model.breakpoints:
         data |= _cell_data(rows, basis, effects) | _break_data(rows.x, priors[len(line) :])
         return engines.sample(PROGRAMS["piecewise"], data, variables, **run)
-    X = design(rows.x, model, np.empty(0))
     industry = indicators(rows.industry, rows.industries).toarray()[:, :effects]
-    W = np.column_stack([X, industry, rows.z - X @ data["prior_mean"]])
-    by_state = indicators(rows.state, len(STATES)).T @ W
+    W = np.column_stack([X, industry, residual])
+    by_state = indicators(rows.state, len(rows.basis)).T @ W
     data |= {"P": X.shape[1], "own": W.T @ W, "shared": basis.T @ by_state}
     return engines.sample(PROGRAMS["collapsed"], data, variables, **run)
 
@@ -92,14 +95,33 @@ def fit_sales(
 def fit_zeros(rows: Rows, **run: Any) -> engines.Chains:
     """Sample the model for the chance of a zero."""
     data = {
-        "G": len(STATES),
-        "S": _basis().shape[1],
-        "basis": _basis(),
-        "observed": np.bincount(rows.state, minlength=len(STATES)),
-        "zeros": np.bincount(rows.state[rows.z == 0], minlength=len(STATES)),
+        "G": len(rows.basis),
+        "S": rows.basis.shape[1],
+        "basis": rows.basis,
+        "observed": rows.by_state().astype(int),
+        "zeros": rows.by_state(rows.z == 0).astype(int),
     }
     variables = ["alpha_zero", "sigma_zero", "log_odds"]
     return engines.sample(PROGRAMS["zeros"], data, variables, **run)
+
+
+def _starts(rows: Rows, residual: Floats, model: Model) -> dict[str, Floats]:
+    """A rough value and standard error for each scale, as the log odds of its place in its range.
+
+    With tens of thousands of rows the posterior of ``sigma`` is a needle. A chain that starts far
+    from it can be flung to the top of the range, where there is no slope to bring it back.
+    """
+    cell = rows.state * rows.industries + rows.industry * model.naics
+    cells = pd.Series(residual).groupby(cell)
+    spare = len(cell) - cells.ngroups
+    within = ((residual - cells.transform("mean")) ** 2).sum() / max(spare, 1)
+    if spare < cells.ngroups:
+        within, spare = residual.var(), len(cell)
+    sigma = np.clip(np.sqrt(within), 1.01 * LEAST_SIGMA, 4)
+    states = np.clip(pd.Series(residual).groupby(rows.state).mean().std(ddof=0), 0.02, 1)
+    guess = logit([(sigma - LEAST_SIGMA) / 5, states / 2, 0.15])
+    doubt = np.array([sigma / (sigma - LEAST_SIGMA) / np.sqrt(2 * spare), 0.5, 1]).clip(max=1)
+    return {"guess": guess[: 2 + model.naics], "doubt": doubt[: 2 + model.naics]}
 
 
 def _cell_data(rows: Rows, basis: Floats, effects: int) -> dict[str, Any]:

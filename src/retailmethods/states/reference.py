@@ -1,4 +1,4 @@
-"""An error for the composite that counts what its published variance leaves out."""
+"""An error for the composite that counts what its own variance leaves out."""
 
 from dataclasses import dataclass
 
@@ -67,15 +67,15 @@ def payroll_reference(estimates: StateEstimates, weights: pd.Series) -> PayrollR
         return values.groupby("subsector").transform("sum")
 
     unseen = units["expected"] * units["part"].isin(["imputed", "left"])
-    prorated = units["sales"].where(units["part"] == "prorated", 0)
+    prorated = units["observed"].where(units["part"] == "prorated", 0)
     share = (by_cell(unseen) / whole(by_cell(unseen))).fillna(0)
-    known = table["direct"] + table["prorated"]
+    known = table["direct"] + by_cell(prorated)
     rest = (whole(table["estimate"]) - whole(known)).clip(lower=0)
     scale = (rest / whole(by_cell(unseen))).where(share > 0, 0)
     survey = national["variance"].groupby(national.index.str[:3]).sum()
     variance = (
         own * (by_cell(prorated**2) + scale**2 * by_cell(unseen**2))
-        + shared * (table["prorated"] + share * rest) ** 2
+        + shared * (by_cell(prorated) + share * rest) ** 2
         + (share**2).mul(survey, level="subsector")
     )
     reference = known + share * rest

@@ -1,25 +1,31 @@
 """What is published: changes for states and the nation, with their measures of quality."""
 
+import warnings
 from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import InputError, listed
+from retailmethods.errors import InputError, StanWarning, listed
 from retailmethods.geography import FIPS
-from retailmethods.states.change import year_change
+from retailmethods.states.change import Z90, composite_covariance, year_change
 from retailmethods.states.frames import as_month
 from retailmethods.states.monthly import StateEstimates
 
 TOTAL, NATION = "TOTAL", "USA"
-Z90 = 1.645
 FEWEST_FIRMS = 3
 #: The least directly collected share for each coverage grade.
 GRADES = {"D": 0.5, "C": 0.25, "B": 0.1, "A": 0.0}
 
 
 def state_release(
-    now: StateEstimates, before: StateEstimates, correlation: pd.Series, *, highest_cv: float = 0.3
+    now: StateEstimates,
+    before: StateEstimates,
+    correlation: pd.Series,
+    *,
+    highest_cv: float = 0.3,
+    national_variance: Literal["survey", "states"] = "survey",
 ) -> pd.DataFrame:
     r"""Compare a month with the same month a year before, at all four levels.
 
@@ -28,8 +34,8 @@ def state_release(
     .. math:: \mathrm{Cov} = f_t f_{t-12} (1 - \phi_t)(1 - \phi_{t-12})
               \sqrt{v^T_t v^T_{t-12}} \; \gamma_{12} .
 
-    A state's total treats its subsectors as independent. The nation's figures are the published
-    ones, with the survey's variance.
+    A state's total treats its subsectors as independent. The nation's estimates are the totals to
+    which the states were scaled.
 
     A state's subsector is suppressed if, in either month, it has fewer than three firms on the
     frame. Any figure is suppressed if it is zero or has a CV above ``highest_cv`` in either month.
@@ -39,6 +45,9 @@ def state_release(
     now, before : StateEstimates
     correlation : Series
         :math:`\gamma_{12}` for each subsector, from :func:`lag12_correlation`.
+    national_variance : {"survey", "states"}
+        Whether a national figure has the survey's own variance, or the sum of its states'. The
+        Bureau's documentation does not say. Its published standard errors are near the second.
 
     Returns
     -------
@@ -47,9 +56,19 @@ def state_release(
         ``estimate``, ``variance``, ``cv``, ``margin``, ``low`` and ``high``. The year's ``change``
         is a share, with ``change_se``, ``change_cv``, ``change_margin``, ``change_low`` and
         ``change_high``. Then come ``phi``, ``direct_share``, its ``grade``, and the reason for
-        being ``suppressed``. Limits and margins are at 90%.
+        being ``suppressed``. ``failed_fit`` marks the state figures that rest on a fit which
+        failed in either month. Limits and margins are at 90%.
+
+    Warns
+    -----
+    StanWarning
+        If any figure is marked ``failed_fit``.
     """
-    if before.month != now.month - 12:
+    if national_variance not in ("survey", "states"):
+        raise InputError(
+            f"national_variance must be 'survey' or 'states', not {national_variance!r}."
+        )
+    if now.month is None or before.month != now.month - 12:
         raise InputError(
             f"before must be a year before now, {now.month}, and it is {before.month}."
         )
@@ -63,22 +82,20 @@ def state_release(
     if (unusable := ~gamma.between(-1, 1)).any():
         raise InputError(f"correlation needs a value from -1 to 1 for {listed(codes[unusable])}.")
 
-    def shared(table: pd.DataFrame) -> pd.Series:
-        return table["factor"] * (1 - table["phi"]) * np.sqrt(table["top_down_variance"])
-
     states = pd.DataFrame(
         {
             "estimate": new["estimate"],
             "variance": new["variance"],
             "before": old["estimate"],
             "variance_before": old["variance"],
-            "covariance": (shared(new) * shared(old)).mul(gamma, level="subsector"),
+            "covariance": composite_covariance(new, old, gamma),
             "direct": new["phi"] * new["direct"],
         }
     )
     nation = states.groupby("subsector").sum()
-    nation["variance"], nation["variance_before"] = map(_national_variance, (now, before))
-    nation["covariance"] = gamma * np.sqrt(nation["variance"] * nation["variance_before"])
+    if national_variance == "survey":
+        nation["variance"], nation["variance_before"] = map(_national_variance, (now, before))
+        nation["covariance"] = gamma * np.sqrt(nation["variance"] * nation["variance_before"])
     sums = pd.concat([states, pd.concat({NATION: nation}).swaplevel()])
     sums = pd.concat([sums, pd.concat({TOTAL: sums.groupby(level=1).sum()})])
     sums = sums.rename_axis(["naics", "state"]).sort_index()
@@ -101,10 +118,20 @@ def state_release(
         "too uncertain": np.maximum(table["cv"], np.sqrt(sums["variance_before"]) / sums["before"])
         > highest_cv,
     }
+    failed = (new["flag"] == "failed_fit") | (old["flag"] == "failed_fit")
+    if failed.any():
+        warnings.warn(
+            f"A fit failed for {listed(failed.index[failed].unique('subsector'))}, so the changes "
+            "marked failed_fit may only show a switch to the top-down estimate.",
+            StanWarning,
+            stacklevel=2,
+        )
+    failed = pd.concat([failed, pd.concat({TOTAL: failed.groupby("state").any()})])
     return table.assign(
         direct_share=share,
         grade=np.select([share >= least for least in GRADES.values()], list(GRADES), "A"),
         suppressed=np.select(list(reasons.values()), list(reasons), ""),
+        failed_fit=failed.reindex(sums.index, fill_value=False),
     )
 
 

@@ -6,8 +6,8 @@ from retailmethods.stan.engines import Program
 # The programs that sample the effects have narrow corners, and need smaller steps.
 PROGRAMS = {
     "rows": Program(__package__, "rows", warmup=500, acceptance=0.98),
-    "collapsed": Program(__package__, "collapsed"),
-    "piecewise": Program(__package__, "piecewise"),
+    "collapsed": Program(__package__, "collapsed", warmup=300, acceptance=0.92),
+    "piecewise": Program(__package__, "piecewise", acceptance=0.92),
     "zeros": Program(__package__, "zeros", warmup=300, acceptance=0.95),
     "gaussian": Program(__package__, "gaussian"),
 }

@@ -141,7 +141,7 @@ def fit_bayes(
     summary = convergence.summarise(
         {str(k): x.to_numpy().reshape(engines.CHAINS, -1) for k, x in parameters.items()}
     )
-    if problems := convergence.problems(summary, chains.divergences):
+    if problems := convergence.problems(summary, chains):
         warnings.warn(
             f"The {model} fit may be unsound: {'; '.join(problems)}.", StanWarning, stacklevel=2
         )

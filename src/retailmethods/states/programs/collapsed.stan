@@ -10,16 +10,23 @@ data {
   vector[S] squares;             // each state column's sum of squares
   matrix[G, S] basis;
   vector[P] prior_mean, prior_sd;
+  vector[2 + (D > 0)] guess, doubt;
 }
 parameters {
-  real<lower=0.001, upper=5> sigma;
-  real<lower=0, upper=2> sigma_state;
-  array[D > 0] real<lower=0, upper=2> sigma_naics;
+  // Each standard deviation's place in its range, as log odds. The offset starts the chains
+  // near the answer, and the multiplier lets one step size suit all three.
+  vector<offset=guess, multiplier=doubt>[2 + (D > 0)] place;
+}
+transformed parameters {
+  real sigma = 0.001 + 4.999 * inv_logit(place[1]);
+  real sigma_state = 2 * inv_logit(place[2]);
+  vector[D > 0] sigma_naics = 2 * inv_logit(place[3:]);
 }
 model {
   vector[S] precision = squares / square(sigma) + inv_square(sigma_state);
   vector[P + D] spread = append_row(prior_sd, rep_vector(sum(sigma_naics), D));
   matrix[P + D + 1, P + D + 1] L = reduced(own, shared, precision, spread, sigma);
+  place ~ logistic(0, 1);        // which is uniform over each range
   target += integrated(N, L, precision, spread, sigma, sigma_state);
 }
 generated quantities {

@@ -38,6 +38,7 @@ data {
   matrix[G, S] basis;
   vector[B + 2] prior_mean, prior_sd;
   vector[B] break_mean, break_sd, break_low, break_high;
+  vector[2 + (D > 0)] guess, doubt;
 }
 transformed data {
   int P = B + 2;
@@ -45,11 +46,12 @@ transformed data {
 }
 parameters {
   vector<lower=break_low, upper=break_high>[B] breaks;
-  real<lower=0.001, upper=5> sigma;
-  real<lower=0, upper=2> sigma_state;
-  array[D > 0] real<lower=0, upper=2> sigma_naics;
+  vector<offset=guess, multiplier=doubt>[2 + (D > 0)] place;
 }
 transformed parameters {
+  real sigma = 0.001 + 4.999 * inv_logit(place[1]);
+  real sigma_state = 2 * inv_logit(place[2]);
+  vector[D > 0] sigma_naics = 2 * inv_logit(place[3:]);
   vector[S] precision = squares / square(sigma) + inv_square(sigma_state);
   vector[D + P] spread = append_row(rep_vector(sum(sigma_naics), D), prior_sd);
   matrix[S, D + P + 1] shared;
@@ -65,6 +67,7 @@ transformed parameters {
   }
 }
 model {
+  place ~ logistic(0, 1);
   breaks ~ normal(break_mean, break_sd);
   target += integrated(N, L, precision, spread, sigma, sigma_state);
 }

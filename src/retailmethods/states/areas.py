@@ -1,0 +1,262 @@
+"""Levels and changes for any areas, in one call from a frame and a sample."""
+
+import warnings
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import DesignError, InputError, listed
+from retailmethods.states import frames
+from retailmethods.states.area_totals import two_totals
+from retailmethods.states.change import composite_covariance, year_change
+from retailmethods.states.domains import Domains
+from retailmethods.states.monthly import estimate_states
+from retailmethods.states.payroll_shares import top_down
+from retailmethods.states.recommended.estimator import recommended_estimates
+from retailmethods.states.recommended.expected import MONTHS
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Names
+from retailmethods.survey.totals import WEIGHT_SLACK
+
+Method = Literal["top_down", "composite", "recommended"]
+
+
+def estimate_areas(
+    frame: pd.DataFrame,
+    sample: pd.DataFrame,
+    *,
+    current: str,
+    previous: str,
+    weight: str,
+    stratum: Names | None,
+    neighbors: pd.DataFrame | None = None,
+    method: Method = "recommended",
+    seed: int | np.random.Generator | None = None,
+    population: str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Estimate each area's sales, and their change, from a survey of firms that have no address.
+
+    Under every method, an industry's areas add up to the survey's own estimate of its total.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        One row per establishment, with its ``firm``, its ``area`` (or ``state``) and its
+        ``payroll``, which is blank for a store that is too new to have one. With a column
+        ``naics``, each industry is estimated by itself, and a firm that is in several is split
+        among them by payroll. The sample's own industries are not used. Labels can be anything.
+    sample : DataFrame
+        One row per sampled firm, indexed by firm. Every one must be on the frame.
+    current, previous : str
+        The sample's columns of sales in the two months. Write 0 for a firm that was not trading.
+        A blank is nonresponse. It is imputed by ratio from the other month, or else from payroll.
+    weight, stratum, population
+        As in :func:`survey_total`. Without ``population``, a stratum's is its sum of weights.
+    neighbors : DataFrame, optional
+        Two columns of area labels, with a row for each pair of neighbours. An area that is not
+        listed is an island.
+    method : {"recommended", "top_down", "composite"}
+        The book's own :func:`~retailmethods.states.recommended_estimates`, or the Census Bureau's
+        :func:`~retailmethods.states.top_down` or :func:`~retailmethods.states.estimate_states`.
+        The last two take the months' correlation by the Bureau's formula, from this one pair.
+    seed : int or Generator, optional
+    **options
+        Passed to the method's function, such as ``draws`` or the composite's ``prorated``.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by ``area``, and by ``naics`` if the frame has it. It holds the current
+        ``estimate`` with its ``se``, and the ``change`` as a share with its ``change_se``. The
+        change is NaN if the previous estimate is zero. A ``flag`` names any special rule that was
+        used. It is ``empty`` for an area with no establishment. It is ``no_payroll`` where the
+        Bureau's methods give stores nothing, and ``se`` is then what as many typical stores sell.
+
+    Raises
+    ------
+    InputError
+        If a sampled firm is not on the frame, an industry has no sampled firm, or an area is
+        spelt in two ways.
+
+    Examples
+    --------
+    >>> frame = pd.DataFrame(
+    ...     {"firm": list("aabcd"), "area": list("NSNSS"), "payroll": [20, 20, 10, 10, 20]}
+    ... )
+    >>> sample = pd.DataFrame(
+    ...     {"may": [200, 50, 50], "june": [220, 50, 60], "w": [1, 1.5, 1.5], "h": [1, 2, 2]},
+    ...     index=list("abc"),
+    ... )
+    >>> design = {"current": "june", "previous": "may", "weight": "w", "stratum": "h"}
+    >>> areas = estimate_areas(frame, sample, **design, method="top_down")
+    >>> areas["estimate"].tolist()
+    [144.375, 240.625]
+    """
+    if method not in get_args(Method):
+        raise InputError(f"method must be one of {listed(get_args(Method))}, not {method!r}.")
+    stores = _read_frame(frame)
+    firms = _read_sample(sample, current, previous, weight, stratum, population)
+    _check_firms(stores, firms)
+    domains = Domains.from_pairs(stores["state"], neighbors)
+    stores, returns, national = _split_by_industry(stores, firms)
+    if method == "recommended":
+        table = recommended_estimates(
+            stores, returns, national, domains=domains, seed=seed, **options
+        )
+    else:
+        table = _by_the_bureau(method, stores, returns, national, domains, seed, options)
+    table = table.rename_axis(["naics", "area"])
+    if "naics" not in frame:
+        return table.droplevel("naics")
+    industries = pd.Index(frame["naics"].drop_duplicates().tolist())
+    cells = pd.MultiIndex.from_product([domains.areas, sorted(industries, key=str)])
+    rows = table.reindex([(str(code), area) for area, code in cells])
+    return rows.set_axis(cells.set_names(["area", "naics"]))
+
+
+def _read_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    if not isinstance(frame, pd.DataFrame) or frame.empty:
+        raise InputError("frame must be a DataFrame with a row for each establishment.")
+    if "area" not in frame:
+        frame = frame.rename(columns={"state": "area"})
+    if lacking := [name for name in ("firm", "area", "payroll") if name not in frame]:
+        raise InputError(f"frame has no column {listed(lacking)}. It has {listed(frame, 20)}.")
+    for name in ("firm", "area"):
+        columns.groups(frame, name)
+    naics = frames.labels(frame, "naics").to_numpy() if "naics" in frame else "all"
+    if "naics" in frame and len(set(naics)) != frame["naics"].nunique():
+        raise InputError("Column 'naics' writes a code both as a number and as text.")
+    table = {
+        "firm": frame["firm"].to_numpy(),
+        "state": frame["area"].to_numpy(),
+        "naics": naics,
+        "payroll": frames.amounts(frame, "payroll", allow_missing=True),
+    }
+    return frames.in_order(pd.DataFrame(table), ["naics", "state", "payroll", "firm"])
+
+
+def _read_sample(
+    sample: pd.DataFrame,
+    current: str,
+    previous: str,
+    weight: str,
+    stratum: Names | None,
+    population: str | None,
+) -> pd.DataFrame:
+    weights = columns.weights(sample, weight)
+    if "firm" in sample.columns:
+        sample = sample.set_index("firm")
+    strata, labels = columns.groups(sample, stratum)
+    represented = np.maximum(np.bincount(strata, weights), np.bincount(strata))[strata]
+    table = {
+        "current": frames.amounts(sample, current, allow_missing=True),
+        "previous": frames.amounts(sample, previous, allow_missing=True),
+        "weight": weights,
+        "stratum": labels.to_flat_index()[strata],
+        "population": represented if population is None else columns.numbers(sample, population),
+    }
+    firms = pd.DataFrame(table, frames.unique(sample.index, "sample"))
+    return firms.take(np.argsort(pd.factorize(firms.index, sort=True)[0]))
+
+
+def _check_firms(stores: pd.DataFrame, firms: pd.DataFrame) -> None:
+    frames.require_match(stores, firms.index, "the sample's index")
+    if len(strangers := firms.index[~firms.index.isin(stores["firm"])]):
+        raise InputError(
+            f"The sampled firm {listed(strangers.tolist())} is not on the frame, so its sales "
+            "have no area. Add its stores, with a blank payroll if they are new."
+        )
+    sampled = stores["firm"].isin(firms.index).groupby(stores["naics"]).any()
+    if not sampled.all():
+        raise DesignError(
+            f"Industry {listed(sampled.index[~sampled])} has no sampled firm, so its total is "
+            "unknown. Merge it with another, or take its stores off the frame."
+        )
+    represented, listed_firms = firms["weight"].sum(), stores["firm"].nunique()
+    if abs(np.log(represented / listed_firms)) > np.log(WEIGHT_SLACK):
+        warnings.warn(
+            f"The weights add up to {represented:,.0f} firms, but the frame has {listed_firms:,}. "
+            "Keep nonrespondents in the sample, with blank sales, and use the whole frame.",
+            stacklevel=3,
+        )
+
+
+def _split_by_industry(
+    stores: pd.DataFrame, firms: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Make each firm's part in an industry a firm of its own, and total each industry."""
+    payroll = stores["payroll"].where(stores["payroll"] > 0)
+    for peers in ("firm", "naics"):
+        payroll = payroll.fillna(payroll.groupby(stores[peers]).transform("mean"))
+    stores = stores.assign(owner=stores["firm"], payroll_or_guess=payroll.fillna(1))
+    stores["firm"] = stores.groupby(["owner", "naics"], sort=False).ngroup()
+    parts = stores.groupby("firm").agg(
+        owner=("owner", "first"), naics=("naics", "first"), payroll=("payroll_or_guess", "sum")
+    )
+    parts = parts[parts["owner"].isin(firms.index)]
+    share = parts["payroll"] / parts.groupby("owner")["payroll"].transform("sum")
+    parts = parts.join(firms.reindex(parts["owner"]).set_axis(parts.index))
+    parts[MONTHS] = parts[MONTHS].mul(share, axis=0)
+
+    totals = {}
+    for code, inside in parts.groupby("naics"):
+        # The other firms stay in the sample with no sales, since the industry is a domain.
+        values = inside.set_index("owner")[[*MONTHS, "payroll"]].reindex(firms.index, fill_value=0)
+        try:
+            totals[code] = two_totals(firms.assign(**values))
+        except InputError as error:
+            if parts["naics"].nunique() == 1:
+                raise
+            raise type(error)(f"Industry {code!r}: {error}") from None
+    return stores[["firm", "state", "naics", "payroll"]], parts, pd.DataFrame(totals).T
+
+
+def _by_the_bureau(
+    method: Method,
+    stores: pd.DataFrame,
+    returns: pd.DataFrame,
+    national: pd.DataFrame,
+    domains: Domains,
+    seed: int | np.random.Generator | None,
+    options: dict[str, Any],
+) -> pd.DataFrame:
+    def one_month(month: str, rng: np.random.Generator) -> pd.DataFrame:
+        survey = pd.DataFrame(
+            {"estimate": national[month], "variance": national[f"{month}_variance"]}
+        )
+        if method == "top_down":
+            table = top_down(stores, survey, domains=domains, **options)
+            return table.assign(top_down_variance=table["variance"], phi=0, factor=1)
+        return estimate_states(
+            stores,
+            survey,
+            returns[month].dropna(),
+            month=None,
+            published=survey["estimate"],
+            models=None,
+            domains=domains,
+            seed=rng,
+            **options,
+        ).table
+
+    now, before = map(one_month, MONTHS, np.random.default_rng(seed).spawn(2))
+    both = national["current_variance"] + national["previous_variance"]
+    correlation = (national["covariance"] / both.where(both > 0)).fillna(0)
+    covariance = composite_covariance(now, before, correlation)
+    change = year_change(
+        now["estimate"], now["variance"], before["estimate"], before["variance"], covariance
+    )
+    count = stores.groupby(["naics", "state"]).size().reindex(now.index, fill_value=0)
+    typical = national["current"] / stores.groupby("naics").size()
+    overlooked = (count > 0) & (now["flag"] == "empty")
+    flag = now["flag"].mask((now["flag"] == "") | (before["flag"] == "failed_fit"), before["flag"])
+    table = {
+        "estimate": now["estimate"],
+        "se": (now["variance"] ** 0.5).mask(overlooked, count.mul(typical, level="subsector")),
+        "change": change["change"],
+        "change_se": change["variance"] ** 0.5,
+        "flag": flag.mask(overlooked, "no_payroll"),
+    }
+    return pd.DataFrame(table)

@@ -1,0 +1,123 @@
+"""The cells of a release: its areas, which of them are neighbours, and its industries."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import connected_components
+
+from retailmethods.errors import InputError, listed
+from retailmethods.geography import adjacency
+from retailmethods.states.icar import icar_basis
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Codes, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Domains:
+    """The areas and industries for which estimates are made.
+
+    The functions of the state estimator default to the 50 states and DC, by three-digit NAICS.
+    Given other domains, they read the frame's ``state`` column as those areas.
+
+    Attributes
+    ----------
+    neighbours : DataFrame
+        Areas by areas, with 1 for each pair of neighbours and 0 elsewhere.
+    digits : int, optional
+        How many leading characters of a code name its subsector. None takes the whole code.
+    """
+
+    neighbours: pd.DataFrame
+    digits: int | None = None
+
+    @classmethod
+    def from_pairs(cls, areas: pd.Series, pairs: pd.DataFrame | None = None) -> "Domains":
+        """Every area that is named in ``areas``, or in the two columns of neighbouring ``pairs``.
+
+        A pair may be listed either way round, or both. An area paired only with itself, or with
+        nothing, is an island.
+        """
+        if pairs is None:
+            pairs = pd.DataFrame(columns=[0, 1])
+        if not isinstance(pairs, pd.DataFrame) or pairs.shape[1] != 2:
+            raise InputError("neighbors must be a DataFrame with two columns of area labels.")
+        if (blank := pairs.isna().any(axis=1).to_numpy()).any():
+            raise InputError(
+                f"neighbors has a blank in {columns.rows(pairs, blank)}. An island needs no row."
+            )
+        ends = pairs.to_numpy(dtype=object)
+        on_frame, paired = pd.unique(areas.to_numpy(dtype=object)), pd.unique(ends.ravel())
+        _require_same_spelling(on_frame.tolist(), paired.tolist())
+        _, found = pd.factorize(np.concatenate([on_frame, paired]), sort=True)
+        labels = pd.Index(found.tolist(), name="state", tupleize_cols=False)
+        matrix = np.zeros((len(labels), len(labels)), dtype=np.int8)
+        one, other = (labels.get_indexer(pd.Index(end)) for end in ends.T)
+        matrix[one, other] = matrix[other, one] = 1
+        np.fill_diagonal(matrix, 0)
+        return cls(pd.DataFrame(matrix, labels, labels))
+
+    @property
+    def areas(self) -> pd.Index:
+        return self.neighbours.index.rename("state")
+
+    @cached_property
+    def basis(self) -> Floats:
+        """The areas' :func:`icar_basis`, with a level for each land mass if there are several.
+
+        Without those, every land mass would be made to have the same mean effect.
+        """
+        basis = icar_basis(self.neighbours).to_numpy()
+        _, mass = connected_components(self.neighbours.to_numpy())
+        joined = np.flatnonzero(np.bincount(mass) > 1)
+        return np.hstack([basis, mass[:, None] == joined]) if len(joined) > 1 else basis
+
+    def positions(self, frame: pd.DataFrame) -> Codes:
+        """Each row's position among the areas."""
+        states = columns.column(frame, "state")
+        found = self.areas.get_indexer(pd.Index(states.astype(object)))
+        if (found < 0).any():
+            advice = (
+                "Use the postal codes of the 50 states and DC, or estimate_areas for other areas."
+                if self.areas.equals(US.areas)
+                else f"The areas are {listed(self.areas)}."
+            )
+            raise InputError(
+                f"Column 'state' holds {listed(states[found < 0].unique())} in "
+                f"{columns.rows(frame, found < 0)}. {advice}"
+            )
+        return found
+
+    def subsector(self, code: object) -> str:
+        """The published industry to which a detailed code belongs."""
+        return str(code)[: self.digits]
+
+    def cells(self, codes: pd.Index) -> pd.MultiIndex:
+        """Every area within each of the subsectors that hold these codes."""
+        subsectors = sorted(set(map(self.subsector, codes)))
+        return pd.MultiIndex.from_product([subsectors, self.areas], names=["subsector", "state"])
+
+
+US = Domains(adjacency(), digits=3)
+
+
+def _require_same_spelling(on_frame: list[object], paired: list[object]) -> None:
+    """An area spelt in two ways would silently become an island beside an empty area."""
+
+    def bare(label: object) -> str:
+        return "".join(filter(str.isalnum, str(label).removesuffix(".0"))).casefold().lstrip("0")
+
+    only_paired = set(paired) - set(on_frame)
+    unpaired = {bare(label): label for label in set(on_frame) - set(paired)}
+    for label in paired:
+        if label in only_paired and bare(label) in unpaired:
+            raise InputError(
+                f"The frame has the area {unpaired[bare(label)]!r}, and neighbors has {label!r}. "
+                "Write it the same way in both."
+            )
+    if paired and len(only_paired) == len(paired):
+        raise InputError(
+            f"No area in neighbors is on the frame. It has {listed(paired, 2)}, and the frame has "
+            f"{listed(on_frame, 2)}."
+        )

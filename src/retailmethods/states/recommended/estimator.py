@@ -1,0 +1,185 @@
+"""The recommended estimator, from a frame and two months of returns to a table by area."""
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError, listed
+from retailmethods.states import frames
+from retailmethods.states.appendices import classify
+from retailmethods.states.domains import US, Domains
+from retailmethods.states.recommended.donors import ENOUGH, match_donors, possible_donors
+from retailmethods.states.recommended.effects import AreaEffects, fit_effects
+from retailmethods.states.recommended.expected import MONTHS, describe_stores, expected_sales
+from retailmethods.states.recommended.sharing import Market, estimate_market
+from retailmethods.states.third_party import ThirdParty
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Codes, Floats, Mask
+
+_VARIANCES = ["current_variance", "previous_variance"]
+
+
+def recommended_estimates(
+    frame: pd.DataFrame,
+    returns: pd.DataFrame,
+    national: pd.DataFrame,
+    *,
+    third_party: tuple[ThirdParty, ThirdParty] | None = None,
+    area_effects: bool = True,
+    domains: Domains = US,
+    draws: int = 400,
+    seed: int | np.random.Generator | None = None,
+) -> pd.DataFrame:
+    r"""Estimate levels and changes by area with this book's own proposal.
+
+    Let :math:`K_g` be an area's known sales: feeds, and reports split among their firms' stores.
+    Let :math:`m_k` be what an unseen store should sell, given its payroll and its area. Then
+
+    .. math:: \hat Y_g = K_g + \Big(\hat Y - \sum_h K_h\Big)
+              \frac{\sum_{k \in g} m_k}{\sum_k m_k} .
+
+    Errors are simulated. In each draw, every store borrows the luck of a sampled single store of
+    like size, and the area effects and national totals are drawn too. A standard error is the
+    90th percentile of the errors over 1.645, so it is made for 90% intervals and no others.
+
+    Chapter 13 teaches the method. :func:`estimate_areas` runs it from a frame and a sample alone.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        One row per establishment, with ``firm``, ``naics``, ``state`` and ``payroll``. A store
+        whose payroll is missing or zero is taken to be new.
+    returns : DataFrame
+        Indexed by sampled firm, with its ``weight`` and its ``current`` and ``previous`` sales,
+        missing where it did not reply. A firm that is not on the frame is left to the remainder.
+    national : DataFrame
+        For each estimation industry: the ``current`` and ``previous`` totals, to which the areas
+        add, with ``current_variance``, ``previous_variance`` and their ``covariance``.
+    third_party : pair of ThirdParty, optional
+        The current and previous months' feeds. A subsector uses them only if they cover the same
+        firms in both, since a change of source would look like growth.
+    area_effects : bool
+        Whether the sales seen in an area, and next to it, move its unseen stores.
+    domains : Domains
+        As in :func:`top_down`.
+    draws : int
+        The number of simulated truths. The estimates do not depend on it, or on ``seed``.
+
+    Returns
+    -------
+    DataFrame
+        By subsector and state: ``estimate``, ``se``, ``change``, ``change_se`` and a ``flag``.
+        The flag is ``empty`` with no store, ``negative_remainder`` if the known sales had to be
+        scaled down to the total, ``feed_dropped`` as above, and ``few_donors`` if fewer than
+        twenty single stores replied in both months, which makes the errors unreliable.
+    """
+    if not isinstance(draws, int | np.integer) or draws < 20:
+        raise InputError(f"draws must be a whole number, at least 20, not {draws!r}.")
+    national, returns = _read_national(national), _read_returns(returns, frame)
+    stores = describe_stores(_read_frame(frame, national.index, domains))
+    expected = expected_sales(stores, returns, national)
+    possible = possible_donors(stores, expected, returns)
+    totals = national.groupby(domains.subsector).sum()
+    streams = np.random.default_rng(seed).spawn(len(totals))
+
+    tables = {}
+    for (code, rows), rng in zip(stores.groupby("subsector"), streams, strict=True):
+        fed, bought, dropped = _feeds(third_party, rows["firm"], str(code), domains)
+        firm, firms = pd.factorize(rows["firm"])
+        reported = returns[MONTHS].reindex(firms).to_numpy(copy=True)
+        reported[firm[fed]] = np.nan
+        gross, area = expected.loc[rows.index].to_numpy(), rows["area"].to_numpy()
+        market = Market(area, firm, gross * rows[["adds"]].to_numpy(), fed, reported, bought)
+        donors = match_donors(rows, possible)
+        effects = AreaEffects(np.zeros_like(bought), ())
+        if area_effects:
+            effects = fit_effects(
+                gross, area, *_seen_in_one_area(market, gross), donors, domains.basis
+            )
+        total = totals.loc[[code]].iloc[0]
+        covariance = np.where(np.eye(2), total[_VARIANCES].to_numpy(), total["covariance"])
+        table = estimate_market(
+            market, effects, donors, total[MONTHS].to_numpy(), covariance, draws, rng
+        )
+        doubts = {"feed_dropped": dropped, "few_donors": (possible["stores"] == 1).sum() < ENOUGH}
+        doubt = next((name for name, applies in doubts.items() if applies), "")
+        tables[code] = table.assign(flag=table["flag"].replace("", doubt)).set_axis(domains.areas)
+    return pd.concat(tables, names=["subsector"])
+
+
+def _seen_in_one_area(market: Market, expected: Floats) -> tuple[Codes, Floats]:
+    """Group the stores whose sales are known inside one area: by firm, or else by feed."""
+    areas = pd.Series(market.area).groupby(market.firm).nunique().to_numpy()
+    local = (areas == 1) & ~np.isnan(market.reported).any(axis=1)
+    bought, sold = market.bought, market.bought.sum(axis=0)
+    fed = market.fed & (sold > 0).all()
+    if fed.any():
+        # A feed's chains may be lucky everywhere, which says nothing about any area.
+        bought = bought / sold * expected[fed].sum(axis=0)
+    row = np.select([fed, local[market.firm]], [len(local) + market.area, market.firm], -1)
+    used = np.unique(row[row >= 0])
+    group = np.where(row >= 0, np.searchsorted(used, row), -1)
+    return group, np.vstack([market.reported, bought])[used]
+
+
+def _feeds(
+    third_party: tuple[ThirdParty, ThirdParty] | None, firm: pd.Series, code: str, domains: Domains
+) -> tuple[Mask, Floats, bool]:
+    """The stores in a subsector's feeds, their sales by area, and whether a feed was dropped."""
+    nobody, nothing = np.zeros(len(firm), dtype=bool), np.zeros((len(domains.areas), 2))
+    if third_party is None:
+        return nobody, nothing, False
+    if third_party[0].month <= third_party[1].month:
+        raise InputError("third_party must hold the current month's feeds, then the previous.")
+    now, before = (set(month.screen.index[month.screen["accepted"]]) for month in third_party)
+    if any(subsector == code for _, subsector in now ^ before):
+        return nobody, nothing, True
+    fed = nobody
+    for month in third_party:
+        by_store = pd.Series() if month.stores is None else month.stores["firm"]
+        fed = fed | (firm.isin(month.aggregated) | firm.isin(by_store)).to_numpy()
+    cells = domains.cells(pd.Index([code]))
+    bought = [month.totals.reindex(cells, fill_value=0) for month in third_party]
+    return fed, np.column_stack(bought).astype(float), False
+
+
+def _read_national(national: pd.DataFrame) -> pd.DataFrame:
+    table = {
+        name: frames.amounts(national, name, allow_missing=False) for name in MONTHS + _VARIANCES
+    }
+    table["covariance"] = columns.numbers(national, "covariance")
+    limit = table["current_variance"] * table["previous_variance"] * (1 + 1e-6)
+    if (impossible := table["covariance"] ** 2 > limit).any():
+        raise InputError(
+            f"The covariance of {listed(national.index[impossible])} is beyond its limit."
+        )
+    return pd.DataFrame(table, frames.unique(national.index.astype(str), "national"))
+
+
+def _read_returns(returns: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
+    table = {month: frames.amounts(returns, month, allow_missing=True) for month in MONTHS}
+    table["weight"] = columns.weights(returns, "weight")
+    columns.groups(frame, "firm")
+    frames.require_match(frame, returns.index, "returns")
+    return pd.DataFrame(table, frames.unique(returns.index, "returns"))
+
+
+def _read_frame(frame: pd.DataFrame, industries: pd.Index, domains: Domains) -> pd.DataFrame:
+    """The stores, in an order that does not depend on the frame's."""
+    naics = classify(frames.labels(frame, "naics"), industries)
+    if len(lacking := industries.difference(pd.Index(naics.unique()))):
+        raise InputError(f"Industry {listed(lacking)} has a national total, but no store.")
+    stores = pd.DataFrame(
+        {
+            "firm": frame["firm"].to_numpy(),
+            "area": domains.positions(frame),
+            "naics": naics.to_numpy(),
+            "subsector": naics.str[: domains.digits].to_numpy(),
+            "payroll": frames.amounts(frame, "payroll", allow_missing=True),
+        }
+    )
+    if (mixed := stores.groupby("firm")["subsector"].nunique() > 1).any():
+        raise InputError(
+            f"Firm {listed(mixed.index[mixed].tolist())} is in more than one subsector. Give each "
+            "subsector's part of it a firm number of its own."
+        )
+    return frames.in_order(stores, ["area", "payroll", "firm"])
