@@ -165,6 +165,8 @@ def _on_cores(count: int, function: Callable[..., Any]) -> Iterator[tuple[Submit
     # Passing the settings makes loky replace its idle workers when one has changed.
     names = ("X13PATH", "CMDSTAN", "RETAILMETHODS_STAN", "RETAILMETHODS_CACHE")
     settings = {name: os.environ[name] for name in names if name in os.environ}
+    # A task can carry an economy of some gigabytes, which loky would take for a leak.
+    settings["LOKY_MAX_MEMORY_LEAK_SIZE"] = os.environ.get("LOKY_MAX_MEMORY_LEAK_SIZE", "8e9")
     pool = get_reusable_executor(count, timeout=60, env=settings)
     try:
         yield partial(pool.submit, _run_batch, cloudpickle.dumps(function)), count
