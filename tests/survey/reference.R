@@ -55,3 +55,20 @@ show(svytotal(~sales, calibrated))
 # The linearised variance of the same ratio estimator, which the bootstrap should approach.
 design <- svydesign(~1, strata = ~stratum, weights = ~weight, fpc = ~population, data = sampled)
 print(300000^2 * vcov(svyratio(~sales, ~previous, design)))
+
+# Domains that cut across the strata, ratios, and the imputed share of a total.
+sixty$region <- c("north", "south", "west")[1 + (i * 7) %% 5 %% 3]
+design <- svydesign(~1, strata = ~stratum, weights = ~weight, fpc = ~population, data = sixty)
+by <- function(result) print(cbind(coef(result), SE(result)^2))
+by(svyby(~sales, ~region, design, svytotal))
+show(svyratio(~sales, ~previous, design))
+by(svyby(~sales, ~region, design, svyratio, denominator = ~previous))
+ratio <- coef(svyratio(~sales, ~previous, subset(design, donor)))
+design <- update(design, filled = ifelse(donor, sales, ratio * previous))
+print(coef(svyratio(~I(filled * !donor), ~filled, design)))
+
+# Imputing again in each of the five fixed replicates.
+again <- function(w, data) {
+  sum(w * data$previous) * sum((w * data$sales)[data$donor]) / sum((w * data$previous)[data$donor])
+}
+show(withReplicates(replicated, again))

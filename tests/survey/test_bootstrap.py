@@ -93,8 +93,9 @@ def test_adding_a_month_and_joining_samples(sixty):
         june.extend(may)
     with pytest.raises(InputError, match="More than one block covers 2019-05"):
         block_diagonal(may.covariance, may.covariance)
-    with pytest.raises(InputError, match="unit 45 in 2019-05, after it entered"):
-        weights.total(both.iloc[:, ::-1])
+    assert weights.total(both.iloc[:, ::-1]).estimate.equals(weights.total(both).estimate)
+    with pytest.raises(InputError, match="unit 45 in 2019-06, after it entered"):
+        weights.total(both.set_axis(both.columns[::-1], axis=1))
 
 
 def test_bad_input(sixty):
@@ -105,7 +106,7 @@ def test_bad_input(sixty):
     weights = bootstrap_weights(sixty, **DESIGN, seed=0)
     with pytest.raises(InputError, match="cannot be calibrated in 2019-05"):
         calibrated(sixty, weights, total=10)
-    with pytest.raises(InputError, match=r"one row for each unit\. See 0"):
+    with pytest.raises(InputError, match=r"the same labels\. See 0"):
         calibrated(sixty[1:], weights)
 
 
@@ -114,7 +115,9 @@ def test_the_three_tests_of_a_movement():
     covariance = np.array([[4, 3.5, 0, 0], [3.5, 4, 0, 0], [0, 0, 4, 0], [0, 0, 0, 0]])
     table = movement_tests(estimate, covariance)
     np.testing.assert_allclose(
-        table.iloc[0].filter(like="margin").astype(float), [1.96, 7.84, 5.544], rtol=1e-4
+        table[["ideal_margin", "overlap_margin", "zero_margin"]].iloc[0],
+        [1.96, 7.84, 5.544],
+        rtol=1e-4,
     )
     assert table[["ideal", "overlap", "zero"]].to_numpy().tolist() == [
         [1, 0, 0],

@@ -22,6 +22,8 @@ from retailmethods.survey.linking import (
     linking_matrix,
 )
 from retailmethods.survey.movements import movement_tests
+from retailmethods.survey.ratios import survey_change, survey_ratio
+from retailmethods.survey.reimputation import ReimputedTotal, reimputed_total
 from retailmethods.survey.replicates import MonthlyWeights, Replicated
 from retailmethods.survey.totals import Total, survey_total
 
@@ -33,6 +35,7 @@ __all__ = [
     "Imputation",
     "ImputedTotal",
     "MonthlyWeights",
+    "ReimputedTotal",
     "Replicated",
     "Total",
     "advance_total",
@@ -54,8 +57,11 @@ __all__ = [
     "linking_matrix",
     "movement_tests",
     "quantile_classes",
+    "reimputed_total",
     "replicate_covariance",
     "screen_forecasts",
     "simulate_imputation",
+    "survey_change",
+    "survey_ratio",
     "survey_total",
 ]

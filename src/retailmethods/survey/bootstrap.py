@@ -1,11 +1,13 @@
 """Rao–Wu bootstrap weights that stay the same from month to month."""
 
 import hashlib
+import warnings
 
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import InputError
+from retailmethods.errors import InputError, listed
+from retailmethods.labels import label_order
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Names
 from retailmethods.survey.totals import read_design
@@ -30,9 +32,10 @@ def bootstrap_weights(
 
     which is never negative, and leaves a take-all stratum alone.
 
-    A stratum's draws depend only on ``seed``, its label and the order of its rows. So with the same
-    whole-number seed, adding a stratum of births changes no other unit's weights. Give independent
-    samples different seeds if their strata share labels.
+    A stratum's draws depend only on ``seed``, its label and its units' labels, which are the
+    sample's index. So with the same whole-number seed, neither the order of the rows nor a new
+    stratum of births changes any unit's weights. Index the sample by unit, and not by row number.
+    Give independent samples different seeds if their strata share labels.
 
     Parameters
     ----------
@@ -56,6 +59,14 @@ def bootstrap_weights(
     ):
         n = len(rows)
         if share > 0 and n > 1:
+            units = sample.index[rows]
+            if units.has_duplicates:
+                warnings.warn(
+                    f"Stratum {listed([label])} has more than one row for unit "
+                    f"{listed(units[units.duplicated()])}, so their draws follow the row order.",
+                    stacklevel=2,
+                )
+            rows = rows[label_order(units)]
             name = "\n".join(map(_as_text, label if isinstance(label, tuple) else [label]))
             rng = np.random.default_rng(
                 [root, int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])]

@@ -3,15 +3,15 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
+from retailmethods.labels import are_times, label_order
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Names
-from retailmethods.survey.imputation import impute
+from retailmethods.survey.imputation import EmptyCell, impute
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def impute_forward(
     weight: str,
     cell: Names | None = None,
     method: str = "weighted_ratio",
-    empty_cell: Literal["error", "pool"] = "error",
+    empty_cell: EmptyCell = "error",
 ) -> ChainedImputation:
     """Impute each month from the one before, whether that was reported or imputed.
 
@@ -63,6 +63,8 @@ def impute_forward(
     months = list(months)
     if len(months) < 2 or len(set(months)) < len(months):
         raise InputError(f"Give two or more different months, not [{listed(months, 12)}].")
+    if are_times(dates := pd.Index(months)) and (np.diff(label_order(dates)) < 0).any():
+        raise InputError(f"Give the months oldest first, not [{listed(months, 12)}].")
     w = columns.weights(sample, weight)
     values = [columns.numbers(sample, months[0])]
     flags = [np.full(len(w), "reported", dtype=object)]

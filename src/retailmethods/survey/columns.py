@@ -78,6 +78,16 @@ def previous_sales(sample: pd.DataFrame, name: Hashable, *, allow_missing: bool)
     return values
 
 
+def marks(sample: pd.DataFrame, name: Hashable) -> Mask:
+    """Return a column of true and false. NumPy would take a blank for true."""
+    values = column(sample, name)
+    if (odd := ~values.isin([True, False]).to_numpy()).any():
+        raise InputError(
+            f"Column {name!r} must be true or false, and is not in {rows(sample, odd)}."
+        )
+    return values.to_numpy(dtype=bool)
+
+
 def groups(sample: pd.DataFrame, names: Names | None) -> tuple[Codes, pd.Index]:
     """Number the strata or cells that one or more columns define, and return their labels."""
     if names is None:

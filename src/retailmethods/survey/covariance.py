@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, toeplitz
 
 from retailmethods.errors import InputError, listed
+from retailmethods.labels import refuse_unlabelled
 from retailmethods.seasonal.series import checked_series, on_periods
 
 # As correlations. A matrix saved to four significant figures stays within these.
@@ -48,14 +49,21 @@ def assumed_covariance(series: pd.Series, cv: float, correlation: float) -> pd.D
     return pd.DataFrame(np.outer(error, error) * decay, error.index, error.index)
 
 
-def checked_covariance(covariance: pd.DataFrame | ArrayLike, months: pd.Index) -> pd.DataFrame:
-    """Line a covariance up with some months, and refuse one that no estimates could have."""
+def checked_covariance(
+    covariance: pd.DataFrame | ArrayLike, months: pd.Index, *, beside: pd.Series | None = None
+) -> pd.DataFrame:
+    """Line a covariance up with some months, and refuse one that no estimates could have.
+
+    ``beside`` is the series as the caller gave it, before it was sorted.
+    """
     if not isinstance(covariance, pd.DataFrame):
         if np.shape(covariance) != (len(months), len(months)):
             raise InputError(
                 f"The covariance is misaligned: its shape is {np.shape(covariance)}, and the "
                 f"series has {len(months)} months."
             )
+        if beside is not None:
+            refuse_unlabelled("The covariance", beside)
         covariance = pd.DataFrame(np.asarray(covariance), months, months)
     by_row = on_months(covariance, months, "The covariance")
     table = on_months(by_row.T, months, "The covariance, in its columns,").T

@@ -49,9 +49,12 @@ MULTIPLIERS: dict[str, Callable[[Floats, Floats], Floats]] = {
 
 
 def fit_line(
-    method: str, x: Floats, y: Floats, w: Floats, donors: Mask, recipients: int
+    method: str, x: Floats, y: Floats, w: Floats, donors: Mask | Floats, recipients: int
 ) -> tuple[Floats, Floats]:
-    """Return the intercept and slope for each set of donors, NaN where they define no line."""
+    """Return the intercept and slope for each set of donors, NaN where they define no line.
+
+    ``donors`` says how many times each unit counts in each set.
+    """
     use = donors.astype(float)
     if method == "regression":
         return _regression(x, y, use)
@@ -71,7 +74,7 @@ def _regression(x: Floats, y: Floats, use: Floats) -> tuple[Floats, Floats]:
     # Centring keeps the sums of squares accurate when sales are large and alike.
     centre = x.mean() if len(x) else 0.0
     x = x - centre
-    count = np.maximum(use.sum(axis=-1), 1)
+    count = np.where(use.any(axis=-1), use.sum(axis=-1), 1)
     mean_x, mean_y, squares = use @ x / count, use @ y / count, use @ x**2
     spread = squares - count * mean_x**2
     spread = np.where(spread > 1e-12 * squares, spread, np.nan)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,8 @@ from retailmethods.errors import ImputationError, InputError, listed
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Names
 from retailmethods.survey.estimators import check_method, fit_line, requirement
+
+EmptyCell = Literal["error", "pool", "carry_forward"] | float
 
 
 @dataclass(frozen=True)
@@ -25,17 +28,21 @@ class Imputation:
         Their weighted sum.
     flags : Series
         How each value was made: ``reported``, the method's name, ``zero_previous`` or
-        ``cell_mean``. ``+pooled`` is added when the donors came from the whole sample, and
+        ``cell_mean``. ``+pooled`` is added when the donors came from the whole sample,
+        ``+assumed`` when the cell had none and took the ratio that ``empty_cell`` gives, and
         ``+negative`` when the imputed value is below zero.
     cells : DataFrame
         For each cell: ``donors``, ``recipients``, the line's ``intercept`` and ``slope``, and
         whether it was ``pooled``. The line is NaN if the cell could fit none and needed none.
+    imputed_share : float
+        The share of ``total`` that was imputed, or NaN if the total is zero.
     """
 
     values: pd.Series
     total: float
     flags: pd.Series
     cells: pd.DataFrame
+    imputed_share: float = np.nan
 
     @property
     def imputed(self) -> pd.Series:
@@ -51,7 +58,7 @@ def impute(
     weight: str,
     cell: Names | None = None,
     method: str = "weighted_ratio",
-    empty_cell: Literal["error", "pool"] = "error",
+    empty_cell: EmptyCell = "error",
     no_previous: Literal["error", "cell_mean"] = "error",
 ) -> Imputation:
     """Impute missing sales from last month's sales and the movement of similar units.
@@ -77,9 +84,10 @@ def impute(
         ``weighted_ratio`` (R1), ``ratio`` (R2), ``weighted_mean_ratio`` (R3), ``mean_ratio``
         (R4), ``weighted_least_squares`` (R5), ``least_squares`` (R6), ``optimal`` or
         ``regression``: equations 2.1 to 2.4 and 2.6 to 2.11 of Huang's summary.
-    empty_cell : {"error", "pool"}
-        What to do in a cell that needs donors and has none: raise an error, or use the donors
-        of the whole sample.
+    empty_cell : {"error", "pool", "carry_forward"} or float
+        What to do in a cell that needs donors and has none: raise an error, use the donors of the
+        whole sample, or repeat last month's sales. A number is a ratio to apply to those sales,
+        such as last year's movement.
     no_previous : {"error", "cell_mean"}
         What to do for a nonrespondent with no value last month: raise an error, or give it
         the weighted mean of its cell's respondents.
@@ -90,7 +98,7 @@ def impute(
         Naming the column, rows or cell that cannot be used.
     """
     check_method(method)
-    _check_rule("empty_cell", empty_cell, ("error", "pool"))
+    assumed_ratio = _assumed_ratio(empty_cell)
     _check_rule("no_previous", no_previous, ("error", "cell_mean"))
     y = columns.numbers(sample, current, allow_missing=True)
     x = columns.previous_sales(sample, previous, allow_missing=True)
@@ -119,7 +127,7 @@ def impute(
     def borrow(lacking: columns.Mask, possible: bool, need: str) -> columns.Mask:
         if lacking.any() and not (possible and empty_cell == "pool"):
             advice = (
-                "Merge it with another cell, or pass empty_cell='pool'."
+                "Merge it with another cell, or choose a fallback, such as empty_cell='pool'."
                 if possible
                 else "The rest of the sample has none to lend."
             )
@@ -135,8 +143,9 @@ def impute(
     lines = np.array([line(units) for units in columns.members(codes)])
     overall = line(np.arange(len(y)))
     lacks_line = np.isnan(lines[:, 1]) & (per_cell(from_line) > 0)
-    pooled_line = borrow(lacks_line, not np.isnan(overall[1]), requirement(method))
-    lines[pooled_line] = overall
+    assumed = lacks_line & (assumed_ratio is not None)
+    pooled_line = borrow(lacks_line & ~assumed, not np.isnan(overall[1]), requirement(method))
+    lines[pooled_line], lines[assumed] = overall, (0, assumed_ratio or 0)
     lines[np.isnan(lines[:, 1])] = np.nan
     values = np.where(from_line, lines[codes, 0] + lines[codes, 1] * x, y)
     values[stays_zero] = 0.0
@@ -151,6 +160,7 @@ def impute(
     flags = np.full(len(y), "reported", dtype=object)
     flags[from_line], flags[stays_zero], flags[no_history] = method, "zero_previous", "cell_mean"
     flags[(from_line & pooled_line[codes]) | (no_history & pooled_mean[codes])] += "+pooled"
+    flags[from_line & assumed[codes]] += "+assumed"
     flags[missing & (values < 0)] += "+negative"
     cells = {
         "donors": per_cell(donor).astype(int),
@@ -159,12 +169,27 @@ def impute(
         "slope": lines[:, 1],
         "pooled": pooled_line | pooled_mean,
     }
+    total = float(w @ values)
     return Imputation(
         values=pd.Series(values, index=sample.index, name=current),
-        total=float(w @ values),
+        total=total,
         flags=pd.Series(flags, index=sample.index, name="flag", dtype="str"),
         cells=pd.DataFrame(cells, index=labels),
+        imputed_share=float(w @ (values * missing)) / total if total else np.nan,
     )
+
+
+def _assumed_ratio(empty_cell: EmptyCell) -> float | None:
+    if isinstance(empty_cell, str):
+        _check_rule("empty_cell", empty_cell, ("error", "pool", "carry_forward"))
+        return 1.0 if empty_cell == "carry_forward" else None
+    if (
+        isinstance(empty_cell, bool)
+        or not isinstance(empty_cell, Real)
+        or not 0 < empty_cell < np.inf
+    ):
+        raise InputError(f"empty_cell must be a rule or a positive ratio, not {empty_cell!r}.")
+    return float(empty_cell)
 
 
 def _check_rule(name: str, rule: str, choices: tuple[str, ...]) -> None:

@@ -162,6 +162,8 @@ def _cells(
     w = columns.weights(complete, weight)
     codes, labels = columns.groups(complete, cell)
     for label, units in zip(labels.tolist(), columns.members(codes), strict=True):
+        # One order, so that a seed hides the same units however the rows are arranged or named.
+        units = units[np.lexsort([w[units], y[units], x[units]])]
         hidden = min(round(rate * len(units)), len(units) - 1)
         yield _Cell(label, x[units], y[units], w[units], hidden)
 

@@ -37,6 +37,11 @@ class ImputedTotal(Total):
     pseudo_values: pd.Series
     imputation: Imputation
 
+    @property
+    def imputed_share(self) -> float:
+        """The share of the estimate that was imputed."""
+        return self.imputation.imputed_share
+
 
 def imputed_total(
     sample: pd.DataFrame,
@@ -58,7 +63,7 @@ def imputed_total(
     .. math:: \sum_{\text{donors}} w_i \, \kappa (\kappa - 1) \, e_i^2 .
 
     Without ``population`` the design variance has no finite population correction. It then
-    covers the second term already, so that term is zero.
+    covers the second term already, except for a take-all unit that is a stratum by itself.
 
     The arguments are as in :func:`~retailmethods.impute` and :func:`~retailmethods.survey_total`.
     There are no fallbacks: every nonrespondent needs a previous value, and a cell with values to
@@ -95,7 +100,8 @@ def imputed_total(
 
     pseudo_values = y + (kappa - 1) * residual
     sampling = design.total(pseudo_values).variance
-    nonresponse = 0.0 if population is None else float(w @ (kappa * (kappa - 1) * residual**2))
+    uncovered = (design.sizes == 1)[design.strata] | (population is not None)
+    nonresponse = float(w @ (uncovered * kappa * (kappa - 1) * residual**2))
     return ImputedTotal(
         estimate=filled.total,
         variance=sampling + nonresponse,

@@ -1,10 +1,13 @@
 """The link relative and its variance for many patterns of response at once."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from retailmethods.errors import InputError
+from retailmethods.labels import lined_up, matched
 from retailmethods.survey.columns import Floats, Mask
 
 
@@ -43,7 +46,8 @@ def link_trials(
     ----------
     current, previous, weight, responded, forecast : array
         Trials by units, or one value per unit. ``current`` is read only where ``responded`` is
-        true. ``forecast`` is NaN for a unit that is never to be imputed.
+        true. ``forecast`` is NaN for a unit that is never to be imputed. Series and tables are
+        matched by their labels.
     group : array, optional
         A label for each unit. Response rates are measured within groups, but pooled in a trial
         where some group has no reply.
@@ -58,7 +62,19 @@ def link_trials(
     """
     if update not in (True, False):
         raise InputError(f"update must be True or False, not {update!r}.")
-    y, x, w, f, replied = _aligned(current, previous, weight, forecast, responded)
+    given: dict[str, Any] = {
+        "current": current,
+        "previous": previous,
+        "weight": weight,
+        "forecast": forecast,
+    }
+    given = lined_up(given | {"responded": responded, "group": group}, axis=1)
+    tables = {name: x for name, x in given.items() if isinstance(x, pd.DataFrame)}
+    for name, values in tables.items():
+        first = next(iter(tables))
+        given[name] = matched(values, tables[first].index, name, first)
+    group = given.pop("group")
+    y, x, w, f, replied = _aligned(**given)
     has_forecast = ~np.isnan(f)
     donor, imputed = replied & has_forecast, ~replied & has_forecast
     y, f = np.where(replied, y, 0), np.nan_to_num(f)
@@ -90,7 +106,9 @@ def link_trials(
     imputation = np.where((donor & (f > 0)).sum(axis=1) < 2, np.nan, _divide(own + shared, base**2))
     imputation[filled == 0] = 0
     table = {"ratio": estimate[:, 0], "jackknife": jackknife, "imputation": imputation}
-    return pd.DataFrame(table).rename_axis("trial")
+    trials = next(iter(tables.values())).index if tables else None
+    trials = trials if trials is not None and len(trials) == len(jackknife) else None
+    return pd.DataFrame(table, trials).rename_axis("trial")
 
 
 def _aligned(
@@ -101,6 +119,8 @@ def _aligned(
     responded: ArrayLike,
 ) -> tuple[Floats, Floats, Floats, Floats, Mask]:
     replied = np.atleast_2d(np.asarray(responded))
+    if replied.dtype == object and all(isinstance(x, bool | np.bool_) for x in replied.flat):
+        replied = replied.astype(bool)
     if replied.dtype != bool or replied.ndim != 2:
         raise InputError("responded must hold True or False, as trials by units.")
     given = [current, previous, weight, np.nan if forecast is None else forecast]

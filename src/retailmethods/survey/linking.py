@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
 from retailmethods.errors import InputError, listed
+from retailmethods.labels import in_time_order, matched
 from retailmethods.seasonal.series import checked_series
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats
@@ -65,7 +66,10 @@ def link_samples(old: Replicated, new: Replicated, *, tau: float, power: float) 
     if old.replicates.shape[1] != new.replicates.shape[1]:
         raise InputError("The two samples must have the same number of replicates.")
     estimate = link_series(old.estimate, later.estimate.iloc[0], tau=tau, power=power)
-    before, after = old.replicates.to_numpy(), later.replicates.to_numpy()
+    paired, names = later.replicates, old.replicates.columns
+    if set(paired.columns) == set(names):
+        paired = matched(paired.T, names, "new", "old").T
+    before, after = old.replicates.to_numpy(), paired.to_numpy()
     if power and not (before > 0).all():
         raise InputError("A replicate is not positive, so it can be linked only with power=0.")
     replicates = np.vstack([_link(before, after[0], tau, power), after[1:]])
@@ -122,9 +126,7 @@ def _checked(
     series = old if isinstance(old, pd.Series) else pd.Series(np.asarray(old))
     if isinstance(series.index, pd.PeriodIndex | pd.DatetimeIndex):
         checked_series(series, "old")
-        series = series.sort_index()
-    elif series.index.astype(str).str.fullmatch(r"\d{4}-\d\d(-\d\d)?").all():
-        series = series.sort_index()
+    series = in_time_order(series)
     if power and level <= 0:
         raise InputError(f"new_level is {level!r}, so it can be linked only with power=0.")
     values = columns.numbers(series.to_frame("old"), "old")

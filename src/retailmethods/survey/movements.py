@@ -25,14 +25,16 @@ def movement_tests(
     DataFrame
         For each later month: the ``movement``; the ``correlation``, which is NaN if a month has no
         variance; each test's margin, as ``ideal_margin`` and so on; and under its name whether it
-        finds the movement significant.
+        finds the movement significant. Last come the relative ``change``, as a share, and its
+        ``change_margin``. That is the margin of a ratio, since the base is an estimate too. Both
+        are NaN where the base is not positive.
     """
-    estimate = checked_series(estimate, "estimate")
+    given, estimate = estimate, checked_series(estimate, "estimate")
     if not isinstance(lag, int | np.integer) or not 0 < lag < len(estimate):
         raise InputError(f"lag must be a whole number from 1 to {len(estimate) - 1}, not {lag!r}.")
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
-    matrix = checked_covariance(covariance, estimate.index).to_numpy()
+    matrix = checked_covariance(covariance, estimate.index, beside=given).to_numpy()
     variance, shared = np.diag(matrix).clip(0), np.diag(matrix, lag)
     both, limit = variance[lag:] + variance[:-lag], np.sqrt(variance[lag:] * variance[:-lag])
     table = estimate.diff(lag).iloc[lag:].to_frame("movement")
@@ -41,4 +43,9 @@ def movement_tests(
     for name, assumed in {"ideal": shared, "overlap": -limit, "zero": 0}.items():
         table[f"{name}_margin"] = critical * np.sqrt((both - 2 * assumed).clip(0))
         table[name] = table["movement"].abs() > table[f"{name}_margin"]
+    base = estimate.shift(lag).where(lambda values: values > 0).iloc[lag:]
+    table["change"] = table["movement"] / base
+    ratio = 1 + table["change"]
+    spread = variance[lag:] + ratio**2 * variance[:-lag] - 2 * ratio * shared
+    table["change_margin"] = critical * np.sqrt(spread.clip(lower=0)) / base
     return table

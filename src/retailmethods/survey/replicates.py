@@ -1,12 +1,13 @@
 """Monthly totals for the full sample and for every replicate, calibrated to known totals."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from retailmethods.errors import DesignError, InputError, listed
-from retailmethods.seasonal.series import Dated
+from retailmethods.labels import Labelled, in_time_order, matched
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats
 from retailmethods.survey.covariance import finite_table, replicate_covariance
@@ -21,11 +22,17 @@ class Replicated:
     estimate : Series
         By month.
     replicates : DataFrame
-        Months by replicates.
+        Months by replicates. The two are matched by month, and put in time order.
     """
 
     estimate: pd.Series
     replicates: pd.DataFrame
+
+    def __post_init__(self) -> None:
+        estimate = in_time_order(self.estimate)
+        replicates = matched(self.replicates, estimate.index, "replicates", "estimate")
+        object.__setattr__(self, "estimate", estimate)
+        object.__setattr__(self, "replicates", replicates)
 
     @property
     def covariance(self) -> pd.DataFrame:
@@ -39,7 +46,7 @@ class Replicated:
 
     def extend(self, later: "Replicated") -> "Replicated":
         """Add later months, made with the same replicate weights for the units that continue."""
-        if not later.replicates.columns.equals(self.replicates.columns):
+        if set(later.replicates.columns) != set(self.replicates.columns):
             raise InputError("The later months must have the same replicates.")
         if later.estimate.index[0] != self.estimate.index[-1] + 1:
             raise InputError(
@@ -75,6 +82,9 @@ class MonthlyWeights:
         Months by cells, or one total a month if there are no cells.
     cell : Series, optional
         Each unit's calibration cell.
+    entered : Series, optional
+        The month in which each unit entered the sample. With it, any later blank is an error.
+        Without it, a unit is taken to enter with its first value.
     """
 
     def __init__(
@@ -85,6 +95,7 @@ class MonthlyWeights:
         auxiliary: pd.DataFrame | None = None,
         totals: pd.DataFrame | pd.Series | None = None,
         cell: pd.Series | None = None,
+        entered: pd.Series | None = None,
     ) -> None:
         if (auxiliary is None) != (totals is None):
             raise InputError("Calibration needs both auxiliary and totals.")
@@ -92,6 +103,9 @@ class MonthlyWeights:
         full = columns.weights(self._lined_up(weights, "weights").to_frame("weights"), "weights")
         every = np.column_stack([full, finite_table(replicates, "replicates")])
         self._take_all = (every == 1).all(axis=1)
+        self._entered = None if entered is None else self._lined_up(entered, "entered")
+        if self._entered is not None:
+            columns.groups(self._entered.to_frame("entered"), "entered")
         labels = pd.Series("all", self._units) if cell is None else self._lined_up(cell, "cell")
         codes, cells = columns.groups(labels.to_frame("cell"), "cell")
         self._rows = [rows[~self._take_all[rows]] for rows in columns.members(codes)]
@@ -105,6 +119,11 @@ class MonthlyWeights:
         """Total a variable given as units by months, missing before a unit enters the sample.
 
         For a domain, set the values outside it to zero.
+
+        Warns
+        -----
+        UserWarning
+            If a unit has no value in any month, and nothing shows that it has yet to enter.
         """
         y, months = self._matrix(values, "values"), values.columns
         if self._factors and len(unknown := months.difference(self._factors[0].index)):
@@ -147,22 +166,36 @@ class MonthlyWeights:
             self._factors.append(pd.DataFrame(factor, months))
 
     def _matrix(self, table: pd.DataFrame, what: str) -> Floats:
+        """The table's values in its own order of months, with zero before a unit enters."""
         table = self._lined_up(table, what)
-        absent = table.isna().to_numpy()
-        if (gap := absent & np.maximum.accumulate(~absent, axis=1)).any():
+        months = in_time_order(pd.Series(range(table.shape[1]), table.columns))
+        absent = table.isna().to_numpy()[:, months]
+        if self._entered is None:
+            inside = np.maximum.accumulate(~absent, axis=1)
+        else:
+            inside = np.column_stack([self._entered <= month for month in months.index])
+        if (gap := absent & inside).any():
             unit, month = np.argwhere(gap)[0]
             raise InputError(
                 f"{what} is missing for unit {listed([table.index[unit]])} in "
-                f"{table.columns[month]}, after it entered. Impute it, or give zero if it closed."
+                f"{months.index[month]}, after it entered. Impute it, or give zero if it closed."
+            )
+        never = np.asarray(absent.all(axis=1))
+        if self._entered is None and never.any() and not self._whole_strata(never):
+            warnings.warn(
+                f"{what} is blank in every month for unit {listed(table.index[never].tolist())}, "
+                "which is counted as not yet in the sample. If it did not reply, impute it. "
+                "Otherwise give entered=.",
+                stacklevel=3,
             )
         return finite_table(table.fillna(0), what).to_numpy()
 
-    def _lined_up(self, table: Dated, what: str) -> Dated:
-        if table.index.equals(self._units):
-            return table
-        if (
-            len(odd := table.index.symmetric_difference(self._units, sort=False))
-            or table.index.has_duplicates
-        ):
-            raise InputError(f"{what} must have one row for each unit. See {listed(odd)}.")
-        return table.reindex(self._units)
+    def _whole_strata(self, units: columns.Mask) -> bool:
+        """Births enter as strata of their own. Only whole strata have a fixed number of draws."""
+        cells = zip(self._rows, self._weights, strict=True)
+        weights = np.vstack([cell[units[rows]] for rows, cell in cells])
+        times = (weights / weights[:, :1]).sum(axis=0)
+        return bool(times[0] > 0 and np.allclose(times, times[0], rtol=1e-9))
+
+    def _lined_up(self, table: Labelled, what: str) -> Labelled:
+        return matched(table, self._units, what, "replicates")

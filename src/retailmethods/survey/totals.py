@@ -1,8 +1,10 @@
 """The Horvitz–Thompson total of a stratified sample, and its variance."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +19,7 @@ WEIGHT_SLACK = 1.5
 
 @dataclass(frozen=True)
 class Total:
-    """An estimated total.
+    """An estimated total or ratio. By domain, every figure is a Series.
 
     Attributes
     ----------
@@ -27,22 +29,23 @@ class Total:
         Its estimated variance.
     """
 
-    estimate: float
-    variance: float
+    estimate: Any
+    variance: Any
 
     @property
-    def standard_error(self) -> float:
+    def standard_error(self) -> Any:
         """The square root of the variance."""
-        return float(np.sqrt(self.variance))
+        return self.variance**0.5
 
     @property
-    def cv(self) -> float:
+    def cv(self) -> Any:
         """The coefficient of variation: the standard error as a share of the estimate."""
-        if self.estimate == 0:
-            raise InputError("The estimate is zero, so it has no coefficient of variation.")
+        if np.any(zero := self.estimate == 0):
+            where = f" in {listed(zero.index[zero])}" if isinstance(zero, pd.Series) else ""
+            raise InputError(f"The estimate is zero{where}, so it has no coefficient of variation.")
         return self.standard_error / abs(self.estimate)
 
-    def interval(self, level: float = 0.90) -> tuple[float, float]:
+    def interval(self, level: float = 0.90) -> tuple[Any, Any]:
         """Return the normal-theory confidence limits."""
         if not 0 < level < 1:
             raise InputError(f"level must lie between 0 and 1, such as 0.90, not {level!r}.")
@@ -105,9 +108,16 @@ def read_design(
         refuse(counts < sizes, f"column {population!r} is below the number of sampled units.")
         unsampled_share = 1 - sizes / counts
         take_all = counts == sizes
+        advice = (
+            " Keep every sampled unit in the table: leave a nonrespondent blank and impute it, "
+            "and use domain= in place of filtering."
+        )
+        far = np.abs(np.log(represented / counts)) > np.log(WEIGHT_SLACK)
+        doubt(far, f"its weights do not add up to anything near column {population!r}.{advice}")
         doubt(
-            np.abs(np.log(represented / counts)) > np.log(WEIGHT_SLACK),
-            f"its weights do not add up to anything near column {population!r}.",
+            _made_for_another_size(weights, strata, counts) & ~far,
+            f"its weights do not add up to column {population!r}, and would if it had another "
+            f"number of rows, so some may be missing or repeated.{advice}",
         )
     refuse(
         (sizes == 1) & ~take_all,
@@ -117,6 +127,41 @@ def read_design(
     return Design(weights, strata, sizes, np.asarray(unsampled_share, dtype=float))
 
 
+def _made_for_another_size(weights: Floats, strata: Codes, counts: Floats) -> columns.Mask:
+    """Strata whose one weight is their population over a whole number that is not their size.
+
+    A calibrated weight does not add up either, but it is almost never such a fraction.
+    """
+    sizes, weight = np.bincount(strata), np.empty(len(counts))
+    weight[strata] = weights
+    equal = np.bincount(strata, weights != weight[strata]) == 0
+    # A weight that was saved with a few decimals is right if it rounds to what we see.
+    rounding = 1e-9 * weight
+    for decimals in range(6, -1, -1):
+        rounding[np.abs(weight - weight.round(decimals)) < 1e-12 * weight] = 0.5 * 10.0**-decimals
+    rounding[weight == 1] = 1e-9
+
+    def fits(size: Floats | Codes) -> columns.Mask:
+        return np.abs(counts / size - weight) < rounding
+
+    exact = np.isclose(counts / (planned := np.rint(counts / weight).clip(1)), weight, rtol=1e-9)
+    return equal & (planned != sizes) & (exact | (fits(planned) & ~fits(sizes)))
+
+
+def by_domain(
+    sample: pd.DataFrame, domain: Names | None, estimate: Callable[[Floats, object], Total]
+) -> Total:
+    """Call ``estimate`` with each domain's label, and with 1 for its rows and 0 for the others."""
+    codes, labels = columns.groups(sample, domain)
+    found = [estimate((codes == k).astype(float), label) for k, label in enumerate(labels)]
+    if domain is None:
+        return found[0]
+    return Total(
+        pd.Series([one.estimate for one in found], labels, name="estimate"),
+        pd.Series([one.variance for one in found], labels, name="variance"),
+    )
+
+
 def survey_total(
     sample: pd.DataFrame,
     value: str,
@@ -124,6 +169,7 @@ def survey_total(
     weight: str,
     stratum: Names | None,
     population: str | None = None,
+    domain: Names | None = None,
 ) -> Total:
     r"""Estimate a population total from a stratified simple random sample.
 
@@ -135,8 +181,7 @@ def survey_total(
     Parameters
     ----------
     sample : DataFrame
-        One row per sampled unit. To estimate a domain, keep every row and set the value to
-        zero outside the domain.
+        One row per sampled unit. Keep every row, even to estimate only a part.
     value, weight : str
         The columns with the variable to total and the sampling weights.
     stratum : str or list of str
@@ -145,6 +190,14 @@ def survey_total(
         The column with each stratum's population count :math:`N_h`. Without it no stratum
         gets a finite population correction, as in R's ``survey``, and a one-unit stratum
         counts as take-all if its weight is 1.
+    domain : str or list of str, optional
+        The column or columns that define domains, such as regions. How many sampled units fall in
+        a domain is random, which filtering the sample would hide.
+
+    Returns
+    -------
+    Total
+        With ``domain``, its ``estimate`` and ``variance`` are Series by domain.
 
     Raises
     ------
@@ -155,8 +208,10 @@ def survey_total(
     Warns
     -----
     UserWarning
-        If a stratum's weights add up to far more or less than its population count, or if they
-        are all 1 and there is no ``population`` to make it take-all.
+        If a stratum's weights add up to far more or less than its population count, or suit
+        another number of rows than it has. Also if they are all 1 and there is no ``population``
+        to make it take-all.
     """
     values = columns.numbers(sample, value)
-    return read_design(sample, weight, stratum, population).total(values)
+    design = read_design(sample, weight, stratum, population)
+    return by_domain(sample, domain, lambda inside, _: design.total(values * inside))

@@ -1,0 +1,88 @@
+"""Ratios of two totals from one sample, and the percent change as one of them."""
+
+import pandas as pd
+
+from retailmethods.errors import InputError, listed
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Floats, Names
+from retailmethods.survey.totals import Total, by_domain, read_design
+
+
+def survey_ratio(
+    sample: pd.DataFrame,
+    numerator: str,
+    denominator: str,
+    *,
+    weight: str,
+    stratum: Names | None,
+    population: str | None = None,
+    domain: Names | None = None,
+) -> Total:
+    r"""Estimate the ratio of two totals, such as sales per employee or one product's share.
+
+    The denominator is an estimate too. So the variance of :math:`\hat R = \hat Y / \hat X` is that
+    of the total of :math:`(y_i - \hat R x_i) / \hat X`.
+
+    Parameters
+    ----------
+    numerator, denominator : str
+        The two columns.
+    sample, weight, stratum, population, domain
+        As in :func:`survey_total`.
+
+    Returns
+    -------
+    Total
+        The ratio and its variance. With ``domain``, each is a Series.
+    """
+    y, x = columns.numbers(sample, numerator), columns.numbers(sample, denominator)
+    design = read_design(sample, weight, stratum, population)
+
+    def ratio(inside: Floats, label: object) -> Total:
+        if (base := design.weights @ (x * inside)) == 0:
+            where = "" if domain is None else f" in the domain {listed([label])}"
+            raise InputError(f"Column {denominator!r} totals zero{where}, so there is no ratio.")
+        estimate = float(design.weights @ (y * inside) / base)
+        return Total(estimate, design.total(inside * (y - estimate * x) / base).variance)
+
+    return by_domain(sample, domain, ratio)
+
+
+def survey_change(
+    sample: pd.DataFrame,
+    *,
+    current: str,
+    previous: str,
+    weight: str,
+    stratum: Names | None,
+    population: str | None = None,
+    domain: Names | None = None,
+) -> Total:
+    """Estimate the relative change between two months of one sample, as a share.
+
+    This is :func:`survey_ratio` less 1. It counts the covariance of the months, which usually makes
+    a change far more precise than either level. Write 0 for a month in which a unit did not trade.
+
+    Parameters
+    ----------
+    current, previous : str
+        The two months' columns, with no blanks.
+    sample, weight, stratum, population, domain
+        As in :func:`survey_total`.
+
+    Returns
+    -------
+    Total
+        The change, where 0.05 is growth of 5%, and its variance.
+    """
+    columns.previous_sales(sample, previous, allow_missing=False)
+    ratio = survey_ratio(
+        sample,
+        current,
+        previous,
+        weight=weight,
+        stratum=stratum,
+        population=population,
+        domain=domain,
+    )
+    return Total(ratio.estimate - 1, ratio.variance)

@@ -1,0 +1,96 @@
+"""A bootstrap variance that imputes again in every replicate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import ImputationError, InputError, listed
+from retailmethods.labels import matched
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Names
+from retailmethods.survey.covariance import finite_table
+from retailmethods.survey.estimators import fit_line, requirement
+from retailmethods.survey.imputation import Imputation, impute
+from retailmethods.survey.totals import Total
+
+
+@dataclass(frozen=True)
+class ReimputedTotal(Total):
+    """A :class:`Total` whose variance is that of its ``replicates``.
+
+    Attributes
+    ----------
+    replicates : Series
+        Each replicate's total, with its own imputations.
+    naive : Total
+        The result of giving every replicate the full sample's imputations.
+    imputation : Imputation
+        Those imputations.
+    """
+
+    replicates: pd.Series
+    naive: Total
+    imputation: Imputation
+
+
+def reimputed_total(
+    sample: pd.DataFrame,
+    replicates: pd.DataFrame,
+    *,
+    current: str,
+    previous: str,
+    weight: str,
+    cell: Names | None = None,
+    method: str = "weighted_ratio",
+) -> ReimputedTotal:
+    """Total a sample with gaps, and fit the imputation line afresh in each bootstrap replicate.
+
+    A donor counts in a replicate's line as often as that replicate weights it. So this works for
+    every rule of :func:`impute`, where :func:`imputed_total` has a formula for only one.
+
+    It measures what that function calls the ``sampling`` part. Replicate weights that allow for the
+    finite population leave take-all units alone, so they cannot see the ``nonresponse`` part.
+
+    Parameters
+    ----------
+    replicates : DataFrame
+        The result of :func:`bootstrap_weights` for the same units, nonrespondents included.
+    sample, current, previous, weight, cell, method
+        As in :func:`impute`.
+    """
+    filled = impute(
+        sample, current=current, previous=previous, weight=weight, cell=cell, method=method
+    )
+    table = finite_table(matched(replicates, sample.index, "replicates", "sample"), "replicates")
+    if table.shape[1] < 2 or (table < 0).any(axis=None):
+        raise InputError("replicates needs at least two columns of weights, none of them negative.")
+    weights, w = table.to_numpy().T, columns.weights(sample, weight)
+    x = columns.previous_sales(sample, previous, allow_missing=True)
+    y, missing = filled.values.to_numpy(), filled.imputed.to_numpy()
+    from_line = filled.flags.str.startswith(method).to_numpy()
+
+    totals = weights @ np.where(from_line, 0, y)
+    codes, labels = columns.groups(sample, cell)
+    for label, units in zip(labels, columns.members(codes), strict=True):
+        takers, donors = units[from_line[units]], units[~missing[units] & ~np.isnan(x[units])]
+        if len(takers):
+            times = weights[:, donors] / w[donors]
+            line = fit_line(method, x[donors], y[donors], w[donors], times, missing[units].sum())
+            needed = weights[:, takers].any(axis=1)
+            if (failed := np.isnan(line[1]) & needed).any():
+                raise ImputationError(
+                    f"Cell {listed([label])} lacks {requirement(method)} in {failed.sum()} of the "
+                    "replicates. Merge it with another."
+                )
+            added = line[0] * weights[:, takers].sum(axis=1) + line[1] * (
+                weights[:, takers] @ x[takers]
+            )
+            totals += np.where(needed, added, 0)
+    return ReimputedTotal(
+        estimate=filled.total,
+        variance=float(np.var(totals - totals[0])),
+        replicates=pd.Series(totals, table.columns, name="total"),
+        naive=Total(filled.total, float(np.var((weights - w) @ y))),
+        imputation=filled,
+    )
