@@ -1,10 +1,13 @@
+import subprocess
 import warnings
 from importlib import import_module
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from retailmethods import X13Warning
+from retailmethods.seasonal.driver.program import find_program
 
 
 @pytest.fixture(
@@ -55,3 +58,27 @@ def passengers():
     360 342 406 396 420 472 548 559 463 407 362 405 417 391 419 461 472 535 622 606 508 461 390 432
     """
     return pd.Series(map(float, values.split()), pd.period_range("1949-01", "1960-12", freq="M"))
+
+
+@pytest.fixture
+def alone():
+    """Run a spec file with none of the driver in between, and read a table that it saves."""
+
+    def run(path, table="d11"):
+        subprocess.run(
+            [find_program(), path.stem], cwd=path.parent, capture_output=True, check=True
+        )
+        return np.loadtxt(path.with_suffix(f".{table}"), skiprows=2)[:, 1]
+
+    return run
+
+
+@pytest.fixture
+def inline():
+    """Write a monthly series as the start and data arguments of a spec."""
+
+    def arguments(values):
+        lines = "\n".join(f"{value:.12g}" for value in values)
+        return f"start={values.index[0].year}.{values.index[0].month:02d} data=(\n{lines})"
+
+    return arguments

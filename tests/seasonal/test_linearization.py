@@ -129,7 +129,7 @@ def test_the_papers_formula_term_by_term(short, robust):
     top = r @ delta**2 @ r - np.trace(delta @ R @ logged @ R.T @ delta)
     irregular = top / np.trace(delta @ R @ R.T @ delta)
 
-    found = adjusted_variance(fit, sigma, robust=robust)
+    found = adjusted_variance(fit, sigma, robust=robust, keep_outliers=True)
     assert found.irregular_variance == pytest.approx(irregular)
     np.testing.assert_allclose(found.design, omega @ W @ logged @ W.T @ omega, atol=1e-7)
     model = irregular * omega @ (identity - W) @ (identity - W).T @ omega
@@ -206,7 +206,7 @@ def test_the_robust_variance_knows_an_outlier_however_it_is_written(short):
     own = (OWN[["a"]] * 0).assign(a=lambda table: 1.0 * (table.index == "2014-06"))
     fit = fitted(short, regression={"user": own, "usertype": "ao"})
     with pytest.warns(X13Warning, match="outliers that are user regressors"):
-        adjusted_variance(fit, zero, robust=True)
+        adjusted_variance(fit, zero, robust=True, keep_outliers=True)
 
 
 def test_another_fits_matrices_are_refused(short):

@@ -158,7 +158,7 @@ def test_warnings_are_raised_and_kept(subsectors, airline):
     [
         (lambda y: y.mask(y.index == "2010-04", 0), "zero or negative in 2010-04"),
         (lambda y: y.mask(y.index == "2005-01", -5), "zero or negative in 2005-01"),
-        (lambda y: y.mask(y.index == "2019-12"), "missing in 2019-12"),
+        (lambda y: y.mask(y.index == "2019-11"), "missing in 2019-11"),
         (lambda y: y.mask(y.index == "2010-04", np.inf), "not a finite number in 2010-04"),
         (lambda y: y.drop(pd.Period("2010-04")), "no row for 2010-04"),
         (lambda y: pd.concat([y, y[5:6]]), "more than one value for 2005-06"),

@@ -4,8 +4,10 @@ from retailmethods.seasonal.diagnostics import QS, m_statistics, qs
 from retailmethods.seasonal.driver.calls import x13, x13_composite, x13_many
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.filters import henderson_matrix, seasonal_matrix
+from retailmethods.seasonal.holidays import holiday_regressor
 from retailmethods.seasonal.industry_models import IndustryModel, industry_models
 from retailmethods.seasonal.linearization import Linearization, linearize
+from retailmethods.seasonal.spec_files.reading import read_spec
 from retailmethods.seasonal.variance import (
     AdjustedVariance,
     adjusted_variance,
@@ -22,10 +24,12 @@ __all__ = [
     "X13Fit",
     "adjusted_variance",
     "henderson_matrix",
+    "holiday_regressor",
     "industry_models",
     "linearize",
     "m_statistics",
     "qs",
+    "read_spec",
     "replicated_design_variance",
     "seasonal_matrix",
     "x11_decompose",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from retailmethods.errors import InputError
 from retailmethods.seasonal.filters import Floats
-from retailmethods.seasonal.series import checked_series, periods_per_year
+from retailmethods.seasonal.series import checked_series, periods_per_year, without_blank_ends
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def qs(
         The value to subtract in place of the mean. For an irregular the program subtracts 1 from
         factors, and nothing from an additive one.
     """
-    series = checked_series(series)
+    series = checked_series(without_blank_ends(series))
     period = periods_per_year(series.index)
     if differences not in (None, 0, 1, 2):
         raise InputError(f"differences must be 0, 1 or 2, not {differences!r}.")

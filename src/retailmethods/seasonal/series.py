@@ -1,5 +1,6 @@
 """Check that a series is monthly or quarterly, in order and whole."""
 
+import warnings
 from typing import TypeVar
 
 import numpy as np
@@ -50,6 +51,14 @@ def checked_series(
     return values
 
 
+def without_blank_ends(series: pd.Series, what: str = "The series") -> pd.Series:
+    """The checked series from its first value to its last, with any blanks between them."""
+    series = checked_series(series, what, allow_missing=True)
+    if series.isna().all():
+        raise InputError(f"{what} has no values.")
+    return series.loc[series.first_valid_index() : series.last_valid_index()]
+
+
 def require_positive(series: pd.Series, reason: str) -> None:
     bad = series.to_numpy() <= 0
     if bad.any():
@@ -64,12 +73,51 @@ def _period_index(index: pd.Index, what: str) -> pd.PeriodIndex:
         raise InputError(f"{what} needs an index of periods or dates, not {type(index).__name__}.")
     if index.empty or index.hasnans:
         raise InputError(f"{what} is empty, or has a row without a date.")
-    if isinstance(index, pd.DatetimeIndex):
-        months = index.tz_localize(None).to_period("M")
-        return months.asfreq("Q") if is_quarterly(months) else months
-    if index.freqstr not in ("M", "Q-DEC"):
-        raise InputError(f"{what} must be by month or calendar quarter, not {index.freqstr!r}.")
-    return index
+    if isinstance(index, pd.PeriodIndex) and index.freqstr not in ("M", "Q-DEC"):
+        kinds = {"Y": "annual", "Q": "by fiscal quarter", "W": "weekly", "D": "daily"}
+        raise InputError(
+            f"{what} is {kinds.get(index.freqstr[0], 'of another frequency')}. It must be monthly "
+            f"or quarterly: by month or calendar quarter, not {index.freqstr!r}."
+        )
+    if isinstance(index, pd.PeriodIndex):
+        _refuse_other_frequencies(index, what)
+        return index
+    months = index.tz_localize(None).to_period("M")
+    if is_quarterly(months):
+        _refuse_fiscal_quarters(index, what)
+        return months.asfreq("Q")
+    if index.is_unique and len(index) >= 2 * months.nunique() > 2:
+        raise InputError(f"{what} has several dates in a month. It must be monthly or quarterly.")
+    _refuse_other_frequencies(months, what)
+    return months
+
+
+def _refuse_other_frequencies(periods: pd.PeriodIndex, what: str) -> None:
+    """Evenly spaced rows have no gaps. They are another frequency."""
+    steps = np.diff(np.unique(periods.asi8))
+    if len(steps) > 1 and (step := int(np.gcd.reduce(steps))) > 1 and step == steps.min():
+        months = step * 12 // periods_per_year(periods)
+        kind = "is annual" if months == 12 else f"has a row every {months} months"
+        advice = " Give quarters an index of quarters." * (months == 3)
+        raise InputError(f"{what} {kind}. It must be monthly or quarterly.{advice}")
+
+
+def _refuse_fiscal_quarters(dates: pd.DatetimeIndex, what: str) -> None:
+    """A calendar quarter may be dated by its first day, its middle or its last month."""
+    first = dates.min()
+    place, starts_a_month = (first.month - 1) % 3, first.day == 1
+    starts_a_quarter = (dates.freqstr or "").startswith(("QS", "BQS"))
+    if [first.day > 20, not 10 <= first.day <= 20, starts_a_quarter][place]:
+        raise InputError(
+            f"{what} has dates such as {first.date()}, which mark fiscal quarters. X-13's calendar "
+            "effects are for calendar quarters. If these are such, give them an index of periods."
+        )
+    if place == 2 and starts_a_month:
+        warnings.warn(
+            f"{what} has dates such as {first.date()}, which we take for the last month of a "
+            "calendar quarter. They could be the first of a fiscal one. Give an index of periods.",
+            stacklevel=2,
+        )
 
 
 def is_quarterly(months: pd.PeriodIndex) -> bool:

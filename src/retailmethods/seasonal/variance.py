@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 from retailmethods.errors import InputError, X13Warning
 from retailmethods.seasonal.driver.calls import x13_many
 from retailmethods.seasonal.driver.fit import X13Fit
-from retailmethods.seasonal.driver.spec import words
+from retailmethods.seasonal.driver.spec import read_date, words
 from retailmethods.seasonal.filters import Floats
 from retailmethods.seasonal.linear_run import linear_run
 from retailmethods.seasonal.linearization import Linearization, linearize
 from retailmethods.seasonal.series import periods_per_year
 from retailmethods.survey.covariance import checked_covariance, on_months, replicate_covariance
 
-_MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+# A regressor that leaves less than this share of itself in the irregular leaves only rounding.
+_NO_TRACE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ def adjusted_variance(
     robust: bool = False,
     level: Literal["adjusted", "trend"] = "adjusted",
     linearization: Linearization | None = None,
+    keep_outliers: bool = False,
 ) -> AdjustedVariance:
     r"""Estimate the covariance of the adjusted series around the true one, trend and irregular.
 
@@ -68,6 +70,10 @@ def adjusted_variance(
     where :math:`r = Ry`. Unless the fit is additive, this is done in logs: :math:`\Sigma` is first
     divided by the series on both sides, and the result multiplied by the ``level``. It assumes
     that the irregular is white noise and that the filters have no bias.
+
+    An outlier that has its own regressor is not noise, but X-11 puts it back in the irregular. So
+    each such regressor's trace is first projected out of :math:`\Delta R`. For an additive outlier
+    that leaves out one month. The source does not do this.
 
     Parameters
     ----------
@@ -82,6 +88,8 @@ def adjusted_variance(
         The series that turns a variance in logs into one in the original units.
     linearization : Linearization, optional
         The result of :func:`linearize` for this fit, if you already have it.
+    keep_outliers : bool
+        Use the source's formula as printed. One large outlier then widens every month's interval.
 
     Raises
     ------
@@ -94,14 +102,16 @@ def adjusted_variance(
     months = linear.adjusted.index
     if linearization and linearization.choices != linear_run(fit).choices:
         raise InputError("That linearization belongs to another fit.")
-    sampling = checked_covariance(covariance, months).to_numpy()
+    sampling = checked_covariance(covariance, months, beside=fit.given).to_numpy()
     W, R, y = linear.adjusted.to_numpy(), linear.irregular.to_numpy(), fit.series[months].to_numpy()
     scale = np.ones((1, 1))
     if linear.logs:
         sampling = sampling / np.outer(y, y)
         scale = np.outer(getattr(fit, level), getattr(fit, level))
 
-    kept = R * _robust_weights(fit)[:, None] if robust else R
+    kept = R * _robust_weights(fit, keep_outliers)[:, None] if robust else R
+    if not keep_outliers:
+        kept = _without_regressors(kept, fit, months)
     excess = np.sum((kept @ _without_priors(fit, linear.logs)) ** 2) - np.sum(
         kept @ sampling * kept
     )
@@ -148,9 +158,26 @@ def _without_priors(fit: X13Fit, logs: bool) -> Floats:
     return np.log(series) if logs else series
 
 
-def _robust_weights(fit: X13Fit) -> Floats:
+def _without_regressors(R: Floats, fit: X13Fit, months: pd.Index) -> Floats:
+    """Change the irregular's matrix so that no regressor's effect can reach it."""
+    table = fit.coefficients
+    table = table[~table["group"].isin(["AR", "MA", "Constant"])]
+    # An estimated calendar effect never does, so most fits need no second run for their matrix.
+    suspect = table.index.astype(str).str.match(r"(?i)[a-z]{2,3}\d{4}\.") | table["fixed"]
+    if not (suspect | table["group"].str.startswith("User")).any():
+        return R
+    regressors = (
+        pd.DataFrame(fit.table("rmx")).loc[months].drop(columns="Constant", errors="ignore")
+    )
+    X = regressors.to_numpy()
+    shapes, sizes, _ = np.linalg.svd(R @ X / np.linalg.norm(X, axis=0).clip(1e-300), False)
+    traces = shapes[:, sizes > _NO_TRACE]
+    return R - traces @ (traces.T @ R)
+
+
+def _robust_weights(fit: X13Fit, keep_outliers: bool) -> Floats:
     weights = fit.table("c17").loc[fit.adjusted.index]
-    if {"ao", "ls", "tc"} & set(
+    if keep_outliers and {"ao", "ls", "tc"} & set(
         words(fit.freeze(check=False).get("regression", {}).get("usertype"))
     ):
         warnings.warn(
@@ -159,13 +186,7 @@ def _robust_weights(fit: X13Fit) -> Floats:
             X13Warning,
             stacklevel=3,
         )
-    outliers = {_outlier_date(str(name)) for name in fit.outliers.index}
-    monthly = periods_per_year(weights.index) == 12
-    dates = [(when.year, when.month if monthly else when.quarter) for when in weights.index]
-    return np.where([date in outliers for date in dates], 0.0, weights)
-
-
-def _outlier_date(name: str) -> tuple[int, int]:
-    """The program repeats a date as it was typed: AO2020.Mar, AO2020.3 or AO2020.03."""
-    year, _, period = name.lower().lstrip("aolstc").partition(".")
-    return int(year), int(period) if period.isdigit() else _MONTH_NAMES.index(period) + 1
+    # The program repeats a date as it was typed: AO2020.Mar, AO2020.3 or AO2020.03.
+    period = periods_per_year(weights.index)
+    dates = [read_date(str(name).lower().lstrip("aolstc"), period) for name in fit.outliers.index]
+    return np.where(weights.index.isin(dates), 0.0, weights)

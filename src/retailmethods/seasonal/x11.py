@@ -14,7 +14,12 @@ from retailmethods.seasonal.filters import (
     moving_average,
     seasonal_matrix,
 )
-from retailmethods.seasonal.series import checked_series, periods_per_year, require_positive
+from retailmethods.seasonal.series import (
+    checked_series,
+    periods_per_year,
+    require_positive,
+    without_blank_ends,
+)
 
 
 @dataclass(frozen=True)
@@ -95,7 +100,7 @@ def x11_decompose(
     """
     if mode not in ("add", "logadd"):
         raise InputError(f"Only the modes 'add' and 'logadd' are linear, not {mode!r}.")
-    series = checked_series(series)
+    series = checked_series(without_blank_ends(series))
     period, n = periods_per_year(series.index), len(series)
     matrices = x11_matrices(n, period=period, seasonalma=seasonalma, trendma=trendma)
     y = series.to_numpy()

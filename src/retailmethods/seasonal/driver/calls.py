@@ -16,7 +16,7 @@ from retailmethods.parallel import run_programs, worker_count
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.driver.job import Job, make_job
 from retailmethods.seasonal.driver.outcome import accepted_fit
-from retailmethods.seasonal.driver.program import find_program, run_batch
+from retailmethods.seasonal.driver.program import find_program, run_batch, run_with_diagnostics
 from retailmethods.seasonal.driver.spec import Specs, normalised, words
 
 #: What a call with no specs does.
@@ -45,14 +45,15 @@ def x13(series: pd.Series | None = None, /, *, timeout: float = TIMEOUT, **specs
     factors a Series in ``transform={"data": factors, "mode": "ratio"}``. Both must reach the end
     of the forecasts.
 
-    With no specs, the transformation, trading day, Easter, orders and outliers are all automatic,
-    and X-11 adjusts.
+    With no specs but ``series`` and ``metadata``, the transformation, trading day, Easter, orders
+    and outliers are all automatic, and X-11 adjusts.
 
     Parameters
     ----------
     series : Series
-        On an index of periods or dates. A missing value is an error, unless you ask the program
-        to estimate it with ``series={"missingcode": -99999}``.
+        On an index of periods or dates. Missing values at the ends are trimmed, with a note. Any
+        other in the span is an error, unless you ask the program to estimate it with
+        ``series={"missingcode": -99999}``.
     timeout : float
         Seconds after which the run is stopped.
 
@@ -188,7 +189,8 @@ def x13_composite(
 def _specs(specs: Mapping[str, Any]) -> Specs:
     if "composite" in specs:
         raise InputError("The composite spec goes in x13_composite(..., total={'composite': ...}).")
-    return normalised(specs or AUTOMATIC)
+    chooses_a_model = any(name.lower() not in ("series", "metadata") for name in specs)
+    return normalised(specs if chooses_a_model else {**AUTOMATIC, **specs})
 
 
 def _named_specs(
@@ -212,27 +214,28 @@ def _checked_timeout(timeout: float) -> float:
     return timeout
 
 
-def _run_one(program: Path, timeout: float, series: Any, specs: Specs) -> X13Fit:
+def _run_one(
+    program: Path, timeout: float, series: Any, specs: Specs, printout: bool = False
+) -> X13Fit:
     job = make_job(series, specs)
-    (output,) = run_batch(program, [job], timeout)
-    return accepted_fit(job, output, partial(_run_one, program, timeout, job.series))
+    (output,) = run_with_diagnostics(program, [job], timeout, printout=printout)
+    return accepted_fit(job, output, partial(_run_one, program, timeout, job.given))
 
 
 def _run_many(
     program: Path, timeout: float, diagnostics: bool, jobs: Sequence[Job]
 ) -> list[X13Fit | InputError]:
     results: list[X13Fit | InputError] = []
-    # Only the diagnostics show that pickmdl found no model.
-    outputs = run_batch(
-        program, jobs, timeout, diagnostics=diagnostics or "pickmdl" in jobs[0].specs
-    )
+    # Only the diagnostics show that pickmdl found no model, or that SEATS changed it.
+    needed = not jobs[0].specs.keys().isdisjoint({"pickmdl", "seats"})
+    outputs = run_batch(program, jobs, timeout, diagnostics=diagnostics or needed)
     for job, output in zip(jobs, outputs, strict=True):
-        rerun = partial(_run_one, program, timeout, job.series)
+        rerun = partial(_run_one, program, timeout, job.given)
         try:
             try:
                 results.append(accepted_fit(job, output, rerun))
             except X13Error:
-                if len(jobs) == 1:
+                if len(jobs) == 1 and not output.crashed:
                     raise
                 # One series' crash ends its whole batch, so a failure gets a run of its own.
                 results.append(rerun(job.specs))
@@ -242,10 +245,12 @@ def _run_many(
 
 
 def _run_composite(
-    program: Path, timeout: float, parts: dict[Hashable, Job], specs: Specs
+    program: Path, timeout: float, parts: dict[Hashable, Job], specs: Specs, printout: bool = False
 ) -> X13Fit:
     job = make_job(_combined(list(parts.values())), specs)
-    *outputs, last = run_batch(program, [*parts.values(), job], timeout)
+    *outputs, last = run_with_diagnostics(
+        program, [*parts.values(), job], timeout, printout=printout
+    )
     rerun = partial(_run_composite, program, timeout, parts)
     said: list[str] = []
     for (name, part), output in zip(parts.items(), outputs, strict=True):

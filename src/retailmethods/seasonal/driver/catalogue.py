@@ -36,7 +36,7 @@ TABLES = {spec: frozenset(codes.split()) for spec, codes in _TABLES.items()}
 #: Saved on every run. Any other table is fetched by a second run when it is asked for.
 ALWAYS_SAVED = {
     "x11": ["d10", "d11", "d12", "d13"],
-    "seats": ["s10", "s11", "s12", "s13"],
+    "seats": ["s10", "s11", "s12", "s13", "s14"],
     "composite": ["isa"],
     "estimate": ["est"],
 }

@@ -1,21 +1,27 @@
 """The result of one run, with small accessors for its tables and diagnostics."""
 
 import re
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import X13Error, listed
+from retailmethods.errors import X13Error, X13Warning, listed
 from retailmethods.seasonal.driver import catalogue
+from retailmethods.seasonal.driver.dated_inputs import has_model
 from retailmethods.seasonal.driver.freezing import OUTLIER, frozen_specs
-from retailmethods.seasonal.driver.job import Job, has_model
+from retailmethods.seasonal.driver.job import Job
 from retailmethods.seasonal.driver.messages import plain_text
-from retailmethods.seasonal.driver.spec import Specs, normalised, words
+from retailmethods.seasonal.driver.spec import Specs, changed, normalised, words
+from retailmethods.seasonal.driver.summary import Summary, summary_facts
 from retailmethods.seasonal.driver.tables import parse_coefficients, parse_keys, parse_table
+from retailmethods.seasonal.driver.writing import write_spec
 
 _QS_SERIES = {
     "ori": "original",
@@ -28,7 +34,7 @@ _QS_SERIES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class X13Fit:
     """A finished run of X-13ARIMA-SEATS.
 
@@ -42,11 +48,11 @@ class X13Fit:
     notes: tuple[str, ...]
     _job: Job = field(repr=False)
     _files: dict[str, bytes] = field(repr=False)
-    _rerun: Callable[[Specs], "X13Fit"] = field(repr=False)
+    _rerun: Callable[..., "X13Fit"] = field(repr=False)
 
     @property
     def series(self) -> pd.Series:
-        """The series that was given, on a period index."""
+        """The series that was given, on a period index, without any blanks that were trimmed."""
         return self._job.series.copy()
 
     @property
@@ -55,10 +61,16 @@ class X13Fit:
         return self._job.text
 
     @property
+    def given(self) -> pd.Series:
+        """The series exactly as it was given."""
+        return self._job.given.copy()
+
+    @cached_property
     def output(self) -> str:
-        """The program's main printout, with any tables that the ``print`` arguments name."""
-        page = self._files.get("html", b"").decode("latin-1")
-        return plain_text(page) + self._files.get("out", b"").decode("latin-1")
+        """The program's main printout. It is slow to write, so it is made by a second run."""
+        files = self._rerun(self._job.specs, printout=True)._files
+        page = files.get("html", b"").decode("latin-1")
+        return plain_text(page) + files.get("out", b"").decode("latin-1")
 
     @property
     def adjusted(self) -> pd.Series:
@@ -80,8 +92,30 @@ class X13Fit:
 
     @property
     def irregular(self) -> pd.Series:
-        """The irregular, with any additive outliers: table D13 or S13."""
-        return self._component("13", "irregular")
+        """The irregular, with any additive outliers: table D13, or S13 and any transitory, S14.
+
+        So under either method it is all that the adjusted series has besides the trend.
+        """
+        irregular = self._component("13", "irregular")
+        if not self._files.get("s14"):
+            return irregular
+        # S13 already holds the transitory if the model has regressors, and otherwise does not.
+        rest = self.adjusted - self.trend if self.additive else self.adjusted / self.trend
+        return rest.rename("irregular")
+
+    @property
+    def calendar(self) -> pd.Series:
+        """What the adjustment removes besides the seasonal: calendar effects and prior factors.
+
+        The trend, seasonal, calendar and irregular multiply, or add, back to the series.
+        """
+        series, adjusted = self.series.loc[self.adjusted.index], self.adjusted
+        rest = (
+            series - adjusted - self.seasonal
+            if self.additive
+            else series / adjusted / self.seasonal
+        )
+        return rest.rename("calendar")
 
     @cached_property
     def diagnostics(self) -> pd.Series:
@@ -138,7 +172,9 @@ class X13Fit:
             if prefix + key in self.diagnostics
         }
         if not rows:
-            raise X13Error("The program computed no QS statistics in this run.")
+            raise X13Error(
+                " ".join(["The program computed no QS statistics in this run.", *self.notes])
+            )
         index = pd.MultiIndex.from_tuples(list(rows), names=["span", "series"])
         return pd.DataFrame(list(rows.values()), index, ["statistic", "pvalue"])
 
@@ -194,6 +230,40 @@ class X13Fit:
             raise X13Error(f"These specs cannot be frozen: they differ in {listed(lost)}.")
         return specs
 
+    def refit(self, **changes: Any) -> "X13Fit":
+        """Run again with some arguments changed, as in ``refit(x11={"seasonalma": "s3x9"})``.
+
+        The other arguments stay as they were, automatic choices included. None removes an argument
+        or a whole spec. ``seats`` and ``x11`` replace each other, and so do ``arima``, ``automdl``
+        and ``pickmdl``.
+        """
+        fit = self._rerun(changed(self._job.specs, changes))
+        for message in fit.warnings:
+            warnings.warn(message, X13Warning, stacklevel=2)
+        return fit
+
+    def summary(self) -> Summary:
+        """The choices, main diagnostics, coefficients and messages, to print or to display."""
+        adjusts = any(code in self._files for code in ("d11", "s11"))
+        periods = (self.adjusted if adjusts else self.series).index
+        facts = summary_facts(periods, self.diagnostics, self._job.specs)
+        return Summary(facts, self.coefficients, (*self.warnings, *self.notes))
+
+    def write_spec(self, path: str | PathLike[str]) -> Path:
+        """Save this run as a ``.spc`` file, with its data inside, that the program can run alone.
+
+        Any other file that the specs name is copied beside it. To save the automatic choices, write
+        the fit that ``x13(fit.series, **fit.freeze())`` gives.
+        """
+        return write_spec(self._job, Path(path).expanduser())
+
+    def __repr__(self) -> str:
+        periods, specs = self._job.series.index, ", ".join(self._job.specs)
+        return f"<X13Fit: {periods[0]} to {periods[-1]}; {specs}; {len(self.warnings)} warnings>"
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
     @property
     def _in_logs(self) -> bool:
         return "Log(y)" in (self.diagnostics.get("transform"), self.diagnostics.get("aictrans"))
@@ -205,7 +275,9 @@ class X13Fit:
 
     def _diagnostic(self, key: str, needs: str) -> Any:
         if key not in self.diagnostics:
-            raise X13Error(f"This run has no {key!r}, which needs {needs}.")
+            raise X13Error(
+                " ".join([f"This run has no {key!r}, which needs {needs}.", *self.notes])
+            )
         return self.diagnostics[key]
 
     def _component(self, number: str, name: str) -> pd.Series:

@@ -74,7 +74,7 @@ def _freeze_regression(specs: Specs, diagnostics: pd.Series, coefficients: pd.Da
     variables = list(filter(kept, listed))
     unchanged = len(variables) == len(listed)
     if diagnostics.get("aictest.td", "no") != "no":
-        variables += [v for v in listed if v.startswith("td")] or [diagnostics["aictest.td"]]
+        variables += [diagnostics["aictest.td"].lower()]
     variables += [name for group, name in _LENGTHS.items() if name in tested and group in groups]
     for name, user in zip(names, own, strict=True):
         stem, bracket, window = name.partition("[")

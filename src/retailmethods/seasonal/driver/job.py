@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,13 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
-from retailmethods.seasonal.driver.catalogue import ALWAYS_SAVED, MODEL_SPECS
+from retailmethods.seasonal.driver.catalogue import ALWAYS_SAVED
+from retailmethods.seasonal.driver.dated_inputs import (
+    attach_dated_inputs,
+    has_model,
+    horizon_of,
+    span_of,
+)
 from retailmethods.seasonal.driver.spec import (
     Specs,
     date_text,
@@ -18,7 +24,12 @@ from retailmethods.seasonal.driver.spec import (
     with_written_dates,
     words,
 )
-from retailmethods.seasonal.series import checked_series, periods_per_year, require_positive
+from retailmethods.seasonal.series import (
+    checked_series,
+    periods_per_year,
+    require_positive,
+    without_blank_ends,
+)
 
 FEWEST_YEARS, MOST_YEARS = 3, 85
 # The program accepts more than these, and then X-11 crashes or SEATS gives up.
@@ -39,6 +50,8 @@ class Job:
     files: dict[str, bytes]
     scale: float  # the series was divided by this
     regressor_names: dict[str, Hashable]  # the caller's name for each name in the spec
+    given: pd.Series = field(default_factory=pd.Series)  # the series, before sorting and trimming
+    inline: Specs = field(default_factory=dict)  # the specs in full, with the data inside them
 
     @property
     def shape(self) -> Hashable:
@@ -51,27 +64,26 @@ class Job:
         return periods_per_year(self.series.index), *arguments
 
 
-def has_model(specs: Specs) -> bool:
-    return not MODEL_SPECS.isdisjoint(specs) or "seats" in specs
-
-
-def make_job(series: pd.Series, specs: Specs) -> Job:
+def make_job(given: pd.Series, specs: Specs) -> Job:
     options = specs.get("series", {})
-    if given := [name for name in _SET_FROM_THE_SERIES if name in options]:
-        raise InputError(f"The series spec takes {listed(given)} from the series itself.")
-    series = checked_series(series, allow_missing="missingcode" in options)
-    if "missingcode" in options:
-        series = series.mask(series == options["missingcode"])
+    if taken := [name for name in _SET_FROM_THE_SERIES if name in options]:
+        raise InputError(f"The series spec takes {listed(taken)} from the series itself.")
+    series = checked_series(given, allow_missing=True)
     full = with_written_dates(specs, series.index[0].freqstr)
     options = full.get("series", {})
-    horizon = _horizon(series, full)
+    if "missingcode" in options:
+        series = series.mask(series == options["missingcode"])
+    else:
+        series = _without_unused_blanks(series, full)
+    horizon = horizon_of(series.index, full)
     _check_length(series, horizon, full)
     _check_signs(series, full)
 
     files = _copy_named_files(full)
     scale = _scale(series, full)
+    arrays, names = attach_dated_inputs(full, horizon, given)
     if "composite" not in full:
-        values = series.to_numpy() / scale
+        arrays["series"] = values = series.to_numpy() / scale
         # Left to itself, the program drops zeros at the ends and takes -99999 for a gap.
         safeguards: dict[str, Any] = {}
         if values[0] == 0 or values[-1] == 0:
@@ -80,28 +92,35 @@ def make_job(series: pd.Series, specs: Specs) -> Job:
             safeguards["missingcode"] = UNUSED_MISSING_CODE
         if "missingcode" in options:
             values[np.isnan(values)] = options["missingcode"]
-        files["series.dat"] = _data(values)
         dates = {"start": date_text(series.index[0]), "period": periods_per_year(series.index)}
-        full["series"] = {"file": "series.dat", **dates, **safeguards, **options}
-    names = _attach_dated_inputs(full, horizon, files)
+        full["series"] = {**dates, **safeguards, **options}
+    for spec in full.keys() & {"regression", "x11regression", "transform"}:
+        # Undated values start with the series as it was given, which trimming must not shift.
+        if "data" in full[spec] and len(series) < len(given):
+            first = checked_series(given, allow_missing=True).index[0]
+            full[spec].setdefault("start", date_text(first))
 
     if has_model(full):
         full.setdefault("estimate", {})
     for spec in ALWAYS_SAVED.keys() & full.keys():
         full[spec]["save"] = list(dict.fromkeys(ALWAYS_SAVED[spec] + words(full[spec].get("save"))))
-    return Job(series, specs, spec_text(full), files, scale, names)
+    inline = full | {spec: full[spec] | {"data": x.ravel()} for spec, x in arrays.items()}
+    for spec, values in arrays.items():
+        files[f"{spec}.dat"], full[spec] = _data(values), {"file": f"{spec}.dat", **full[spec]}
+    return Job(series, specs, spec_text(full), files, scale, names, given.copy(), inline)
 
 
-def _horizon(series: pd.Series, specs: Specs) -> pd.PeriodIndex:
-    """The series' periods, with its backcasts and forecasts."""
-    period, forecast = periods_per_year(series.index), specs.get("forecast", {})
-    usual = period if has_model(specs) and ("x11" in specs or "forecast" in specs) else 0
-    try:
-        lead, back = int(forecast.get("maxlead", usual)), int(forecast.get("maxback", 0))
-    except (TypeError, ValueError):
-        raise InputError("The forecast spec's maxlead and maxback are whole numbers.") from None
-    lead = max(lead, 3 * period) if "seats" in specs else lead
-    return pd.period_range(series.index[0] - max(back, 0), series.index[-1] + max(lead, 0))
+def _without_unused_blanks(series: pd.Series, specs: Specs) -> pd.Series:
+    """Drop blanks at the ends, and whatever a blank outside the span cuts off from it."""
+    if not series.hasnans:
+        return series
+    first, last = span_of(series.index, specs)
+    blank = series.index[series.isna()]
+    if first and (blank < first).any():
+        series = series.loc[blank[blank < first].max() :]
+    if last and (blank > last).any():
+        series = series.loc[: blank[blank > last].min()]
+    return checked_series(without_blank_ends(series))
 
 
 def _check_length(series: pd.Series, horizon: pd.PeriodIndex, specs: Specs) -> None:
@@ -111,17 +130,19 @@ def _check_length(series: pd.Series, horizon: pd.PeriodIndex, specs: Specs) -> N
             f"The series is too short: it has {len(series)} values, and X-13 needs at least "
             f"{FEWEST_YEARS} years, which is {FEWEST_YEARS * period}."
         )
+    inside = int(horizon.isin(series.index).sum())
     for method, most in MOST_VALUES.items():
         if method in specs and len(horizon) > most:
             raise InputError(
-                f"The series is too long: it has {len(series):,} values, and {method} takes at "
-                f"most {most}, including {len(horizon) - len(series)} forecasts. "
+                f"The series is too long: it has {inside:,} values, and {method} takes at "
+                f"most {most}, including {len(horizon) - inside} forecasts. "
                 "Drop the earliest years."
             )
-    if horizon[-1].year - horizon[0].year >= MOST_YEARS:
+    first, last = min(horizon[0], series.index[0]), max(horizon[-1], series.index[-1])
+    if last.year - first.year >= MOST_YEARS:
         raise InputError(
-            f"The series is too long: with its forecasts it runs from {horizon[0]} to "
-            f"{horizon[-1]}, and X-13 takes at most {MOST_YEARS} calendar years, which is "
+            f"The series is too long: with its forecasts it runs from {first} to "
+            f"{last}, and X-13 takes at most {MOST_YEARS} calendar years, which is "
             f"{MOST_YEARS * period} values. Drop the earliest years."
         )
 
@@ -170,44 +191,3 @@ def _copy_named_files(specs: Specs) -> dict[str, bytes]:
                 raise InputError(f"Cannot read {spec}[{key!r}]: {error}.") from None
             arguments[key] = f"{spec}-{key}.dat"
     return files
-
-
-def _attach_dated_inputs(
-    specs: Specs, horizon: pd.PeriodIndex, files: dict[str, bytes]
-) -> dict[str, Hashable]:
-    """Write user regressors and prior factors that came as pandas objects."""
-    names: dict[str, Hashable] = {}
-    for spec, key in [("regression", "user"), ("x11regression", "user"), ("transform", "data")]:
-        given = specs.get(spec, {}).get(key)
-        if not isinstance(given, pd.Series | pd.DataFrame):
-            continue
-        if key == "data" and "mode" not in specs[spec]:
-            # The program would take factors near 1 for percentages.
-            raise InputError("Prior factors need a mode in transform: ratio, percent or diff.")
-        table = given.to_frame(given.name or key) if isinstance(given, pd.Series) else given
-        if table.columns.empty or table.columns.has_duplicates:
-            raise InputError(f"{spec}[{key!r}] needs one or more columns with different names.")
-        columns = [
-            _covering(column, f"{name!r} in {spec}", horizon) for name, column in table.items()
-        ]
-        files[f"{spec}.dat"] = _data(np.column_stack(columns))
-        del specs[spec][key]
-        specs[spec] |= {"file": f"{spec}.dat", "start": date_text(horizon[0])}
-        if key == "user":
-            # The caller's names stay out of the spec, where many of them would be illegal.
-            own = {f"user{len(names) + k}": name for k, name in enumerate(table.columns, 1)}
-            specs[spec]["user"], names = list(own), names | own
-    return names
-
-
-def _covering(column: pd.Series, what: str, horizon: pd.PeriodIndex) -> np.ndarray:
-    column = checked_series(column, what, allow_missing=True)
-    if periods_per_year(column.index) != periods_per_year(horizon):
-        raise InputError(f"{what} does not have the same frequency as the series.")
-    values = column.reindex(horizon)
-    if values.hasnans:
-        raise InputError(
-            f"{what} has no value for {listed(horizon[values.isna()])}. It must cover the whole "
-            f"series and run until its forecasts end: {horizon[0]} to {horizon[-1]}."
-        )
-    return values.to_numpy()

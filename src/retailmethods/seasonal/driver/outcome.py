@@ -8,11 +8,12 @@ from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.driver.job import Job
 from retailmethods.seasonal.driver.messages import read_messages
 from retailmethods.seasonal.driver.program import Output
-from retailmethods.seasonal.driver.spec import Specs, words
+from retailmethods.seasonal.driver.spec import words
+from retailmethods.seasonal.driver.tables import parse_keys
 
 
 def accepted_fit(
-    job: Job, output: Output, rerun: Callable[[Specs], X13Fit], earlier: Sequence[str] = ()
+    job: Job, output: Output, rerun: Callable[..., X13Fit], earlier: Sequence[str] = ()
 ) -> X13Fit:
     """Accept a run only on positive evidence, because the program exits with 0 on errors."""
     messages = read_messages(output)
@@ -35,7 +36,28 @@ def accepted_fit(
     if b"arimamdl: none" in output.files.get("udg", b""):
         # The program says this only in its main printout.
         earlier = [*earlier, "pickmdl accepted none of its models, so no regARIMA model was used."]
+    if "seats" in job.specs:
+        found = parse_keys(output.files.get("udg", b""))
+        if _orders(used := found.get("seatsmdl", "")) not in (
+            [],
+            _orders(found.get("arimamdl", "")),
+        ):
+            earlier = [
+                *earlier,
+                f"SEATS could not use the model {found['arimamdl']}, so the components come "
+                f"from {used}.",
+            ]
     notes = messages.notes
+    if output.cut_short:
+        notes += (
+            "The program crashed while writing its diagnostics, so it was run again without them. "
+            "The tables are whole, but the later diagnostics are missing.",
+        )
+    if len(job.series) < len(job.given):
+        notes += (
+            f"Missing values were trimmed, which leaves the series from {job.series.index[0]} to "
+            f"{job.series.index[-1]}.",
+        )
     if job.scale != 1:
         notes += (
             f"The series was divided by {job.scale:g} for the program. Components, forecasts and "
@@ -43,6 +65,12 @@ def accepted_fit(
         )
     said = (*earlier, *(_explained(job, warning) for warning in messages.warnings))
     return X13Fit(said, notes, job, output.files, rerun)
+
+
+def _orders(model: object) -> list[str]:
+    """A model's orders, written so that (0 1 1) and (0 1 1)(0 0 0)12 are the same."""
+    factors = [" ".join(f.replace(",", " ").split()) for f in re.findall(r"\((.*?)\)", str(model))]
+    return factors[:1] + [factor for factor in factors[1:] if factor != "0 0 0"]
 
 
 def _not_numbers(table: bytes) -> bool:

@@ -18,7 +18,8 @@ Specs = dict[str, dict[str, Any]]
 # The program refuses lines over 133 characters, and long ones are hard to read well before that.
 LINE_WIDTH, LONGEST_WORD, LONGEST_TEXT = 78, 120, 79
 _TEXT_ARGUMENTS = {"title", "name", "umname", "format", "umformat", "file", "umfile"}
-_DATE_ARGUMENTS = {"start", "span", "modelspan", "outlierspan", "endtable", "umstart"}
+DATE_ARGUMENTS = {"start", "span", "modelspan", "outlierspan", "endtable", "umstart"}
+_MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _PERIOD = re.compile(r"\d{4}(-\d\d?|-?[qQ]\d)")
 # Anything else could end the argument, start a comment or open another spec.
 _KEYWORDS = re.compile(r"[\w .,+\-/\[\]()]+", re.ASCII)
@@ -40,6 +41,21 @@ def normalised(specs: Mapping[str, Any]) -> Specs:
             if value is not None
         }
     return result
+
+
+def changed(specs: Specs, changes: Mapping[str, Any]) -> Specs:
+    """The specs with some arguments changed. A new spec replaces any that it cannot be run with."""
+    result: dict[str, Any] = dict(specs)
+    for name, arguments in changes.items():
+        name = name.lower()
+        if isinstance(arguments, Mapping):
+            for rivals in ({"x11", "seats"}, {"arima", "automdl", "pickmdl"}):
+                result |= dict.fromkeys(
+                    rivals - {name, *map(str.lower, changes)} if name in rivals else ()
+                )
+            arguments = specs.get(name, {}) | {str(key).lower(): x for key, x in arguments.items()}
+        result[name] = arguments
+    return normalised(result)
 
 
 def words(value: object) -> list[str]:
@@ -76,7 +92,7 @@ def with_written_dates(specs: Specs, frequency: str) -> Specs:
 
     return {
         spec: {
-            name: written(value, f"{spec}[{name!r}]") if name in _DATE_ARGUMENTS else value
+            name: written(value, f"{spec}[{name!r}]") if name in DATE_ARGUMENTS else value
             for name, value in arguments.items()
         }
         for spec, arguments in specs.items()
@@ -85,6 +101,16 @@ def with_written_dates(specs: Specs, frequency: str) -> Specs:
 
 def date_text(period: pd.Period) -> str:
     return f"{period.year}.{period.quarter if period.freqstr.startswith('Q') else period.month}"
+
+
+def read_date(text: str, period: int) -> pd.Period | None:
+    """A date such as ``2020.4``, ``2020.04`` or ``2020.Apr``, or None if the text is not one."""
+    year, _, part = text.lower().partition(".")
+    named = _MONTH_NAMES.index(part) + 1 if part in _MONTH_NAMES and period == 12 else 0
+    place = int(part) if part.isdecimal() else named
+    if not (re.fullmatch(r"[1-9]\d{3}", year) and 1 <= place <= period):
+        return None
+    return pd.Period(year, "M" if period == 12 else "Q") + place - 1
 
 
 def _argument(spec: str, name: str, value: Any) -> list[str]:
@@ -124,7 +150,7 @@ def _item(value: Any, name: str, place: str, as_text: bool) -> str:
     if isinstance(value, Integral):
         return str(value)
     if isinstance(value, Real):
-        if name in _DATE_ARGUMENTS:
+        if name in DATE_ARGUMENTS:
             raise InputError(f"{place}: write {value} as text. As a number, .1 and .10 are equal.")
         if not math.isfinite(value):
             raise InputError(f"{place} holds {value}, where a finite number is needed.")

@@ -1,0 +1,99 @@
+"""Regressors for holidays that move about the calendar."""
+
+from collections.abc import Iterable
+from datetime import date
+from numbers import Number
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import InputError, listed
+from retailmethods.seasonal.series import on_periods, periods_per_year
+
+
+def holiday_regressor(
+    dates: Iterable[date | str], *, start: int, end: int, index: pd.Index, center: bool = True
+) -> pd.Series:
+    """The share of a moving holiday's window that falls in each month or quarter.
+
+    Pass it to :func:`~retailmethods.x13` as ``regression={"user": regressor, "usertype":
+    "holiday"}``. For effects before and after the day, make one regressor for each.
+
+    Parameters
+    ----------
+    dates : list of dates
+        Every occurrence, such as each Lunar New Year, Diwali or first day of Ramadan. They must
+        reach from the first year of ``index`` to its last.
+    start, end : int
+        The window's first and last days, both included, counted from the holiday. The eight days
+        before it are ``start=-8, end=-1``.
+    index : Index
+        The periods wanted. For X-13 they must reach the end of the forecasts.
+    center : bool
+        Subtract each calendar month's mean share over all the years of ``dates``. The holiday's
+        usual effect then stays in the seasonal, and the level of the series is not moved. Give
+        many years of dates, so that these means hold still when the series grows.
+
+    Returns
+    -------
+    Series
+        Named ``holiday``, in time order.
+
+    Examples
+    --------
+    >>> months = pd.period_range("2022-01", "2022-03", freq="M")
+    >>> holiday_regressor(["2022-02-01"], start=-3, end=0, index=months, center=False).tolist()
+    [0.75, 0.25, 0.0]
+    """
+    if (
+        not all(isinstance(day, int | np.integer) for day in (start, end))
+        or not -366 <= start <= end <= 366
+    ):
+        raise InputError(
+            f"start and end must be whole days within a year of the holiday, with start no later "
+            f"than end, not {start!r} and {end!r}."
+        )
+    if not isinstance(index, pd.Index):
+        raise InputError(f"index must be an index of periods or dates, not {type(index).__name__}.")
+    periods = pd.PeriodIndex(on_periods(pd.Series(0, index), "index").index)
+    days = _days(dates)
+    window = pd.DatetimeIndex(
+        np.add.outer(days.to_numpy(), np.arange(start, end + 1).astype("m8[D]")).ravel()
+    )
+    shares = window.to_period(periods.freqstr).value_counts() / (end - start + 1)
+
+    # No date in a year would otherwise read as no holiday in it.
+    first, last = days.min().year, days.max().year
+    unknown = ((periods.year < first) | (periods.year > last)) & ~periods.isin(shares.index)
+    if unknown.any():
+        raise InputError(
+            f"dates runs from {first} to {last}, so the holiday is unknown in "
+            f"{listed(periods[unknown])}."
+        )
+    if skipped := sorted(set(periods.year) & set(range(first, last)) - {*days.year, *window.year}):
+        raise InputError(f"dates has no holiday in {listed(skipped)}.")
+    regressor = shares.reindex(periods, fill_value=0).astype(float)
+    if center:
+        period = periods_per_year(periods)
+        usual = np.bincount(pd.PeriodIndex(shares.index).asi8 % period, shares, period)
+        regressor -= usual[periods.asi8 % period] / days.year.nunique()
+    return regressor.rename("holiday")
+
+
+def _days(dates: Iterable[date | str]) -> pd.DatetimeIndex:
+    days = []
+    for given in [dates] if isinstance(dates, str | date) else dates:
+        try:
+            if isinstance(given, Number) or pd.isna(given):
+                raise ValueError
+            # Only the year-first form, since 01/02/2022 could be either of two days.
+            day = date.fromisoformat(given.strip()) if isinstance(given, str) else given
+            days.append(pd.Timestamp(day).tz_localize(None).normalize())
+        except (ValueError, TypeError):
+            raise InputError(f"dates holds {given!r}. Write a date like '2022-02-01'.") from None
+    if not days:
+        raise InputError("dates is empty.")
+    found = pd.DatetimeIndex(days)
+    if found.has_duplicates:
+        raise InputError(f"dates holds {listed(found[found.duplicated()].date)} more than once.")
+    return found

@@ -1,0 +1,1 @@
+"""Read the spec files in which an office keeps its models."""
