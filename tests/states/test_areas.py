@@ -162,6 +162,8 @@ def test_each_land_mass_has_a_level_of_its_own():
         (lambda f, s: (f.assign(naics=list("xxxxy")), s, {}), "'y' has no sampled firm"),
         (lambda f, s: (f, s.assign(now=-1), {}), "'now' is negative"),
         (lambda f, s: (f, s.assign(h=[1, 2, 3]), {}), "Stratum 2, 3: it has one sampled unit"),
+        (lambda f, s: (f, s.assign(now=[1, None, None]), {}), "'b', 'c' has blank sales"),
+        (lambda f, s: (f, s.assign(then=0), {"method": "composite"}), "no previous sales"),
         (lambda f, s: (f, s, {"method": "best"}), "method must be one of"),
         (lambda f, s: (f, s, {"neighbors": f}), "two columns"),
         (lambda f, s: (f, s, {"neighbors": pd.DataFrame([["N", None]])}), "has a blank in row 0"),
@@ -179,3 +181,9 @@ def test_weights_that_do_not_represent_the_frame_are_reported(country):
     frame, sample, _ = country()
     with pytest.warns(UserWarning, match="The weights add up to .* but the frame has"):
         run(frame, sample[::2], "top_down")
+
+
+def test_an_area_typed_in_two_ways_is_reported(five):
+    frame, sample = five
+    with pytest.warns(UserWarning, match="'S', 's ' are spelt almost alike"):
+        run(frame.assign(area=["N", "S", "N", "S", "s "]), sample, "top_down")

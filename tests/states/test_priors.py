@@ -66,3 +66,10 @@ def test_the_icar_basis():
         np.testing.assert_allclose(covariance[island], covariance.index == island, atol=1e-10)
     with pytest.raises(InputError, match="symmetric"):
         icar_basis(pd.DataFrame([[0, 1], [0, 0]]))
+
+
+@pytest.mark.parametrize("column", ["z", "x", "state"])
+def test_reml_refuses_a_blank(stores, column):
+    stores[column] = stores[column].mask(stores.index == 3)
+    with pytest.raises(InputError, match=r"no blanks|label for every row"):
+        reml(stores["z"], stores[["x"]].assign(one=1), [stores["state"]])

@@ -64,7 +64,9 @@ def test_the_autocorrelation_matches_r_survey_and_stops_at_one_half():
     assert found["a"] == pytest.approx(0.395845752034)  # from reference.R
     assert lag12_correlation(firms, 0 * sales + k, **design).tolist() == pytest.approx([0.5, 0.5])
     with pytest.raises(InputError, match="24 columns"):
-        lag12_correlation(firms, sales.iloc[:, ::-1], **design)
+        lag12_correlation(firms, sales.iloc[:, 1:], **design)
+    with pytest.raises(InputError, match="active"):
+        lag12_correlation(firms, sales, **design, active=firms["weight"].where(k[:, 0] > 3) * 0)
 
 
 def test_every_estimator_adds_to_its_total(office, months):

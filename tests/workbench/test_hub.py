@@ -84,6 +84,13 @@ def test_likelihoods_that_cannot_be_compared(sales, rival, message):
         likelihood_ratio(fitted(sales, "(0 1 1)(0 1 1)"), fitted(sales, *rival))
 
 
+@pytest.mark.parametrize("option", ["span", "modelspan"])
+def test_likelihoods_of_different_spans_cannot_be_compared(sales, option):
+    larger = fitted(sales, "(2 1 1)(0 1 1)").refit(series={option: [sales.index[12], None]})
+    with pytest.raises(InputError, match="span"):
+        likelihood_ratio(fitted(sales, "(0 1 1)(0 1 1)"), larger)
+
+
 def test_the_forecast_race_matches_a_t_test_and_a_hac_regression():
     source = Simulator(60, seed=0)
     first, second = source.sarima(ma=[-0.5]), source.sarima(ma=[-0.5], sd=1.3)

@@ -21,8 +21,11 @@ from retailmethods.states import (
     payroll_year,
     recommended_estimates,
     screen_third_party,
+    state_release,
+    top_down,
 )
 from retailmethods.states.area_totals import design_covariance
+from retailmethods.states.change import levels_and_changes, top_down_alone
 
 SIZES = ["Largest 10", "Middle 21", "Smallest 20"]
 
@@ -134,10 +137,28 @@ class Office:
             **options,
         )
 
+    def top_down(self, month: pd.Period, latest: int) -> pd.DataFrame:
+        """The top-down estimate, benchmarked as the others are, and its change on the year."""
+        month, tables = pd.Period(month, "M"), []
+        for when in (month, month - 12):
+            table = top_down(self.frame(when, latest), self.national(when))
+            factor = self.published(when, latest) / table["estimate"].groupby("subsector").sum()
+            tables.append(top_down_alone(table, factor))
+        return levels_and_changes(tables[0], tables[1], self.correlation(month))
+
+    def composite(self, month: pd.Period, latest: int, **options: Any) -> pd.DataFrame:
+        """The same for the composite, with its ``phi``, ``direct_share`` and ``grade``."""
+        month = pd.Period(month, "M")
+        now, before = (self.estimate(when, latest, **options) for when in (month, month - 12))
+        release = state_release(now, before, self.correlation(month))
+        cells = release.rename_axis(["subsector", "state"]).loc[now.table.index]
+        kept = ["estimate", "se", "change", "change_se", "phi", "direct_share", "grade"]
+        return cells.assign(se=cells["variance"] ** 0.5)[[*kept, "failed_fit"]]
+
     def recommended(
         self, month: pd.Period, latest: int, *, feeds: bool = True, **options: Any
     ) -> pd.DataFrame:
-        """The book's own estimate of a month, and of its change on the year."""
+        """The same for the book's own estimator."""
         month = pd.Period(month, "M")
         months = {"current": month, "previous": month - 12}
         returns = pd.DataFrame({name: self.reported(when) for name, when in months.items()})

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from retailmethods.errors import ImputationError, listed
 from retailmethods.survey import ImputedTotal, imputed_total, survey_total
 from retailmethods.survey.columns import Floats
 
@@ -48,7 +49,13 @@ def _impute(
     firms: pd.DataFrame, sales: pd.Series, guide: pd.Series, leave: pd.Series
 ) -> ImputedTotal:
     table = firms.assign(sales=sales.mask(leave, 0), guide=guide.mask(leave, 0))
-    return imputed_total(table, current="sales", previous="guide", **_DESIGN)
+    try:
+        return imputed_total(table, current="sales", previous="guide", **_DESIGN)
+    except ImputationError:
+        raise ImputationError(
+            f"Firm {listed(table.index[table['sales'].isna()].tolist())} has blank sales, and "
+            "fewer than two firms with sales replied, so they cannot be imputed."
+        ) from None
 
 
 def _lasting_error(weight: pd.Series, now: ImputedTotal, before: ImputedTotal) -> float:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import DesignError, InputError, listed
+from retailmethods.labels import label_order
 from retailmethods.states import frames
 from retailmethods.states.area_totals import two_totals
-from retailmethods.states.change import composite_covariance, year_change
+from retailmethods.states.change import levels_and_changes, top_down_alone
 from retailmethods.states.domains import Domains
 from retailmethods.states.monthly import estimate_states
 from retailmethods.states.payroll_shares import top_down
@@ -158,7 +159,7 @@ def _read_sample(
         "population": represented if population is None else columns.numbers(sample, population),
     }
     firms = pd.DataFrame(table, frames.unique(sample.index, "sample"))
-    return firms.take(np.argsort(pd.factorize(firms.index, sort=True)[0]))
+    return firms.take(label_order(firms.index))
 
 
 def _check_firms(stores: pd.DataFrame, firms: pd.DataFrame) -> None:
@@ -227,8 +228,11 @@ def _by_the_bureau(
             {"estimate": national[month], "variance": national[f"{month}_variance"]}
         )
         if method == "top_down":
-            table = top_down(stores, survey, domains=domains, **options)
-            return table.assign(top_down_variance=table["variance"], phi=0, factor=1)
+            return top_down_alone(top_down(stores, survey, domains=domains, **options))
+        if len(idle := survey.index[survey["estimate"] == 0]):
+            raise InputError(
+                f"Industry {listed(idle)} has no {month} sales, which the composite needs."
+            )
         return estimate_states(
             stores,
             survey,
@@ -244,19 +248,12 @@ def _by_the_bureau(
     now, before = map(one_month, MONTHS, np.random.default_rng(seed).spawn(2))
     both = national["current_variance"] + national["previous_variance"]
     correlation = (national["covariance"] / both.where(both > 0)).fillna(0)
-    covariance = composite_covariance(now, before, correlation)
-    change = year_change(
-        now["estimate"], now["variance"], before["estimate"], before["variance"], covariance
-    )
+    table = levels_and_changes(now, before, correlation)
     count = stores.groupby(["naics", "state"]).size().reindex(now.index, fill_value=0)
     typical = national["current"] / stores.groupby("naics").size()
     overlooked = (count > 0) & (now["flag"] == "empty")
     flag = now["flag"].mask((now["flag"] == "") | (before["flag"] == "failed_fit"), before["flag"])
-    table = {
-        "estimate": now["estimate"],
-        "se": (now["variance"] ** 0.5).mask(overlooked, count.mul(typical, level="subsector")),
-        "change": change["change"],
-        "change_se": change["variance"] ** 0.5,
-        "flag": flag.mask(overlooked, "no_payroll"),
-    }
-    return pd.DataFrame(table)
+    return table.assign(
+        se=table["se"].mask(overlooked, count.mul(typical, level="subsector")),
+        flag=flag.mask(overlooked, "no_payroll"),
+    )

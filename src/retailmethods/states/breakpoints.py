@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from retailmethods.errors import ImputationError, InputError
+from retailmethods.labels import lined_up
 from retailmethods.survey.columns import Floats
 
 #: Each segment must hold this share of the points, and at least this many.
@@ -42,12 +43,14 @@ def find_breakpoints(
     fits a bootstrap sample from the best point so far, and then the real data from wherever that
     ended. Every second restart begins from random breakpoints instead.
     """
-    x, z = np.asarray(x, dtype=float), np.asarray(z, dtype=float)
+    x, z = (np.asarray(values, dtype=float) for values in lined_up({"x": x, "z": z}).values())
     if count not in (1, 2):
         raise InputError(f"count must be 1 or 2 breakpoints, not {count!r}.")
     if x.ndim != 1 or x.shape != z.shape or not np.isfinite(x + z).all():
         raise InputError("x and z must be finite numbers, one of each for every point.")
-    rng = np.random.default_rng(seed)
+    # One order, so that a seed resamples the same points however they arrived.
+    rng, order = np.random.default_rng(seed), np.lexsort([z, x])
+    x, z = x[order], z[order]
     best, least = _descend(x, z, np.quantile(x, np.arange(1, count + 1) / (count + 1)))
     for restart in range(restarts):
         rows = rng.integers(len(x), size=len(x))

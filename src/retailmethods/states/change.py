@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
+from retailmethods.labels import in_time_order, matched
 from retailmethods.states import frames
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats, Names
@@ -53,6 +54,35 @@ def composite_covariance(
     return (shared(now) * shared(before)).mul(correlation, level="subsector")
 
 
+def top_down_alone(table: pd.DataFrame, factor: pd.Series | float = 1.0) -> pd.DataFrame:
+    """A result of :func:`top_down` as a composite with no bottom-up part, and this ``factor``."""
+    scale = pd.Series(1.0, table.index).mul(factor, level="subsector")
+    return table.assign(
+        estimate=scale * table["estimate"],
+        variance=scale**2 * table["variance"],
+        top_down_variance=table["variance"],
+        phi=0,
+        factor=scale,
+    )
+
+
+def levels_and_changes(
+    now: pd.DataFrame, before: pd.DataFrame, correlation: pd.Series
+) -> pd.DataFrame:
+    """Each cell's ``estimate``, ``se``, ``change`` and ``change_se``, from two composites."""
+    covariance = composite_covariance(now, before, correlation)
+    change = year_change(
+        now["estimate"], now["variance"], before["estimate"], before["variance"], covariance
+    )
+    table = {
+        "estimate": now["estimate"],
+        "se": now["variance"] ** 0.5,
+        "change": change["change"],
+        "change_se": change["variance"] ** 0.5,
+    }
+    return pd.DataFrame(table)
+
+
 def correlation_months(month: pd.Period | str) -> pd.PeriodIndex:
     """The months whose :func:`lag12_correlation` the Bureau averages for a month's release.
 
@@ -82,7 +112,7 @@ def lag12_correlation(
     months, over the sum of its weights. A stratum of one unit adds no variance.
 
     There are twelve terms above the line and 24 below, so the result cannot exceed one half.
-    That is the Census Bureau's definition. Doubling it overshoots, as chapter 13 shows.
+    That is the Census Bureau's definition.
 
     Parameters
     ----------
@@ -95,22 +125,22 @@ def lag12_correlation(
     active : Series, optional
         True for the units that were sampled and active in all 24 months. The default is all.
     """
+    sales = in_time_order(matched(sales, sample.index, "sales", "sample").T).T
     months = sales.columns
     if len(months) != 24 or list(months) != list(pd.period_range(months[0], periods=24, freq="M")):
         raise InputError("sales must have 24 columns, which are consecutive monthly periods.")
-    if not sales.index.equals(sample.index) or not (
-        active is None or active.index.equals(sample.index)
-    ):
-        raise InputError("sample, sales and active must have the same rows, in the same order.")
+    throughout = np.ones(len(sample), dtype=bool)
+    if active is not None:
+        table = matched(active, sample.index, "active", "sample").to_frame("active")
+        throughout = columns.marks(table, "active")
     w, strata = columns.weights(sample, weight), columns.groups(sample, stratum)[0]
     y = np.column_stack([columns.numbers(sales, month, allow_missing=True) for month in months])
-    matched = np.ones(len(w), dtype=bool) if active is None else active.to_numpy(dtype=bool)
     sizes = np.bincount(strata)
-    fraction = np.bincount(strata, matched & ~np.isnan(y).any(axis=1)) / np.bincount(strata, w)
+    fraction = np.bincount(strata, throughout & ~np.isnan(y).any(axis=1)) / np.bincount(strata, w)
     factor = ((1 - fraction).clip(0) * sizes / np.maximum(sizes - 1, 1))[strata]
 
     def correlation(inside: Floats) -> float:
-        z = pd.DataFrame(np.nan_to_num(y) * (w * matched * inside)[:, None])
+        z = pd.DataFrame(np.nan_to_num(y) * (w * throughout * inside)[:, None])
         centred = (z - z.groupby(strata).transform("mean")).to_numpy()
         variance = factor @ (centred**2).sum(axis=1)
         covariance = factor @ (centred[:, :12] * centred[:, 12:]).sum(axis=1)

@@ -1,5 +1,6 @@
 """The cells of a release: its areas, which of them are neighbours, and its industries."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -108,6 +109,14 @@ def _require_same_spelling(on_frame: list[object], paired: list[object]) -> None
     def bare(label: object) -> str:
         return "".join(filter(str.isalnum, str(label).removesuffix(".0"))).casefold().lstrip("0")
 
+    typed = pd.Series(on_frame, dtype=object)
+    keys = typed.map(lambda label: " ".join(str(label).split()).rstrip(".").casefold())
+    if len(alike := typed[keys.duplicated(keep=False)]):
+        warnings.warn(
+            f"The frame's areas {listed(alike.tolist())} are spelt almost alike, and are treated "
+            "as different areas.",
+            stacklevel=4,
+        )
     only_paired = set(paired) - set(on_frame)
     unpaired = {bare(label): label for label in set(on_frame) - set(paired)}
     for label in paired:

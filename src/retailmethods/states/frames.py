@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
+from retailmethods.labels import matched
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats
 
@@ -47,11 +48,9 @@ def aligned(series: dict[str, pd.Series], *, unbounded: tuple[str, ...] = ()) ->
     for name, values in series.items():
         if not isinstance(values, pd.Series):
             raise InputError(f"{name} must be a pandas Series, not {type(values).__name__}.")
-        if unique(values.index, name).equals(series[first].index):
-            continue
-        if len(odd := values.index.symmetric_difference(series[first].index, sort=False)):
-            raise InputError(f"{first} and {name} must have the same labels. See {listed(odd)}.")
-    table = pd.DataFrame({name: x.reindex(series[first].index) for name, x in series.items()})
+        unique(values.index, name)
+    labels = series[first].index
+    table = pd.DataFrame({name: matched(x, labels, name, first) for name, x in series.items()})
     for name in series:
         endless = (table[name] == np.inf) & (name in unbounded)
         bounded = table[[name]].mask(endless.to_frame(), 0) if endless.any() else table

@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from retailmethods.errors import InputError
 from retailmethods.geography import adjacency
+from retailmethods.labels import matched
 
 
 def icar_basis(neighbours: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -20,6 +21,8 @@ def icar_basis(neighbours: pd.DataFrame | None = None) -> pd.DataFrame:
         The adjacency matrix :math:`A`. The default is that of the 50 states and DC.
     """
     neighbours = adjacency() if neighbours is None else neighbours
+    if set(neighbours.columns) == set(neighbours.index):
+        neighbours = matched(neighbours.T, neighbours.index, "its columns", "neighbours").T
     links = neighbours.to_numpy(dtype=float)
     if not np.array_equal(links, links.T) or not np.isin(links, [0, 1]).all() or links.trace():
         raise InputError(

@@ -16,7 +16,7 @@ from retailmethods.states.appendices import Model
 from retailmethods.states.domains import US, Domains
 from retailmethods.states.posterior import Rows
 from retailmethods.survey import columns
-from retailmethods.survey.columns import Floats, Mask
+from retailmethods.survey.columns import Floats
 
 #: Zeros up to this share of the observed establishments are dropped as outliers.
 ZERO_SHARE = 0.01
@@ -147,7 +147,7 @@ def impute_establishments(
     if acceptance is not None and not 0 < acceptance < 1:
         raise InputError(f"acceptance must lie between 0 and 1, not {acceptance!r}.")
     rows, industries = _read(frame, domains)
-    wanted = np.isnan(rows.z) | _marked(frame, redraw)
+    wanted = np.isnan(rows.z) | (redraw is not None and columns.marks(frame, redraw))
     # One order, whatever the frame's, so that a seed gives each store the same draws.
     labels = pd.factorize(frame.index, sort=True)[0]
     order = np.lexsort([labels, wanted, rows.z, rows.x, rows.industry, rows.state])
@@ -221,14 +221,6 @@ def _collect(
     scales = [name for name in drawn if name.startswith(("sigma", "alpha"))]
     values = np.hstack([drawn[name] for name in ["coefficients", "breaks", *scales]])
     return drawn, pd.DataFrame(values, index, [*line, *scales])
-
-
-def _marked(frame: pd.DataFrame, name: str | None) -> Mask:
-    if name is None:
-        return np.zeros(len(frame), dtype=bool)
-    if not (marks := columns.column(frame, name)).isin([True, False]).all():
-        raise InputError(f"Column {name!r} must be true or false in every row.")
-    return marks.to_numpy(dtype=bool)
 
 
 def _doubts(positive: Rows, rows: Rows) -> tuple[str, ...]:

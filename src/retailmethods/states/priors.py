@@ -2,13 +2,15 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from retailmethods.errors import ImputationError
+from retailmethods.errors import ImputationError, InputError
+from retailmethods.labels import lined_up
 from retailmethods.survey.columns import Codes, Floats
 
 #: The least residual standard deviation, as in the Stan programs.
@@ -41,14 +43,21 @@ def reml(response: ArrayLike, fixed: ArrayLike, groups: Sequence[ArrayLike]) -> 
     """
     from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec
 
-    z, X = np.asarray(response, dtype=float), np.asarray(fixed, dtype=float)
+    given: dict[str, Any] = {"response": response, "fixed": fixed}
+    given = lined_up(given | {f"group {k}": labels for k, labels in enumerate(groups, 1)})
+    z, X = (np.asarray(given.pop(name), dtype=float) for name in ("response", "fixed"))
+    if not (np.isfinite(z).all() and np.isfinite(X).all()):
+        raise InputError("response and fixed must be finite numbers, with no blanks.")
+    for name, labels in given.items():
+        if len(labels) != len(z) or pd.isna(np.asarray(labels)).any():
+            raise InputError(f"{name} must have a label for every row.")
     count, width = X.shape
     if count <= width or np.linalg.matrix_rank(X) < width:
         raise ImputationError("The observed payrolls vary too little to fit the regression.")
     # Orthogonal columns and a residual response keep the cross-products well conditioned.
     Q, R = np.linalg.qr(X)
     residual = z - Q @ (Q.T @ z)
-    effects = [pd.factorize(np.asarray(labels)) for labels in groups]
+    effects = [pd.factorize(np.asarray(labels)) for labels in given.values()]
     blocks = [indicators(codes, len(labels)) for codes, labels in effects if len(labels) > 1]
     shift, covariance = (
         np.zeros(width),

@@ -23,8 +23,8 @@ class Comparison:
 def likelihood_ratio(smaller: X13Fit, larger: X13Fit) -> Comparison:
     """Test whether the extra terms of a regARIMA model earn their place.
 
-    Both fits must have the same series, transformation and differencing, and the larger must have
-    every term of the smaller.
+    Both fits must have the same series, span, transformation and differencing, and the larger must
+    have every term of the smaller.
     """
     period = periods_per_year(smaller.series.index)
     one, other = (
@@ -33,14 +33,16 @@ def likelihood_ratio(smaller: X13Fit, larger: X13Fit) -> Comparison:
     transforms = [
         f.diagnostics.get("aictrans", f.diagnostics["transform"]) for f in (smaller, larger)
     ]
+    spans = [[f.diagnostics.get(key) for key in ("span", "modelspan")] for f in (smaller, larger)]
     if (
         not smaller.series.equals(larger.series)
+        or spans[0] != spans[1]
         or transforms[0] != transforms[1]
         or not np.array_equal(one, other)
     ):
         raise InputError(
-            "The fits differ in their series, transformation or differencing, so their likelihoods "
-            "cannot be compared. Compare their forecasts."
+            "The fits differ in their series, span, transformation or differencing, so their "
+            "likelihoods cannot be compared. Compare their forecasts."
         )
     small, large = (set(f.coefficients.index[~f.coefficients["fixed"]]) for f in (smaller, larger))
     if not small < large:

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import argrelextrema, hilbert
 
 from retailmethods.errors import InputError
-from retailmethods.seasonal.series import checked_series
+from retailmethods.seasonal.series import checked_series, on_periods
 from retailmethods.survey.columns import Floats
 
 SIFTS, MOST_MODES, FEWEST_PERIODS = 10, 12, 24
@@ -62,6 +62,7 @@ def time_frequency(modes: pd.DataFrame, *, bins: int = 50) -> pd.DataFrame:
 
     A noisy mode can have a frequency outside that range, which goes in the nearest bin.
     """
+    modes = on_periods(modes, "modes")
     edges, grid = np.linspace(0, 0.5, bins + 1), np.zeros((bins, len(modes)))
     for _, mode in modes.drop(columns="residue", errors="ignore").items():
         local = instantaneous(mode)
