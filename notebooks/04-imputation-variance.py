@@ -41,6 +41,7 @@ from retailmethods import impute, imputed_total, run_tasks, survey_total
 from retailmethods.course import page
 from retailmethods.course.cases import INDUSTRIES
 from retailmethods.course.checks import SelfCheck
+from retailmethods.course.coverage import verdicts
 from retailmethods.course.own_survey import own_survey
 from retailmethods.economy import Economy, Register, draw_sample, stratify
 
@@ -304,9 +305,13 @@ def covers(error, variances):
     return (1.645 * np.sqrt(variances)).ge(np.abs(error), axis=0)
 
 
+# %% [markdown]
+# We call a 90% interval **sound** if it covers between 87% and 93% of the time. But a simulated coverage is itself an estimate. So we give a verdict only when it lies at least two of its standard errors inside that band, or outside it.
+
 # %%
 error, variances = trials(gentle, rate)
 hits = covers(error, variances)
+verdict = verdicts(hits.mean(), hits.sem(), 0.87, 0.93)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fair = pd.DataFrame(
@@ -314,6 +319,7 @@ fair = pd.DataFrame(
         "Mean variance / true MSE": variances.mean() / np.mean(error**2),
         "Coverage": hits.mean(),
         "Its standard error": hits.sem(),
+        "Verdict": verdict,
     }
 )
 page.table(
@@ -328,9 +334,7 @@ page.table(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 coverage = fair["Coverage"]
-band = "inside" if 0.87 <= coverage["Kim–Rao"] <= 0.93 else "outside"
-page.say(f"""We call a 90% interval sound if it covers between 87% and 93% of the time. The Kim–Rao
-interval covers {coverage["Kim–Rao"]:.1%}, which is {band} that band. The naive variance is only
+page.say(f"""The Kim–Rao interval covers {coverage["Kim–Rao"]:.1%}. The naive variance is only
 {fair.iloc[0, 0]:.0%} of the true mean squared error, and its interval covers
 {coverage["Naive"]:.1%}.
 
@@ -403,19 +407,28 @@ on_economy["Nonresponse part"] = [
     1 - v["Sampling part only"].mean() / v["Kim–Rao"].mean()
     for _, v in outcomes.values()
 ]
-on_economy = on_economy.sort_values("Largest firm's share").round(2)
+on_economy = on_economy.sort_values("Largest firm's share")
+noise = pd.DataFrame({name: covers(*run).sem() for name, run in outcomes.items()}).T
+on_economy["Verdict on Kim–Rao"] = verdicts(
+    on_economy["Kim–Rao"], noise["Kim–Rao"], 0.87, 0.93
+)
 page.table(
-    on_economy[["Largest firm's share", "Nonresponse part", *hits.columns]],
+    on_economy[
+        [
+            "Largest firm's share",
+            "Nonresponse part",
+            *hits.columns,
+            "Verdict on Kim–Rao",
+        ]
+    ],
     "The largest firm's share of sales, the nonresponse part's share of the variance, and then the "
     f"coverage of four 90% intervals. Standard errors of coverage are at most {np.sqrt(0.25 / replicates):.1%}.",
     "{:.0%}",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-sound = on_economy[["Naive", "Kim–Rao"]].apply(lambda c: c.between(0.87, 0.93)).sum()
 worst = on_economy["Kim–Rao"].idxmin()
-page.say(f"""Kim–Rao is sound in {sound["Kim–Rao"]} of the 9 industries, and the naive interval in
-{sound["Naive"]}. Where sampling error dominates, the two differ little. Where the nonresponse
+page.say(f"""Where sampling error dominates, the naive and Kim–Rao intervals differ little. Where the nonresponse
 part is large, the naive interval fails, and so does the sampling part alone. Leaving out the
 corrections is too cautious, because it charges sampling error to firms that were certain to be sampled.
 

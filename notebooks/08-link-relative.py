@@ -42,6 +42,7 @@ from retailmethods import advance_total, impute, link_relative
 from retailmethods.course import page
 from retailmethods.course.advance_cases import load_advance
 from retailmethods.course.checks import SelfCheck
+from retailmethods.course.coverage import verdicts
 from retailmethods.survey import link_trials
 
 page.use_style()
@@ -355,18 +356,15 @@ coverage = (
     .loc[case.featured]
     .rename_axis(None)
 )
+coverage["Verdict"] = verdicts(
+    coverage["Coverage"], each["covers"].sem()[coverage.index], 0.87, 0.93
+)
 page.table(
     coverage,
     f"The link relative over {len(months[-12:])} months, with {draws:,} samples in each. Each coverage "
-    f"has a simulation standard error of at most {np.sqrt(0.25 / each.size().min()):.1%}.",
-    dict.fromkeys(coverage.columns, "{:.2%}") | {"Coverage": "{:.0%}"},
+    f"has a simulation standard error of at most {each['covers'].sem().max():.1%}. The verdict is by the rule of chapter 4, with its band of 87% to 93%.",
+    dict.fromkeys(coverage.columns, "{:.2%}") | {"Coverage": "{:.1%}"},
 )
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-sound = coverage["Coverage"].round(2).between(0.87, 0.93)
-page.say(f"""By the standard of chapter 4, which is 87% to 93%, the interval is sound in
-{page.how_many(sound.sum(), len(sound))}. The lowest coverage is {coverage["Coverage"].min():.0%}.""")
-
 
 # %% [markdown]
 # Compare the first and third columns. The jackknife can be right on average and still cover too seldom, for the reason that chapter 4 found. It cannot see a giant that has not replied, so it is smallest when the error is largest.

@@ -38,7 +38,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from retailmethods import bootstrap_weights, run_tasks, survey_total
+from retailmethods import (
+    bootstrap_weights,
+    imputed_total,
+    reimputed_total,
+    run_tasks,
+    survey_total,
+)
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.variance_cases import TwoSamples
@@ -357,6 +363,85 @@ fresh = summary("change", "shuffled_se")
 page.say(f"""Shuffling May's replicates imitates that. The standard error of the change goes from
 {checked.loc["Change from May", "Bootstrap's"]:.2%} to {fresh["Bootstrap's"]:.2%}, and coverage to {fresh["Coverage"]:.1%}. An interval that is
 too wide is a fault too, since it hides real movements. Keep the replicate weights, or the seed that made them.""")
+
+# %% [markdown]
+# (reimputing)=
+# ## When some firms have not replied
+#
+# So far every firm has answered. If some were imputed, it is tempting to fill in the file once and then bootstrap it. That repeats the mistake of chapter 4, because it treats the imputed values as real.
+#
+# The bootstrap's own remedy is simple. A replicate stands for another sample, and another sample would have had other donors. So **impute again in each replicate**, with that replicate's weights. For the weighted ratio, replicate $b$'s total is
+#
+# $$
+# \hat Y^{(b)} = \sum_{\text{replied}} w_i^{(b)} y_i + \hat R^{(b)} \sum_{\text{missing}} w_i^{(b)} x_i ,
+# \qquad
+# \hat R^{(b)} = \frac{\sum_{\text{replied}} w_i^{(b)} y_i}{\sum_{\text{replied}} w_i^{(b)} x_i} ,
+# $$
+#
+# where $x_i$ is now last month's sales. We try it on the growth of sales from May to June, with 40% of the firms missing in June. Imputation matters more to a change than to a level, so we work with June less May throughout. That only lowers the ratio by 1.
+
+# %%
+MONTHS = {"current": "change", "previous": "may"}
+
+
+def with_gaps(plan, rng):
+    sample = draw_sample(plan, rng)
+    may, june = study.economy.firm_sales(pair, sample.index).T.to_numpy()
+    missing = rng.random(len(sample)) < 0.4
+    return sample.assign(may=may, change=np.where(missing, np.nan, june - may))
+
+
+sample = with_gaps(plan, rng)
+weights = bootstrap_weights(sample, **design, replicates=replicates, seed=rng)
+replied = sample["change"].notna()
+
+reported = sample["change"][replied] @ weights[replied]
+ratios = reported / (sample["may"][replied] @ weights[replied])
+totals = reported + ratios * (sample["may"][~replied] @ weights[~replied])
+
+packaged = reimputed_total(sample, weights, **MONTHS, weight="weight")
+assert np.allclose(packaged.replicates, totals)
+
+# %% [markdown]
+# Is it right? We compare it with the Kim–Rao variance and with the truth, over fresh samples. Furniture stores are mostly sampled. General merchandise is almost a census.
+
+
+# %%
+def one_comparison(plan, rng):
+    sample = with_gaps(plan, rng)
+    weights = bootstrap_weights(sample, **design, replicates=100, seed=rng)
+    again = reimputed_total(sample, weights, **MONTHS, weight="weight")
+    kim_rao = imputed_total(sample, **MONTHS, **design)
+    variances = {
+        "Bootstrap, imputing once": again.naive.variance,
+        "Bootstrap, imputing again": again.variance,
+        "Kim–Rao, sampling part": kim_rao.sampling,
+        "Kim–Rao, both parts": kim_rao.variance,
+    }
+    return pd.Series({"estimate": again.estimate, **variances})
+
+
+everyone = stratify(study.register.frame("2017-01"), 6000)
+against_truth = {}
+for code, name in [("442", "Furniture"), ("452", "General merchandise")]:
+    part = everyone[everyone["subsector"] == code]
+    true_change = study.economy.firm_sales(pair, part.index).sum().diff().iloc[-1]
+    runs = pd.DataFrame(run_tasks(one_comparison, [part] * (samples // 2), seed=rng))
+    true_mse = ((runs.pop("estimate") - true_change) ** 2).mean()
+    against_truth[name] = np.sqrt(runs.mean() / true_mse)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    pd.DataFrame(against_truth),
+    f"Each method's standard error of the change over the true error, in {samples // 2} samples. It should be 1. "
+    f"The true error is itself uncertain by about {1 / np.sqrt(samples):.0%}, or more where a few firms dominate.",
+    "{:.2f}",
+)
+
+# %% [markdown]
+# Imputing again agrees with the *sampling part* of the Kim–Rao variance, and it needs no formula, so it works for any of chapter 2's rules. But these replicates leave take-all firms alone. When one of those is imputed, the bootstrap cannot see the error. Where take-all firms matter, add the nonresponse part from chapter 4, as the capstone does.
+#
+# Even that falls short for general merchandise. Chapter 4 met the same limit in department stores: a handful of giants make up the total, and those that replied say little about one that did not.
 
 # %% [markdown]
 # (household-panel)=

@@ -56,7 +56,9 @@ from retailmethods import (
 )
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
+from retailmethods.course.coverage import verdicts
 from retailmethods.course.sampling_error import load_sampled_series
+from retailmethods.economy import Economy
 from retailmethods.seasonal import replicated_design_variance, x11_matrices
 from retailmethods.seasonal.regarima_matrices import Arima
 
@@ -257,8 +259,66 @@ irregular = max((r @ r - np.trace(R @ relative @ R.T)) / np.trace(R @ R.T), 0)
 leak, dollars = np.eye(n) - W, np.outer(fit.adjusted, fit.adjusted)
 design, model = dollars * (W @ relative @ W.T), dollars * irregular * (leak @ leak.T)
 
+printed = adjusted_variance(fit, case.covariance, keep_outliers=True)
+assert np.allclose(np.diag(printed.total), np.diag(design + model), rtol=1e-5)
+
+# %% [markdown]
+# (outliers-are-not-noise)=
+# ## Outliers are not noise
+#
+# That is the paper's formula as printed, and it has a trap for any series that includes 2020. When regARIMA finds a one-month outlier, it takes the effect out before X-11 runs, so the seasonal factors never feel it. But X-11 then puts the effect back into the irregular. The formula sees a huge $r_t$, takes it for ordinary noise, and widens the interval of *every* month.
+#
+# The cure is to take such effects out of $r$ first. Let $x$ be an outlier's regressor. Whatever its size, its trace in the irregular has the shape $Rx$. So regress $r$ on those shapes, and keep the residual. If $H$ is that regression's hat matrix, we use $(\mathbf I - H) R$ in place of $R$, above the line and below it. For a one-month outlier, this just leaves that month out.
+#
+# Here are the economy's true clothing sales, with the shutdown in them. They have no sampling error, so $\Sigma$ is zero.
+
+# %%
+clothing = Economy(seed, scale=0.3).totals()["448"]["2012":"2021"]
+shocked = x13(clothing, **specs, x11={})
+R_2020 = linearize(shocked).irregular.to_numpy()
+logs = np.log(shocked.table("a3"))  # the series without its leap-year effect
+
+regressors = shocked.table("rmx").loc[clothing.index]
+one_month = regressors.filter(regex="^AO")  # a level shift goes to the trend
+shapes = R_2020 @ one_month.to_numpy()
+hat = shapes @ np.linalg.pinv(shapes)
+cleaned = R_2020 - hat @ R_2020
+without_outliers = np.sum((cleaned @ logs) ** 2) / np.sum(cleaned**2)
+
+no_sampling = np.zeros((len(clothing), len(clothing)))
+default = adjusted_variance(shocked, no_sampling)
+assert np.isclose(default.irregular_variance, without_outliers)
+
+# %%
+as_printed = adjusted_variance(shocked, no_sampling, keep_outliers=True)
+calm = x13(clothing[:"2019"], **specs, x11={})
+before_2020 = adjusted_variance(calm, no_sampling[:96, :96])
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+ways = {
+    "The series ends in 2019": (calm, before_2020),
+    "It ends in 2021, and the formula is as printed": (shocked, as_printed),
+    "It ends in 2021, and outliers are taken out": (shocked, default),
+}
+typical = {
+    name: (variance.standard_error / run.adjusted)["2016":"2018"].median()
+    for name, (run, variance) in ways.items()
+}
+page.table(
+    pd.Series(typical).to_frame("CV"),
+    "The standard error of adjusted clothing sales in a typical month of 2016 to 2018, long before the shutdown.",
+    "{:.2%}",
+)
+
+# %% [markdown]
+# A shutdown in 2020 should not make us much less sure about 2017. So the package takes outliers out unless you pass `keep_outliers=True`, and the rest of this chapter does the same. Any shock that has no regressor still counts as noise.
+#
+# Now back to our survey's series.
+
+# %%
 result = adjusted_variance(fit, case.covariance)
-assert np.allclose(np.diag(result.total), np.diag(design + model), rtol=1e-5)
+irregular = result.irregular_variance
+design, model = result.design.to_numpy(), result.model.to_numpy()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 robust = adjusted_variance(fit, case.covariance, robust=True, linearization=linear)
@@ -305,9 +365,9 @@ share, move_share = (
 page.say(f"""The irregular's standard deviation is {irregular**0.5:.2%}, or {robust.irregular_variance**0.5:.2%} by the robust estimate. The model
 part is {share:.0%} of the variance of a level, and {move_share:.0%} of that of a monthly movement. Sampling errors that last from month to month
 cancel in a movement, and the model's errors do not.""")
-if len(fit.outliers) and irregular > 4 * robust.irregular_variance:
-    page.say(f"""**Use the robust figures for this series.** It has {len(fit.outliers)} outliers. The plain estimate counts one-month and fading outliers as ordinary noise,
-    and so spreads them over every month. Yet their regressors keep them out of the seasonal factors, where they would do the harm.""")
+if irregular > 4 * robust.irregular_variance:
+    page.say("""**Look at this series' outliers.** The robust estimate is less than half of the plain one, so a few wild months dominate the plain one.
+    They have no regressor, and are counted as ordinary noise. Give them one, as in chapter 6, or use the robust figures.""")
 
 # %% [markdown]
 # (replicated-adjustment)=
@@ -339,7 +399,9 @@ else:
 # (adjusted-coverage)=
 # ## Against the truth
 #
-# First a fair test, on made-up series that meet every assumption. Each has ten years of a straight trend, a fixed seasonal pattern, a white-noise irregular of 1%, and a sampling error of 1% that fades by a fifth each month. Each goes through the real X-13, which estimates its own coefficients and treats its own extreme values.
+# First a fair test, on made-up series that meet every assumption. Each has ten years of a straight trend, a fixed seasonal pattern, a white-noise irregular of 1%, and a sampling error of 1% that fades by a fifth each month. Each goes through the real X-13, which estimates its own coefficients and treats its own extreme values. In the last two rows we add a shock of three months, and let the program search for outliers.
+#
+# We call a 95% interval sound if it covers 93% to 97% of the time. As in chapter 4, a verdict needs the coverage to be two of its standard errors inside that band, or outside it.
 
 
 # %%
@@ -364,8 +426,10 @@ def covered(error, variance):
     ]
 
 
-def fair_test(rng, cv=0.01, multiplies=False, robust=False, **x11):
+def fair_test(rng, cv=0.01, multiplies=False, shock=0, variance=None, **x11):
     true, estimates, sampling = made_up(simulations, cv=cv, rng=rng)
+    for series in (true, estimates):
+        series[:, 99:102] -= shock * np.array([0.5, 1, 0.5])
     there, back = (np.exp, np.log) if multiplies else (np.asarray, np.asarray)
     fits = x13_many(
         pd.DataFrame(
@@ -374,6 +438,8 @@ def fair_test(rng, cv=0.01, multiplies=False, robust=False, **x11):
         transform={"function": "log" if multiplies else "none"},
         arima={"model": "(0 1 1)(0 1 1)"},
         estimate={"maxiter": 5000},
+        outlier={} if shock else None,
+        regression={"save": ["rmx"]} if shock else None,
         x11={"mode": "mult" if multiplies else "add", "save": ["c17"], **x11},
     )
     hits = []
@@ -382,7 +448,9 @@ def fair_test(rng, cv=0.01, multiplies=False, robust=False, **x11):
             np.outer(v, v) if multiplies else 1 for v in (one.series, one.adjusted)
         )
         total = (
-            adjusted_variance(one, sampling * into, robust=robust).total.to_numpy()
+            adjusted_variance(
+                one, sampling * into, **(variance or {})
+            ).total.to_numpy()
             / out
         )
         inside = covered(
@@ -391,31 +459,47 @@ def fair_test(rng, cv=0.01, multiplies=False, robust=False, **x11):
         )
         hits.append([part.mean() for part in inside])
     hits = pd.DataFrame(hits, columns=["Levels", "Movements"])
-    return {**hits.mean(), "noise": hits.sem().max()}
+    return hits.mean(), hits.sem()
 
 
 settings = {
     "As described": {},
     "Multiplicative": {"multiplies": True},
-    "Robust irregular": {"robust": True},
+    "Robust irregular": {"variance": {"robust": True}},
     "A census": {"cv": 0},
     "A census, no value extreme": {"cv": 0, "sigmalim": [40, 50]},
+    "A shock, outliers taken out": {"shock": 0.4},
+    "A shock, formula as printed": {
+        "shock": 0.4,
+        "variance": {"keep_outliers": True},
+    },
 }
 tested = run_tasks(
     lambda options, rng: fair_test(rng, **options), settings.values(), seed=rng
 )
-fair = pd.DataFrame(tested, list(settings))
-noise = fair.pop("noise").max()
+fair, noise = (
+    pd.DataFrame(part, list(settings)) for part in zip(*tested, strict=True)
+)
+
+
+def with_verdicts(coverage, noise):
+    columns = {}
+    for name in ("Levels", "Movements"):
+        columns[name] = coverage[name]
+        columns[f"Verdict on {name.lower()}"] = verdicts(
+            coverage[name], noise[name], 0.93, 0.97
+        )
+    return pd.DataFrame(columns)
+
+
 page.table(
-    fair,
-    f"Coverage of 95% intervals, over {simulations} series in each row. Standard errors are at most {noise:.1%}.",
+    with_verdicts(fair, noise),
+    f"Coverage of 95% intervals, over {simulations} series in each row. Standard errors are at most {noise.max(axis=None):.1%}.",
     "{:.1%}",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-sound = fair.apply(lambda column: column.round(3).between(0.93, 0.97)).all(axis=1)
-page.say(f"""We call a 95% interval sound if it covers 93% to 97% of the time. Rows with a figure outside that band:
-{page.in_words(f"“{name.lower()}”" for name in fair.index[~sound])}.
+page.say(f"""With a shock, the printed formula's intervals are so wide that they hardly ever miss. That is a fault too, since such intervals hide every real movement.
 
 The formula leaves one thing out. X-11 shrinks the values that it takes for extreme, and in normal noise that adds a little error which $W$ cannot see. It shows most in a census,
 where there is no other error to hide it. The last row switches the shrinking off, and coverage of movements goes from {fair["Movements"].iloc[3]:.1%} to {fair["Movements"].iloc[4]:.1%}.""")
@@ -474,10 +558,15 @@ cases = pd.DataFrame(
         "Twenty years": open_case(240).mean(),
     }
 ).T
+shares = cases[["Levels", "Movements"]]
+# This is right for a single month, and too large for a mean over the months.
+at_most = np.sqrt(shares * (1 - shares) / 4000)
 page.table(
-    cases,
-    "Coverage of 95% intervals in 4,000 series. Standard errors of coverage are at most 0.8%.",
-    {"Levels": "{:.1%}", "Movements": "{:.1%}", "True error of a movement": "{:.2%}"},
+    with_verdicts(shares, at_most).join(
+        cases["True error of a movement"].rename("Its true error")
+    ),
+    f"Coverage of 95% intervals in 4,000 series, and the true error of a movement. Standard errors of coverage are at most {at_most.max(axis=None):.1%}.",
+    {"Levels": "{:.1%}", "Movements": "{:.1%}", "Its true error": "{:.2%}"},
 )
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -496,12 +585,7 @@ page.figure(
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-unsound = cases.index[
-    ~cases[["Levels", "Movements"]]
-    .apply(lambda c: c.round(3).between(0.93, 0.97))
-    .all(axis=1)
-]
-page.say(f"""The rows outside the band are: {page.in_words(f"“{name.lower()}”" for name in unsound)}. The formula has no term for bias, so it cannot
+page.say(f"""The formula has no term for bias, so it cannot
 see a turning point. A turn in the latest months is the case to fear, since that is where users look first. Model a sharp turn with the regressors of chapter 6.
 
 A moving-average irregular changes little. Only its average over the same month of several years leaks into the seasonal, and values a year apart are still independent. Going from six years

@@ -108,7 +108,7 @@ def adjust(sales, naics, **x11):
     return x13(
         sales,
         transform={"function": "log"},
-        regression={"variables": ["td", "easter[8]"]},
+        regression={"variables": ["td", "easter[8]"], "save": ["rmx"]},
         arima={"model": "(0 1 1)(0 1 1)"},
         outlier={},
         x11={
@@ -153,9 +153,7 @@ def results(naics, states, **span):
         "robust": robust.total,
         "model": robust.model,
     }.items():
-        tests[name] = movement_tests(adjusted, covariance).assign(
-            true=true.diff(), base=adjusted.shift()
-        )
+        tests[name] = movement_tests(adjusted, covariance).assign(true=true.diff())
     return months, pd.concat(tests, names=["kind", "month"])
 
 
@@ -370,7 +368,7 @@ def verdict(cvs, tests):
     inside = (tests["movement"] - tests["true"]).abs() <= tests["ideal_margin"]
     called = tests[tests["ideal"]]
     return {
-        "Median margin": (tests["ideal_margin"] / tests["base"]).median(),
+        "Median margin": tests["change_margin"].median(),
         "Significant": tests["ideal"].mean(),
         "Of those, right sign": (called["movement"] * called["true"] > 0).mean(),
         "Movements covered": inside.mean(),
@@ -424,7 +422,7 @@ Chapter 16 tries twenty years on made-up series.""")
 # %% [markdown]
 # ## Where it breaks: the level
 #
-# Look at the last column. A level carries every error that lasts, and some of those are in neither variance. The register hears of new firms months late, so the survey always misses a little of the economy. And a thin sample of skewed sales usually misses the few large firms outside the take-all group. Its estimate and its standard error are then both too low, for as long as that sample lasts.
+# Look at the last column. A level carries every error that lasts, and some of those are in neither variance. The register hears of new firms months late, so the survey always misses a little of the economy. That bias is small. A thinly sampled series has a margin wide enough to hide it, and a precise one does not. So it is the best-measured series whose levels are most at risk.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 precise = means["total"] <= means["total"].median()
@@ -462,13 +460,13 @@ match Canada's. We also took the design part from $W$, where the paper adjusted 
 # ## Wording the release
 #
 # A test has two outcomes, and neither is "no change". If a movement is not significant, we do not know its direction. So let the verb follow the test, and always print the margin.
+#
+# A release gives the change as a percentage, so it needs the margin of a percentage. Dividing the margin of the difference by last month's figure is not quite that, because last month's figure is an estimate too. With $\theta = y_t / y_s$, the Taylor variance of chapter 13 is $(V_t + \theta^2 V_s - 2 \theta \, \mathrm{Cov}) / y_s^2$. The two agree for a small change, and can be far apart for a large one. `movement_tests` gives this margin as `change_margin`.
 
 
 # %%
 def sentence(name, test):
-    change, margin = (
-        100 * test[key] / test["base"] for key in ("movement", "ideal_margin")
-    )
+    change, margin = 100 * test["change"], 100 * test["change_margin"]
     if test["ideal"]:
         verb = "rose" if change > 0 else "fell"
         return f"{name} {verb} by {abs(change):.1f}% (±{margin:.1f} points)."
@@ -553,7 +551,7 @@ for lag in (1, 3, 12):
     for part in ("design", "model", "total"):
         test = movement_tests(fit.adjusted, getattr(variance, part), lag=lag)
         print(
-            f"{part} {(test['ideal_margin'] / fit.adjusted.shift(lag)).median():.2%},",
+            f"{part} {test['change_margin'].median():.2%},",
             end=" ",
         )
     print(f"significant {test['ideal'].mean():.0%}")
@@ -575,10 +573,8 @@ for lag in (1, 3, 12):
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-typical = (
-    (plain["ideal_margin"] / plain["base"]).groupby("domain").transform("median")
-)
-simple = plain["movement"].abs() / plain["base"] > typical
+typical = plain["change_margin"].groupby("domain").transform("median")
+simple = plain["change"].abs() > typical
 for name, verdicts in {
     "One typical margin": simple,
     "Zero correlation": plain["zero"],

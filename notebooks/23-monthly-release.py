@@ -51,7 +51,6 @@ import pandas as pd
 from IPython.display import HTML, display
 
 from retailmethods import (
-    StanWarning,
     X13Warning,
     adjusted_variance,
     advance_total,
@@ -69,8 +68,7 @@ from retailmethods.states import release_files, state_release
 from retailmethods.survey import MonthlyWeights, link_samples
 
 page.use_style()
-# This page reports the checks itself. In your own work, leave the warnings on.
-warnings.simplefilter("ignore", StanWarning)
+# This page reports X-13's checks itself. In your own work, leave the warning on.
 warnings.simplefilter("ignore", X13Warning)
 desk = Desk(seed, month, problems)
 month, name_of_month = desk.month, desk.month.strftime("%B %Y")
@@ -250,7 +248,9 @@ page.table(
 # %%
 def replicated(survey, sales, seed):
     weights = bootstrap_weights(survey.sample, **design, seed=seed)
-    return MonthlyWeights(survey.sample["weight"], weights).total(sales / 1e6)
+    firms = survey.sample
+    monthly = MonthlyWeights(firms["weight"], weights, entered=firms["entered"])
+    return monthly.total(sales / 1e6)
 
 
 old, new = run_survey(desk.office.register, "old"), desk.office.survey
@@ -277,7 +277,7 @@ fit = x13(
     x11={},
 )
 test = movement_tests(fit.adjusted, adjusted_variance(fit, covariance).total).iloc[-1]
-change, margin = test[["movement", "ideal_margin"]] / fit.adjusted.iloc[-2]
+change, margin = test["change"], test["change_margin"]
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -366,8 +366,8 @@ screen, fits = (
     office.third_party(month, latest).screen,
     pd.concat([now.fits, before.fits]),
 )
-page.say(f"""The automatic screen accepted {screen["accepted"].sum()} of the {len(screen)} feeds. Of the {len(fits)} Stan fits, {(fits["problems"] != "").sum() or "none"} failed a check.
-These are short runs, and for a real release you would use the default length.""")
+page.say(f"""The automatic screen accepted {screen["accepted"].sum()} of the {len(screen)} feeds. Of the {len(fits)} Stan fits, {len(fits) - fits["failed"].sum()} passed their checks.
+We use only 250 imputations to save time, and for a real release you would use the default.""")
 
 # %% [markdown]
 # ## Friday: the bulletin
@@ -421,7 +421,7 @@ The full survey revised the advance estimate by {revised}.</p>
 <img src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}" alt="Adjusted sales over the last two years." style="width: 100%">
 <table><tr><th>Not seasonally adjusted</th><th>Millions of dollars</th><th>On the year</th><th>Margin</th></tr>{lines}</table>
 <p><b>The largest states,</b> on the year: {minus(", ".join(f"{state} {value:+z.1%}" for state, value in largest.items()))}.
-State figures are experimental, and we have no reliable margin for them.{dropped}</p>
+State figures are experimental, and their standard errors are in the state files.{dropped}</p>
 <p><b>Notes.</b> Margins are in points, at 95%. They cover sampling and imputation, and the headline's also covers seasonal adjustment. They do not cover reporting errors, bias from nonresponse or gaps in the register.
 We imputed {1 - (firms["weight"] * firms["current"]).sum() / total.estimate:.0%} of sales. All figures may be revised.</p>
 </div>"""
