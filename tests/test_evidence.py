@@ -1,0 +1,74 @@
+"""The stored results are those that the studies give, and they say what the book says they do."""
+
+import importlib
+
+import pandas as pd
+import pytest
+
+from retailmethods import InputError
+from retailmethods.course.evidence import stored
+from retailmethods.course.sources import Book
+
+ERRORS, COVERAGE = ["Error of level", "Error of change"], ["Levels covered", "Changes covered"]
+
+
+@pytest.fixture
+def study(root, monkeypatch):
+    monkeypatch.syspath_prepend(root)
+    return lambda name: importlib.import_module(f"tools.evidence.{name}")
+
+
+def assert_stored(name, table, tolerance=1e-4):
+    """The file keeps five significant figures."""
+    kept = stored(name).loc[table.index, table.columns]
+    assert kept.to_numpy() == pytest.approx(table.to_numpy(dtype=float), rel=tolerance)
+
+
+def test_the_published_figures(real_data, study):
+    for name, table in study("published").census_tables(real_data).items():
+        assert_stored(name, table)
+
+
+def test_the_real_late_returns(real_data, study):
+    late = study("late_returns")
+    months = pd.DataFrame(map(late.census, late.populations(real_data)))
+    assert_stored("late returns, census", late.summary(months))
+
+
+def test_the_texas_counties(real_data, study):
+    counties = study("counties")
+    for name, table in counties.scores(counties.trials(real_data, counties.QUICK)).items():
+        assert_stored(name, table[ERRORS])
+        # Another linear algebra library may turn the basis, and so give other simulated errors.
+        assert_stored(name, table[COVERAGE], tolerance=0.015)
+
+
+def test_a_chapters_finding_on_both_kinds_of_data(real_data, study):
+    chapters = study("chapters")
+    assert_stored("chapters", chapters.both(real_data, "x11-by-hand"))
+
+
+def test_every_finding_is_still_in_its_chapter(study):
+    for slug, finding in study("chapters").FINDINGS.items():
+        assert finding.cell in Book.installed().chapter(slug).read_text(encoding="utf-8"), slug
+        assert set(finding.figures) <= set(stored("chapters").index)
+
+
+def test_the_default_reading_is_nearer_the_published_standard_errors():
+    sizes = ["Largest 10", "Middle 21", "Smallest 20"]
+    gaps = (stored("our quality")[sizes] - stored("real quality")[sizes].iloc[0]).abs()
+    assert (gaps.loc["Composite, drawn"] < gaps.loc["Composite, exact"]).all()
+
+
+@pytest.mark.parametrize("name", ["full size", "counties"])
+def test_the_recommended_estimator_is_the_best_and_covers(name):
+    table = stored(name)
+    rivals = table.loc[["Top-down", "Composite, exact", "Composite, drawn"], ERRORS]
+    assert (table.loc["Recommended", ERRORS] < rivals.min()).all()
+    assert table.loc["Recommended", COVERAGE].between(0.85, 0.95).all()
+    assert table["Samples"].min() >= 20
+
+
+def test_an_unknown_table_is_named():
+    with pytest.raises(InputError, match=r"No table 'countys'.*'counties'"):
+        stored("countys")

@@ -1,0 +1,138 @@
+"""Take findings from the chapters themselves, run on the economy and then on a real file."""
+
+import contextlib
+import io
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+
+from retailmethods import run_tasks
+from retailmethods.course.sources import Book, read_notebook
+
+BARS, WORKBOOK = "texas/receipts_by_month.csv", "census/mrtssales92-present_2026.xlsx"
+PANEL = {"panel": BARS, "month": "2016-12"}
+CLOTHING = {"file": WORKBOOK, "series": "448", "start": "2002-01", "end": "2019-12"}
+#: These come from made-up series, whatever file the chapter is given.
+MADE_UP = {"false easter"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """``figures`` are expressions, read after the chapter's cell that holds the words ``cell``."""
+
+    cell: str
+    figures: dict[str, str]
+    real: dict[str, str] | None = None  # the parameters that rerun it on real data
+
+
+FINDINGS = {
+    "retail-economy": Finding("Coverage of the 90% interval (%)", {"total": "covered.mean()"}),
+    "ratio-imputation": Finding(
+        "The lemma gives a median",
+        {
+            "lemma": "np.median(lemma_mse / simulated_mse)",
+            "corrected": "np.median(corrected_mse / simulated_mse)",
+        },
+        PANEL,
+    ),
+    "imputation-cells": Finding(
+        "eighths are clearly better", {"eighths": "change['1/8'].median()"}, PANEL
+    ),
+    "imputation-variance": Finding(
+        "On the economy its coverage ran",
+        {
+            "naive": "on_economy['Naive'].median()",
+            "kim-rao": "on_economy['Kim–Rao'].median()",
+            "kim-rao census": "on_economy.loc['Department stores', 'Kim–Rao']",
+        },
+    ),
+    "x11-by-hand": Finding(
+        "with end weights, and",
+        {"end weights": "size.iloc[0]", "forecasts": "size.iloc[1]"},
+        CLOTHING,
+    ),
+    "regarima": Finding(
+        "false detections went from",
+        {"no calendar": "wobble[0]", "calendar": "wobble[1]", "false easter": "found[0].iloc[0]"},
+        CLOTHING,
+    ),
+    "seats-and-diagnostics": Finding(
+        "adjustments differ by", {"seats gap": "gap.median()"}, CLOTHING
+    ),
+    "link-relative": Finding(
+        "We found a typical revision",
+        {"revision": "revision.abs().mean()", "jackknife": "coverage['Coverage'].mean()"},
+    ),
+    "forecast-imputation": Finding(
+        "In our median industry, the MSPE ratio",
+        {"all units": "headline['All units']", "certainty units": "headline['Certainty units']"},
+        {"panel": BARS, "file": WORKBOOK, "series": "722"},
+    ),
+    "longitudinal-bootstrap": Finding(
+        "Our bootstrap's intervals covered", {"bootstrap": "checked['Coverage'].iloc[1]"}
+    ),
+    "sample-linking": Finding(
+        "Linking takes the error",
+        {
+            "spliced": "results.loc['Movement at the join', 'Spliced']",
+            "linked": "results.loc['Movement at the join', 'Linked']",
+        },
+    ),
+    "significant-movement": Finding(
+        "Intervals for movements cover",
+        {"significant": "whole['Significant']", "movements covered": "whole['Movements covered']"},
+    ),
+    "sarima-workbench": Finding(
+        "The test promises 5%", {"likelihood ratio": "choices.iloc[:, 1].mean()"}
+    ),
+    "state-space": Finding(
+        "The intervals that know nothing of sampling",
+        {
+            "without sampling error": "results.loc['Three components', 'Levels covered']",
+            "with sampling error": "results.loc['With sampling error', 'Levels covered']",
+        },
+    ),
+    "direct-filters": Finding(
+        "With every alarm at zero", {"x-11 month": "first.iloc[2]", "tuned month": "second.iloc[2]"}
+    ),
+    "mode-decomposition": Finding(
+        "the spline trend is revised", {"spline revisions": "ratio['Splines']"}, CLOTHING
+    ),
+    "bayesian-volatility": Finding(
+        "The score is the width plus",
+        {"garch score": "rows['GARCH']['Score'] / rows['ARIMA']['Score']"},
+        CLOTHING | {"series": "447"},
+    ),
+}
+
+
+def findings(slug: str, parameters: dict[str, str]) -> dict[str, float]:
+    """Run a chapter as far as the cell that states its finding, and read the figures."""
+    mpl.use("agg")
+    names: dict[str, Any] = {}
+    finding, cells = FINDINGS[slug], read_notebook(Book.installed().chapter(slug)).cells
+    for cell in (cell for cell in cells if cell.cell_type == "code"):
+        with contextlib.redirect_stdout(io.StringIO()):
+            exec(cell.source, names)
+        if "parameters" in cell.metadata.get("tags", []):
+            names |= parameters
+        if finding.cell in cell.source:
+            return {name: float(eval(code, names)) for name, code in finding.figures.items()}
+    raise LookupError(f"No cell of {slug} says {finding.cell!r}.")
+
+
+def both(folder: Path, slug: str) -> pd.DataFrame:
+    figures = {"Economy": findings(slug, {})}
+    if real := FINDINGS[slug].real:
+        files = {name: str(folder / real[name]) for name in ("panel", "file") if name in real}
+        on_real = findings(slug, real | files)
+        figures["Real"] = {name: x for name, x in on_real.items() if name not in MADE_UP}
+    return pd.DataFrame(figures)
+
+
+def study(folder: Path) -> dict[str, pd.DataFrame]:
+    return {"chapters": pd.concat(run_tasks(partial(both, folder), FINDINGS, label="Chapters"))}
