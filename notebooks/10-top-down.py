@@ -33,12 +33,12 @@ scale = 1.0  # 10 is the size of the US, and takes some minutes
 sample_file = None  # for the last section: the paths of your own sample
 frame_file = None  # and frame
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from retailmethods.course import page
+from retailmethods.course import evidence, page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
 from retailmethods.course.own_survey import own_survey
@@ -380,16 +380,38 @@ subsector's payroll, where the derivation gives the industry's. That would cut t
 payroll standard error to {shrunk:.0%} of its proper size.""")
 
 # %% [markdown]
+# (payroll-on-real-data)=
+# ### Is real payroll any better?
+#
+# Our economy could be too hard on payroll, or too kind. We can check, because once every five years the Economic Census does count sales by state. Take its sales for 2017, share each subsector's total by that year's payroll from County Business Patterns, and compare. Then do just the same on the economy. These figures come from [a stored study](../evidence.ipynb), and do not follow your settings.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+real = evidence.stored("real payroll shares")
+made_up = evidence.stored("our payroll shares")
+page.table(
+    pd.concat(
+        [real, made_up.rename("The economy, {}".format).rename(str.capitalize)]
+    ),
+    "The error of sharing a year's sales by payroll, over subsectors within states, ignoring sign.",
+    "{:.1%}",
+)
+
+# %% [markdown]
+# At scale 10, which is the size of the US, the economy's errors are of the same order as the real ones. At scale 1 they are larger, because a state has only a tenth as many stores over which luck can average out. Keep that in mind for every state figure in these chapters.
+#
 # To do better we need sales that were observed in the state. The next two chapters go and find some.
 #
 # ## On your own frame and sample
 #
-# Set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The sample gives each industry's national total, as in chapter 4, and the frame's payroll shares it out. The result is the table `mine`.
+# Set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The sample gives each industry's national total, as in chapter 4, and the frame's payroll shares it out. The areas need not be US states. The result is the table `mine`.
+
+# %%
+if own:
+    mine = top_down(own.frame, own.national, domains=own.domains)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 if own:
     page.say(own.description)
-    mine = top_down(own.frame, own.national)
     summed = (
         mine.groupby("state")[
             ["estimate", "variance", "establishments", "no_payroll"]
@@ -401,7 +423,7 @@ if own:
     page.table(
         summed.set_axis(
             ["Sales", "CV", "Stores", "With no payroll"], axis=1
-        ).rename_axis("State"),
+        ).rename_axis("Area"),
         "Your top-down estimates, added over the subsectors.",
         {"CV": "{:.1%}"},
     )

@@ -31,7 +31,7 @@ seed = 1
 draws = 1000  # imputations of each missing store
 replicates = 60  # made-up industries in the test of coverage
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import time
 import warnings
 
@@ -39,7 +39,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from retailmethods import StanWarning, impute_establishments, run_tasks
+from retailmethods import impute_establishments, run_tasks
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
@@ -57,8 +57,6 @@ page.require(
     draws >= 100 and replicates >= 10,
     "draws must be at least 100, and replicates at least 10.",
 )
-# This page reports each fit's diagnostics itself. In your own work, leave the warning on.
-warnings.simplefilter("ignore", StanWarning)
 rng = np.random.default_rng(seed)
 
 # %% [markdown]
@@ -172,13 +170,17 @@ page.table(
 # (stan-diagnostics)=
 # ### Did the simulation work?
 #
-# Stan runs four **chains**, each from its own starting point. A chain moves by the No-U-Turn sampler, a kind of Hamiltonian Monte Carlo, which follows the slope of the posterior. It always returns numbers, so you must check three things.
+# Stan runs four **chains**, each from its own starting point. A chain moves by the No-U-Turn sampler, a kind of Hamiltonian Monte Carlo, which follows the slope of the posterior. It always returns numbers, whether or not it found the posterior, so you must check them.
 #
 # **R-hat** compares the spread between chains with the spread within them. If they all found the same distribution, it is close to 1. Ask for 1.01 or less.
 #
-# The **effective sample size** allows for each draw resembling the one before. It is the number of independent draws that would be as informative. Ask for 400 or more.
+# The **effective sample size** allows for each draw resembling the one before. It is the number of independent draws that would be as informative. Ask for 400 or more. Ask the same of the **tail** effective sample size, which does that job for the 5% and 95% points. An interval depends on those.
 #
 # A **divergence** is a step at which Stan's numerical path broke down, usually in a narrow corner of the posterior. That corner is then under-explored, and more draws will not cure it. Smaller steps often will, and `acceptance` sets those. Ask for none.
+#
+# Two more checks look at how the sampler moved. It gives up on a path after about a thousand steps, which is called reaching the greatest **tree depth**. That should never happen. And **E-BFMI** measures how freely it passes between the likely and the unlikely parts of the posterior. Ask for 0.3 or more in every chain.
+#
+# The package makes all these checks. If one fails, it runs the chains again, three times as long and with smaller steps, and then once more if need be. If they still fail, it warns you. Never switch that warning off.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.2, 2.8))
@@ -193,11 +195,9 @@ page.figure(
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(
-    f"This fit has a fault: {'; '.join(by_rows.problems)}. The package warns when that happens. This program's narrow corners come from sampling the effects together with their scales, and the next one has none of them."
-    if by_rows.problems
-    else "This fit passes all three checks. When one fails, the package warns, and lists it in `problems`."
-)
+page.say(f"""In this fit the highest R-hat is {by_rows.summary["rhat"].max():.3f}, and the smallest effective sample
+sizes are {by_rows.summary["ess_bulk"].min():,.0f} in the bulk and {by_rows.summary["ess_tail"].min():,.0f} in the tails.
+The number of divergences is {by_rows.divergences}, and the number of reruns that it took is {by_rows.reruns}.""")
 
 # %% [markdown]
 # (collapsed-program)=
@@ -206,6 +206,8 @@ page.say(
 # That program visits every store at every step, and steers through about sixty unknowns. A real month has tens of thousands of stores in thirteen industries.
 #
 # There is a short cut. If we knew the three standard deviations, the rest would be an ordinary normal regression, which has an exact solution. It needs only sums of squares and products, which we can compute once. So we **integrate out** the line and the effects. Stan explores just three numbers, and draws the others exactly afterwards.
+#
+# One precaution matters at full size. With 70,000 stores, $\sigma$ is known to a fraction of a percent, so its posterior is a needle. A chain that starts far from the needle meets an enormous slope. It can be flung to the top of the prior's range, where there is no slope to bring it back, and its few wild draws then swamp every imputed total. So the program starts each standard deviation near a rough `guess`, and measures it in units of our `doubt` about that guess. This changes how the chains move, and not the posterior.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.listing(stan_program("collapsed"), "stan")
@@ -293,7 +295,9 @@ print(f"All draws: mean {totals.mean():,.0f}, sd {totals.std():,.0f}")
 # %%
 def one_industry(_, rng):
     frame, _ = made_up(1500, rng=rng)
-    trial = impute_establishments(frame, draws=400, iterations=100, seed=rng)
+    trial = impute_establishments(
+        frame, draws=400, iterations=400, reruns=2, seed=rng
+    )
     hidden = frame[frame["sales"].isna()].groupby("state")["true"].sum()
     inside = hidden.between(
         *trial.totals[hidden.index].quantile([0.05, 0.95]).to_numpy()
@@ -343,7 +347,7 @@ its honest REML standard error. State totals hardly suffer, because little of th
 # %%
 bent, _ = made_up(1200, bend=-0.5)
 piecewise = impute_establishments(
-    bent, model="reg1 state naics", draws=draws, iterations=250, seed=rng
+    bent, model="reg1 state naics", draws=draws, iterations=500, reruns=2, seed=rng
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -508,10 +512,6 @@ page.table(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 ours, theirs = comparison.iloc[0], comparison.iloc[1]
-faulty = sum(
-    bool(result.problems)
-    for result in [fit, piecewise, shutdown, ideal, *fits.values()]
-)
 page.say(f"""Within a firm, pro-rated sales have a slope of exactly 1, no scatter and no state effect. Overall the slope is
 {ours["Slope"]:.2f} against {theirs["Slope"]:.2f} for the true sales, and the stores' standard deviation is
 {ours["Store sd"]:.2f} against {theirs["Store sd"]:.2f}. The imputed totals claim a CV of {ours["Median CV"]:.0%} where true
@@ -536,8 +536,10 @@ do not. Some missing stores have also closed since the frame was made. And a cha
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""On data from the model, 90% intervals for state totals covered {kinds.iloc[:, 0].mean():.0%} of the time.
 On the economy's gasoline stations they covered {ours["Coverage"]:.0%}, or {theirs["Coverage"]:.0%} without pro-rating. We built the economy so that stores differ within a
-firm and firms differ from each other, as real ones surely do. Of this page's six main fits with the fast programs,
-{faulty or "none"} failed a convergence check.""")
+firm and firms differ from each other, as real ones surely do.""")
+
+# %% [markdown]
+# Those last figures describe the model alone, on our economy. They are not the coverage of anything that the Bureau publishes. The imputed totals have still to be scaled, blended and turned into changes, and much of their error cancels on the way. [Chapter 13](13-state-release.ipynb) scores the finished figures.
 
 # %% [markdown]
 # ## Exercises
@@ -621,7 +623,7 @@ check_line(shortfall)
 # ```{exercise} A rushed fit
 # :label: rushed-fit
 #
-# The release is due, and someone suggests 25 iterations a chain and 100 imputations. Fit `stores` that way, and again with long chains and the same 100. Look at `problems`, and at the variances. Would you publish?
+# The release is due, and someone suggests 25 iterations a chain and 100 imputations. Fit `stores` that way, and again with long chains and the same 100. When you give `iterations`, the package does not rerun a failed fit. Look at its warning, and at the variances. Would you publish?
 # ```
 #
 # ```{solution-start} rushed-fit
@@ -630,10 +632,17 @@ check_line(shortfall)
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 for iterations in (25, 1000):
-    quick = impute_establishments(stores, draws=100, iterations=iterations, seed=rng)
+    # This fit is meant to fail, so we catch its warning and show it below.
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        quick = impute_establishments(
+            stores, draws=100, iterations=iterations, seed=rng
+        )
     moved = (quick.variance / fit.variance - 1).abs().max()
-    print(f"{iterations} iterations: variances move by up to {moved:.0%}")
-    print(*quick.problems or ["No problems"], sep="\n", end="\n\n")
+    page.say(
+        f"With {iterations} iterations, the variances move by up to {moved:.0%}."
+    )
+    for warning in caught:
+        page.say(f"> {page.plain(warning.message)}")
 
 # %% [markdown]
 # There are two separate faults. Short chains fail the checks, so you cannot tell whether they found the posterior. And 100 imputations give noisy variances even from sound chains, with no warning. Those variances decide each estimate's weight in the next chapter. Run it properly.

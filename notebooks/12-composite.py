@@ -31,17 +31,16 @@ seed = 1
 month = "2019-07"  # from 2019-01 to 2021-12
 scale = 1.0  # 10 is the size of the US, and takes some minutes
 draws = 1000  # imputations of each missing store
-sample_file = None  # for the last section: the paths of your own sample
-frame_file = None  # and frame
+sample_file = None  # for the last section: the paths of your own sample,
+frame_file = None  # your frame,
+neighbors_file = None  # and, if you have one, a list of neighbouring areas
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-import warnings
-
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from retailmethods import StanWarning, composite
+from retailmethods import composite
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.own_survey import own_survey
@@ -55,9 +54,7 @@ from retailmethods.states import (
 )
 
 page.use_style()
-own = own_survey(sample_file, frame_file, needs_frame=True)
-# This page counts the fits that fail a check. In your own work, leave the warning on.
-warnings.simplefilter("ignore", StanWarning)
+own = own_survey(sample_file, frame_file, neighbors_file, needs_frame=True)
 month = state_month(month)
 latest = month.year - 2
 office = Office(seed, scale)
@@ -239,16 +236,29 @@ page.table(
 # 1. Its firm is inside a third party's state totals. These come first because a firm cannot be taken out of them.
 # 2. Its firm is in the store feed.
 # 3. Its firm reported to the survey, and trades in one state.
-# 4. Its firm reported, and trades in several. The report is pro-rated by payroll.
+# 4. Its firm reported, and trades in several. We know the firm's total, but not this store's share.
 # 5. Its firm has several stores and did not report. The model imputes it.
 # 6. It is left to the ratio adjustment. Most of these are single units.
 #
-# The source's formula has no place for the fourth kind. They are not directly collected by state, so we count them in $\tilde Y_g$, as imputed values that the model need not draw. A figure that loses its place in the total can still help to fit the model.
+# A figure that loses its place in the total can still help to fit the model.
+#
+# (two-readings)=
+# ### Two readings of the fourth kind
+#
+# The source says that such a firm's report is pro-rated among its stores by payroll, so that they can inform the model. It does not say what those stores then add to the estimate. They are not directly collected by state, so they must belong in $\tilde Y_g$. But with what values?
+#
+# One reading is that they are **drawn**. The pro-rated figures help to fit the model, and then the model imputes these stores like any others. Each adds its share to the variance.
+#
+# The other is that they are **exact**. The pro-rated figures stay as they are, and add no variance. That makes full use of each firm's report, but it treats a guess about the stores as a fact.
+#
+# Neither reading can be called the Bureau's. We use the first unless you pass `prorated="exact"`, because its standard errors are nearer to those that the Bureau publishes. [Chapter 13](13-state-release.ipynb) shows how much depends on the choice.
+#
+# ### The whole month
 #
 # Our published totals are benchmarked to the true annual sales, as if the annual survey had no error. `office.estimate` runs the whole month, with no fault this time: the screen, thirteen imputation models, both estimators and the blend.
 
 # %%
-estimates = office.estimate(month, latest, draws=draws, iterations=500)
+estimates = office.estimate(month, latest, draws=draws)
 table = estimates.table
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -258,8 +268,8 @@ pieces = (
         {
             "Third party": sums["third_party"],
             "Survey, one state": sums["single_state"] + sums["single_unit"],
-            "Pro-rated": sums["prorated"],
-            "Model": sums["imputed"],
+            "Model, firm reported": sums["prorated"],
+            "Model, no report": sums["imputed"],
             "Added by the ratio": (
                 sums["bottom_up"]
                 - sums[["direct", "prorated", "imputed"]].sum(axis=1)
@@ -285,7 +295,8 @@ fig.legend(loc="outside upper center", ncols=3)
 overall = sums.sum() / sums["bottom_up"].sum()
 page.figure(
     fig,
-    f"Of all sales, {overall['direct']:.0%} are directly collected and {overall['imputed']:.0%} come from the model. "
+    f"Of all sales, {overall['direct']:.0%} are directly collected and {overall['prorated'] + overall['imputed']:.0%} come from the model. "
+    f"Stores of the fourth kind alone make {overall['prorated']:.0%}. "
     f"The ratio adjustment adds {1 - overall[['direct', 'prorated', 'imputed']].sum():.0%}.",
     alt="A stacked bar for each subsector. The grey part, added by the ratio, is largest where independent shops dominate.",
 )
@@ -300,8 +311,7 @@ assert np.allclose(
 ratios, fits = table["ratio"].groupby("subsector").first(), estimates.fits
 page.say(f"""The states add exactly to the published totals. The ratio adjustment runs from {ratios.min():.2f} to
 {ratios.max():.2f}. The median cell has $\\phi = {table["phi"].median():.2f}$. The models were fitted by
-{fits["engine"].max()}, and {(fits["problems"] != "").sum() or "none"} of the {len(fits)} failed a convergence check at this
-page's short run length. The table `estimates.fits` has the details.""")
+{fits["engine"].max()}, and {len(fits) - fits["failed"].sum()} of the {len(fits)} passed their checks. The table `estimates.fits` has the details.""")
 
 # %% [markdown]
 # (composite-rules)=
@@ -315,6 +325,7 @@ page's short run length. The table `estimates.fits` has the details.""")
 # | The model imputed nothing in the state (`no_imputation_variance`) | The bottom-up variance is zero. But its error is unmeasured, not absent. | Borrow the median CV of the other states. |
 # | Direct sales exceed the national estimate (`negative_ratio`) | $\rho$ is negative, so imputed stores would *subtract* sales. | Use the top-down estimate in every state. |
 # | No state has imputed sales (`nothing_imputed`) | $\rho$ divides by zero. | The same. |
+# | A model's chains fail their checks, even after two longer runs (`failed_fit`) | The imputations cannot be trusted, and $\rho$ would pass their error to every state. | The same, with a warning. |
 # | Sales but no payroll (`bottom_up_only`) | The top-down estimate claims to be exactly zero. | Use the bottom-up estimate. |
 # | Both variances are zero (`zero_variance`) | $\phi$ is $0/0$ | Take half of each. |
 #
@@ -333,11 +344,11 @@ cells among the {len(table)} are: {found}.""")
 # %% [markdown]
 # ## A month without a feed
 #
-# When a feed is dropped, its chains fall back to the next part on the list. Most have reported to the survey, so they are pro-rated. We rerun food stores with the faulty delivery.
+# When a feed is dropped, its chains fall back to the next part on the list. Most have reported to the survey, so their stores become the fourth kind. We rerun food stores with the faulty delivery.
 
 # %%
 food = office.only(["445"])
-without = food.estimate(month, latest, "grocery", draws=draws, iterations=500).table
+without = food.estimate(month, latest, "grocery", draws=draws).table
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 true = office.truth(month)
@@ -364,7 +375,7 @@ jump = (without["estimate"] / table.loc[["445"], "estimate"] - 1).abs()
 caught = not screened.loc[("grocery", "445"), "accepted"]
 page.say(f"""The screen {"dropped the feed" if caught else "missed the fault"}. The median state's estimate moves by {jump.median():.1%}, and the
 largest move is {jump.max():.0%}, though nothing changed in the shops. Set against a year ago, each move will look like
-growth, and it will echo with the opposite sign next year. Tell users when a source drops out. Do not count on the CV to warn them, since it treats pro-rated sales as exact.""")
+growth, and it will echo with the opposite sign next year. Tell users when a source drops out. A standard error will not tell them which way a figure has moved.""")
 
 # %% [markdown]
 # (ratio-bias)=
@@ -410,7 +421,7 @@ page.figure(
 )
 
 # %% [markdown]
-# This error is nowhere in the bottom-up variance. Nor is the error of pro-rating. So $\phi$ weighs a variance that is far too small against the top-down one, which chapter 10 found to be of about the right size.
+# This error is nowhere in the bottom-up variance, so $\phi$ gives the bottom-up level more weight than it has earned. But the mix of shops changes slowly. The error is much the same a year later, and mostly cancels in the change, which is all that the Bureau publishes.
 #
 # ## What the source says, and what we found
 #
@@ -440,21 +451,26 @@ the Bureau's own figures. [Chapter 13](13-state-release.ipynb) gives the full ve
 # %% [markdown]
 # ## On your own frame and sample
 #
-# Set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The whole estimator then runs on them, with no third parties, and with the sample's own totals as the published ones. The result is `mine`.
+# Set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The areas can be counties, provinces or anything else, and `neighbors_file` says which of them touch. The whole estimator then runs on them, with no third parties, and with the sample's own totals as the published ones. The result is `mine`.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 if own:
-    page.say(own.description)
     survey = own.national["estimate"]
     mine = estimate_states(
         own.frame,
         own.national,
         own.sample["sales"].dropna(),
         month=month,
-        published=survey.groupby(survey.index.str[:3]).sum(),
+        published=survey.groupby(own.domains.subsector).sum(),
+        models=own.models,
+        domains=own.domains,
         draws=draws,
         seed=seed,
     )
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if own:
+    page.say(own.description)
     names = {
         "direct": "Directly collected",
         "top_down": "Top-down",
@@ -469,10 +485,10 @@ if own:
         .rename(columns=names)
     )
     page.table(
-        summed.rename_axis("State"), "Your estimates, added over the subsectors."
+        summed.rename_axis("Area"), "Your estimates, added over the subsectors."
     )
     for code, problem in mine.fits["problems"][mine.fits["problems"] != ""].items():
-        page.say(f"Industry {code}: {page.plain(problem)}")
+        page.say(f"Industry {page.plain(code)}: {page.plain(problem)}")
 
 # %% [markdown]
 # ## Exercises
@@ -554,7 +570,7 @@ check_phi(best)
 # ```{exercise} Three rules for a zero variance
 # :label: trust-zero
 #
-# In the cells flagged `no_imputation_variance`, one colleague would trust the zero, and another would switch to the top-down estimate. Compare the two estimators in those cells. What would each colleague's rule do to a published change on the year?
+# Under the exact reading, some cells have no store for the model to impute, and are flagged `no_imputation_variance`. One colleague would trust the zero, and another would switch to the top-down estimate. Compare the two estimators in those cells, for general merchandise (452). What would each colleague's rule do to a published change on the year?
 # ```
 #
 # ```{solution-start} trust-zero
@@ -562,10 +578,15 @@ check_phi(best)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-flagged = errors[cells["flag"] == "no_imputation_variance"]
+exact = office.only(["452"]).estimate(month, latest, prorated="exact").table
+flagged = exact[exact["flag"] == "no_imputation_variance"]
+ratio_to_truth = flagged[["top_down", "bottom_up"]].div(true[flagged.index], axis=0)
+sizes = (ratio_to_truth - 1).abs().agg(["median", "max"])
 if len(flagged):
     page.table(
-        flagged.agg(["median", "max"]).iloc[:, :2],
+        sizes.set_axis(["Median", "Largest"]).set_axis(
+            ["Top-down", "Bottom-up"], axis=1
+        ),
         f"Errors in {len(flagged)} cells.",
         "{:.0%}",
     )

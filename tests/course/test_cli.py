@@ -135,6 +135,20 @@ def test_a_paired_notebook_is_never_overwritten(root, capsys):
     assert "paired" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("chapter", ["composite", "state-release"])
+def test_the_state_chapters_on_another_countrys_files(root, chapter):
+    names = {"IN": "<script>*$1$*</script>", "MI": "Île du Nord", "OH": "=1+1"}
+    for name in ("frame", "sample", "neighbors"):
+        table = pd.read_csv(root / f"book/templates/{name}.csv", dtype=str).replace(names)
+        table = table.drop(columns=["naics", "establishment"], errors="ignore")
+        table.rename(columns={"state": "province"}).to_csv(f"{name}.csv", index=False)
+    files = [(f"{name}_file", f"{name}.csv") for name in ("frame", "sample", "neighbors")]
+    small = [("samples", 3), ("subsectors", 447)] if chapter == "state-release" else []
+    text = prose(chapter, *files, ("scale", 0.5), ("draws", 100), *small)
+    assert "3 pairs of neighbours" in text
+    assert all(name in text for name in names.values())
+
+
 def test_data(tmp_path):
     assert main(["data", "--seed", "5", "--scale", "0.02", "--out", "my data"]) == 0
     assert len(read_tables(tmp_path / "my data")["industries"]) == 40

@@ -3,9 +3,9 @@ import pytest
 
 from retailmethods import InputError, read_panel, read_series
 from retailmethods.course.advance_cases import load_advance
-from retailmethods.course.own_survey import own_survey
+from retailmethods.course.own_survey import frame_for_areas, own_files, own_survey
 from retailmethods.course.series_cases import load_series
-from retailmethods.states import top_down
+from retailmethods.states import MODELS, top_down
 
 
 @pytest.fixture
@@ -35,3 +35,23 @@ def test_a_bare_sample_gets_a_stated_design(tmp_path):
         own_survey(path)
     with pytest.raises(InputError, match="both sample_file and frame_file"):
         own_survey(path, needs_frame=True)
+
+
+def test_us_states_get_their_borders_and_the_bureaus_subsectors(templates):
+    own = own_survey(templates / "sample.csv", templates / "frame.csv")
+    assert own.domains.neighbours.loc["IN"].sum() == 4
+    assert own.domains.subsector("4481") == "448"
+    assert own.models is MODELS
+
+
+def test_named_industries_come_from_the_frame_and_must_match_in_full(tmp_path):
+    sample, frame = tmp_path / "sample.csv", tmp_path / "frame.csv"
+    sample.write_text("firm,weight,sales,previous\na,1,10,9\nb,1,14,12\n")
+    frame.write_text("firm,region,industry,payroll\na,North,food,5\nb,South,food service,5\n")
+    own = own_survey(sample, frame)
+    assert "each is an island" in own.description
+    shared = top_down(own.frame, own.national, domains=own.domains)["estimate"]
+    assert shared[shared > 0].to_dict() == {("food", "North"): 10, ("food service", "South"): 14}
+    sample.write_text("firm,industry,weight,sales,previous\na,food,1,10,9\n")
+    with pytest.raises(InputError, match="'food service' is in none of these"):
+        frame_for_areas(own_files(sample, frame))

@@ -1,7 +1,14 @@
 import openpyxl
 import pytest
 
-from retailmethods import FileFormatError, read_frame, read_panel, read_sample, read_series
+from retailmethods import (
+    FileFormatError,
+    read_frame,
+    read_neighbors,
+    read_panel,
+    read_sample,
+    read_series,
+)
 from retailmethods.files import grid
 
 HEADER = "firm,naics,weight,sales\n"
@@ -23,6 +30,23 @@ def test_a_frame_keeps_its_codes_and_other_columns(saved):
     assert frame.index.tolist() == ["01", "02"]
     assert frame.loc["02"].tolist() == ["007", "0448", "OH", 1200.5, "01234"]
     assert frame.loc["01"].isna().tolist() == [False, False, False, True, True]
+
+
+def test_a_frame_of_other_areas_needs_no_names_or_industries(saved):
+    frame = read_frame(saved("Firm,County,Payroll\n7,De Witt,10\n7,De Witt,\n"))
+    assert frame.columns.tolist() == ["firm", "area", "payroll"]
+    assert frame["area"].to_dict() == {2: "De Witt", 3: "De Witt"}
+    both = read_frame(saved("id,firm,area,state,payroll\n1,7,,tx,10\n"))
+    assert both.loc["1", "state"] == "TX"
+
+
+def test_neighbours_stay_as_written_and_need_a_header(saved):
+    pairs = read_neighbors(saved("Borders\nNeighbour;Province\n01;Åland\n02;Åland\n"))
+    assert pairs.to_numpy().tolist() == [["Åland", "01"], ["Åland", "02"]]
+    with pytest.raises(FileFormatError, match="no column 'area', 'neighbor'"):
+        read_neighbors(saved("a,b\nb,c\n"))
+    with pytest.raises(FileFormatError, match="Line 2 has no 'neighbor'"):
+        read_neighbors(saved("area,neighbor\na,\n"))
 
 
 def test_codes_saved_as_floats(saved):
