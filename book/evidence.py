@@ -60,7 +60,7 @@ def each(pattern, *names):
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 findings(
     (
-        "With full response, the usual interval covers about as promised (chapter 1).",
+        "With full response, the usual interval covers within a few points of 90% (chapter 1).",
         f"{economy['total']:.0%}",
         f"{late['Full response covers']:.0%}",
         BOTH,
@@ -88,7 +88,7 @@ findings(
         BOTH,
     ),
 )
-page.say(f"""The first row and the last two use samples or a census of outlets, and the last two use the returns that really were late. In an average month
+page.say(f"""The last two rows use the returns that really were late. In an average month
 that is {late["Outlets late"]:.0%} of the outlets and {late["Sales late"]:.1%} of the sales, far less than the 30% that we hide in chapter 4. So Texas cannot show how the
 naive interval fails under heavy nonresponse.
 
@@ -139,7 +139,7 @@ findings(
         BOTH,
     ),
     (
-        "Its jackknife interval covers a little under 90% (8).",
+        "Its jackknife interval covers within a few points of 90% (8).",
         f"{economy['jackknife']:.0%}",
         f"{late['Jackknife covers']:.0%}",
         BOTH,
@@ -161,7 +161,7 @@ findings(
 #
 # ## State estimates
 #
-# The economy's figures are for July 2019, at the size of the US, with feeds. The real ones are for Texas counties, with no feeds, unless a row says otherwise. Errors are medians, and intervals are meant to cover 90%.
+# The economy's figures are for July 2019, at the size of the US, with feeds unless a row says otherwise. Most of the real ones are for Texas counties, which have no feeds. Errors are medians, and intervals are meant to cover 90%.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 full, counties = stored("full size"), stored("counties")
@@ -171,6 +171,11 @@ TOP, EXACT, DRAWN, OURS = "Top-down", "Composite, exact", "Composite, drawn", "R
 
 def states(pattern, *cells):
     return [pattern.format(*(table.loc[cell] for cell in cells)) for table in (full, counties)]
+
+
+def without_feeds(method, measure):
+    rows = [(full, f"{method}, no feeds"), (counties, method)]
+    return [f"{t.loc[row, measure]:.1%} against {t.loc[TOP, measure]:.1%}" for t, row in rows]
 
 
 def grades(row):
@@ -197,24 +202,30 @@ findings(
         BOTH,
     ),
     (
-        "Its level is about as far off as the top-down one, or further (12, 13).",
-        *states("{:.1%} against {:.1%}", (DRAWN, "Error of level"), (TOP, "Error of level")),
+        "With feeds, its change is better than the top-down one (13).",
+        f"{full.loc[DRAWN, 'Error of change']:.1%} against {full.loc[TOP, 'Error of change']:.1%}",
+        "",
+        ONLY,
+    ),
+    (
+        "With no feeds, its change is no better (13).",
+        *without_feeds(DRAWN, "Error of change"),
         BOTH,
     ),
     (
-        "Its change is better than the top-down one (13).",
-        *states("{:.1%} against {:.1%}", (DRAWN, "Error of change"), (TOP, "Error of change")),
+        "With no feeds, its level is worse (12, 13).",
+        *without_feeds(DRAWN, "Error of level"),
+        BOTH,
+    ),
+    (
+        "With no feeds, the recommended level is better than the top-down one (13).",
+        *without_feeds(OURS, "Error of level"),
+        BOTH,
+    ),
+    (
+        "With no feeds, the recommended change is better too (13).",
+        *without_feeds(OURS, "Error of change"),
         DIFFERS,
-    ),
-    (
-        "The recommended level is better than the top-down one (13).",
-        *states("{:.1%} against {:.1%}", (OURS, "Error of level"), (TOP, "Error of level")),
-        BOTH,
-    ),
-    (
-        "So is the recommended change, though not in large counties (13).",
-        *states("{:.1%} against {:.1%}", (OURS, "Error of change"), (TOP, "Error of change")),
-        BOTH,
     ),
     (
         "The recommended intervals cover (13).",

@@ -397,7 +397,7 @@ page.table(
 )
 
 # %% [markdown]
-# At scale 10, which is the size of the US, the economy's errors are of the same order as the real ones. At scale 1 they are larger, because a state has only a tenth as many stores over which luck can average out. Keep that in mind for every state figure in these chapters.
+# At scale 10, which is the size of the US, the economy is a little too kind to payroll, and most of all in the worst cells. At scale 1 its errors are larger, because a state has only a tenth as many stores over which luck can average out. That happens to bring them near the real ones. Keep that in mind for every state figure in these chapters.
 #
 # To do better we need sales that were observed in the state. The next two chapters go and find some.
 #

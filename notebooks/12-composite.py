@@ -245,11 +245,11 @@ page.table(
 # (two-readings)=
 # ### Two readings of the fourth kind
 #
-# The source says that such a firm's report is pro-rated among its stores by payroll, so that they can inform the model. It does not say what those stores then add to the estimate. They are not directly collected by state, so they must belong in $\tilde Y_g$. But with what values?
+# The source says that such a firm's report is pro-rated among its stores by payroll, so that they can inform the model. It does not say what those stores then add to the estimate. Its formula has no term for them but the imputed one, so we put them in $\tilde Y_g$. But with what values?
 #
 # One reading is that they are **drawn**. The pro-rated figures help to fit the model, and then the model imputes these stores like any others. Each adds its share to the variance.
 #
-# The other is that they are **exact**. The pro-rated figures stay as they are, and add no variance. That makes full use of each firm's report, but it treats a guess about the stores as a fact.
+# The other is that they are **exact**. The pro-rated figures stay as they are, and add no variance. That makes full use of each firm's report, and the source's wording can bear it, since it speaks of imputing only the stores whose sales are missing. But it treats a guess about the stores as a fact.
 #
 # Neither reading can be called the Bureau's. We use the first unless you pass `prorated="exact"`, because its standard errors are nearer to those that the Bureau publishes. [Chapter 13](13-state-release.ipynb) shows how much depends on the choice.
 #
@@ -263,6 +263,8 @@ table = estimates.table
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 sums = table.groupby("subsector").sum(numeric_only=True)
+cut = table["ratio"].groupby("subsector").first().clip(upper=1)
+sums[["prorated", "imputed"]] = sums[["prorated", "imputed"]].mul(cut, axis=0)
 pieces = (
     pd.DataFrame(
         {
@@ -297,7 +299,8 @@ page.figure(
     fig,
     f"Of all sales, {overall['direct']:.0%} are directly collected and {overall['prorated'] + overall['imputed']:.0%} come from the model. "
     f"Stores of the fourth kind alone make {overall['prorated']:.0%}. "
-    f"The ratio adjustment adds {1 - overall[['direct', 'prorated', 'imputed']].sum():.0%}.",
+    f"The ratio adjustment adds {1 - overall[['direct', 'prorated', 'imputed']].sum():.0%}. "
+    "Where the model imputes too much, the ratio is below 1, and the bar shows what is left of the model's parts.",
     alt="A stacked bar for each subsector. The grey part, added by the ratio, is largest where independent shops dominate.",
 )
 
@@ -375,7 +378,9 @@ jump = (without["estimate"] / table.loc[["445"], "estimate"] - 1).abs()
 caught = not screened.loc[("grocery", "445"), "accepted"]
 page.say(f"""The screen {"dropped the feed" if caught else "missed the fault"}. The median state's estimate moves by {jump.median():.1%}, and the
 largest move is {jump.max():.0%}, though nothing changed in the shops. Set against a year ago, each move will look like
-growth, and it will echo with the opposite sign next year. Tell users when a source drops out. A standard error will not tell them which way a figure has moved.""")
+growth, and it will echo with the opposite sign next year. Tell users when a source drops out. A standard error will not tell them which way a figure has moved.
+
+Losing a feed need not raise the median error. The feed's stores now join those that the ratio stretches, and that can help, as the next section shows.""")
 
 # %% [markdown]
 # (ratio-bias)=

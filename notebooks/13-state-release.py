@@ -28,7 +28,7 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need [chapter 10](10-top-down.ipynb) and [chapter 12](12-composite.ipynb). This is the book's slowest notebook, since it fits about a hundred Stan models. Allow two hours, with a break before the verdict.
+# You need [chapter 10](10-top-down.ipynb) and [chapter 12](12-composite.ipynb). This is a long chapter. Allow two hours to read it, with a break before the verdict. The notebook fits about a hundred Stan models, which takes a minute or two.
 # :::
 
 # %% tags=["parameters"]
@@ -75,7 +75,7 @@ studied = office.only(office.subsectors if subsectors == "all" else codes)
 # %% [markdown]
 # ## A change by hand
 #
-# The Census Bureau publishes only the change from the same month a year before {cite:p}`Census-2025`. There are two good reasons. Comparing July with July removes most of the seasons. And an error that is the same in both years cancels.
+# The Census Bureau publishes only the change from the same month a year before {cite:p}`Census-2025`. It does not say why, but there are two good reasons. Comparing July with July removes most of the seasons. And an error that is the same in both years cancels.
 #
 # Suppose a state's estimate is 110 now, with a variance of 9. A year ago it was 100, with a variance of 4. The covariance of the two is 3. Their ratio is $\hat\theta = 1.1$, which is growth of 10%.
 #
@@ -174,7 +174,7 @@ page.figure(
 #
 # Each figure comes with measures of its quality. The **margin of error** is 1.645 standard errors, and the 90% limits lie that far on either side. If they include zero, there is no evidence of change. That happens when the change's CV is above $1/1.645 = 0.608$.
 #
-# Users also ask how much of a figure rests on sales that were really observed in the state. Only the bottom-up part has any. So a cell's **directly collected share** is $\phi_g D_g / \hat Y^B_g$, and that of a sum of cells is $\sum \phi_g D_g / \sum \hat Y^C_g$. The files give it as a grade. A is under 10%, B is under 25%, C is under 50%, and D is the rest, so D is the best.
+# Users also ask how much of a figure rests on sales that were really observed in the state. Only the bottom-up part has any. So a cell's **directly collected share** is $\phi_g D_g / \hat Y^B_g$, and that of a sum of cells is $\sum \phi_g D_g / \sum \hat Y^C_g$. The Bureau's data files give it as a grade. A is under 10%, B is under 25%, C is under 50%, and D is the rest, so D is the best.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 examples = {
@@ -221,7 +221,7 @@ assert np.isclose(ohio["direct_share"], new["phi"] * new["direct"] / new["bottom
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 real_nation = evidence.stored("real national errors").iloc[0]
 page.say(f"""The Bureau appears to make the second choice. In its file for July 2019, the median subsector's national standard error is
-{real_nation["Over the sum of states"]:.2f} times what the states' variances add up to.""")
+{real_nation["Over the sum of states"]:.2f} times the square root of the states' summed variances.""")
 
 # %% [markdown]
 # (suppression)=
@@ -470,7 +470,7 @@ show_scores(
 #
 # ### Six stores by hand
 #
-# Firm A is a chain, and was taken with certainty. Firms B and C were sampled from the four independents, so each has a weight of 2. We have not heard from D or E.
+# Firm A is a chain, and was taken with certainty. Firms B and C were sampled from the four independents, so each has a weight of 2. D and E were not sampled.
 
 # %%
 stores = pd.DataFrame(
@@ -595,7 +595,7 @@ page.figure(
 #
 # **A firm that replied in only one of the two months** is carried to the other at its industry's growth. Otherwise it would be known in one year and guessed in the next, and the gap would look like growth.
 #
-# **A store with no payroll** is taken to be new. It gets its area's mean payroll, scaled by what the sampled new stores sell. But a new bar often takes over the premises or the customers of an old one. So in an area with $n$ old stores, we count only the share $\tfrac12 n / (n + 15)$ of its sales as extra. We chose those two constants on the Texas data. An area with no old store counts it in full.
+# **A store with no payroll** is taken to be new. It gets its area's mean payroll, scaled by what the sampled new stores sell. But a new bar often replaces an old one, which stays on the frame with its payroll. In a small place there is seldom room for both. So in an area with $n$ old stores, we count only the share $\tfrac12 n / (n + 15)$ of its sales as extra, except that new stores never replace more trade than the old ones had. We chose the two constants on the Texas data. If a blank on your frame means only that the payroll is unknown, pass `no_payroll="unknown"` to switch this rule off.
 #
 # **The made-up truths** take a store's luck in both months from one of the 40 sampled shops nearest to it in size. They also draw the area effects and the national totals, since those are estimates too.
 #
@@ -606,9 +606,12 @@ page.figure(
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 everywhere = {
     "This page's study": scores,
-    "The economy at full size": full_size,
+    "Full size": full_size,
+    "Full size, no feeds": full_size.filter(regex="Top|no feeds", axis=0).rename(
+        lambda method: method.removesuffix(", no feeds")
+    ),
     "Texas, all counties": texas.loc["All counties"],
-    "Texas, 50 or more outlets": texas.loc["50 or more outlets"],
+    "Texas, large counties": texas.loc["50 or more outlets"],
 }
 rivals = ["Top-down", "Composite, drawn", "Recommended"]
 show_scores(
@@ -617,7 +620,9 @@ show_scores(
 )
 
 # %% [markdown]
-# In the three stored studies, its levels are clearly the best, and both of its intervals cover between 85% and 95% of the time. Its gain for changes is small, since payroll's errors mostly cancel in a change anyway. In the large Texas counties there is no gain at all: the three methods are level, and ours is fractionally behind.
+# In the stored studies, its levels are clearly the best, and both of its intervals cover between 85% and 95% of the time.
+#
+# For changes there is little to choose, since payroll's errors mostly cancel in a change anyway. With feeds, it beats the top-down estimate and is about level with the composite, which can come out ahead where feeds are large. Without feeds, it gains only in the small Texas counties. On the economy and in the large counties it is fractionally behind.
 #
 # It has limits. The Texas months that we held back have the same outlets as those we tuned on, so the rule for new stores has met only one real population. The simulation lends chain stores the luck of independents, which is too wild for them. It also knows nothing of stores that are missing from the frame. Those two faults pull in opposite directions on our economy, and need not balance on yours.
 #
@@ -627,10 +632,13 @@ show_scores(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 ours = full_size.loc["Composite, drawn"]
-page.say(f"""We found nothing against that. Under the reading that comes nearer to the Bureau's own standard errors, the 90% interval for a change covered
+page.say(f"""We agree with all of that. Under the reading that comes nearer to the Bureau's own standard errors, the 90% interval for a change covered
 {ours["Changes covered"]:.0%} of the time on our full-size economy, and {texas.loc[("All counties", "Composite, drawn"), "Changes covered"]:.0%} on the Texas counties.
 In the shutdown of May 2020, on a smaller economy, it fell to {evidence.stored("economy 2020-05").loc["Composite, drawn", "Changes covered"]:.0%}.
 The interval for a level did much worse, but the Bureau does not publish levels.
+
+The source also treats the two estimators as independent, and calls that conservative. It would be, if their errors pulled in opposite directions. On our economy they
+tend to pull the same way, since both rest on the same payrolls and the same national total. An exercise measures this.
 
 None of this measures the Bureau's own errors. We do not have its program, its feeds or its returns.""")
 
@@ -676,10 +684,10 @@ if own:
 # %% [markdown]
 # ## Key points
 #
-# - An error that lasts from year to year spoils a level, and cancels in a change. That is why only changes are published.
+# - An error that lasts from year to year spoils a level, and cancels in a change. That is a good reason to publish only changes.
 # - A variance counts only the errors that it was told about. Treating a guess as exact makes the intervals too narrow.
 # - Where a source is silent, try each reading, and compare with what the agency publishes, before you say that its method fails.
-# - The composite needs feeds to beat the top-down estimate. Sharing the remainder among all the unseen stores does not.
+# - The composite needs feeds to beat the top-down estimate. Sharing the remainder among all the unseen stores gives better levels even without them.
 #
 # ## Exercises
 #
@@ -733,6 +741,7 @@ check_north = SelfCheck(
         "That is the national growth, which the top-down estimate gives every area.": 10,
         "That is the growth of the known sales. Add the remainder.": 100
         * (160 / 150 - 1),
+        "Give it as a percentage.": 187.5 / 175 - 1,
         "That is the South's.": 100 * (252.5 / 225 - 1),
     },
     tolerance=0.01,
@@ -763,7 +772,7 @@ check_north(growth)
 # ```{exercise} The best blend
 # :label: best-blend
 #
-# The compositing factor minimises the variance, and ignores bias. Use `now.table` and `office.truth(month)` to try every weight from 0 to 1 on the bottom-up level. Which gives the smallest median error? Should the office use it?
+# The compositing factor minimises the variance, and ignores bias. Take the columns `top_down` and `bottom_up` of `now.table`, and find their relative errors from `office.truth(month)`, leaving out any cell with no true sales. Try every weight from 0 to 1 on the bottom-up level. Which gives the smallest median error? Should the office use it?
 # ```
 #
 # ```{solution-start} best-blend
@@ -783,7 +792,7 @@ page.say(f"""The best weight is {min(typical, key=typical.get):.1f}, where the f
 Across the cells, the two estimators' errors have a correlation of {errors.corr().iloc[0, 1]:.2f}, though the formula takes them to be independent.""")
 
 # %% [markdown]
-# An office could not find this weight, since it has no truth. Nor should it want it. The weight is best for levels, and the bias that spoils the bottom-up level cancels in the change.
+# An office could not find this weight, since it has no truth. And the weight is the best only for levels. Most of the bias that spoils the bottom-up level cancels in the change, which is what gets published.
 #
 # ```{solution-end}
 # ```
@@ -791,7 +800,7 @@ Across the cells, the two estimators' errors have a correlation of {errors.corr(
 # ```{exercise} The annual revision
 # :label: annual-revision
 #
-# Once a year the Bureau goes back over its estimates, with a newer frame, newer payroll and newly benchmarked totals. For us that means moving `latest` on by a year. Revise the clothing estimates. How far do the changes move, and what would you tell users?
+# Once a year the Bureau goes back over its estimates, with a newer frame, newer payroll and newly benchmarked totals. For us that means moving `latest` on by a year. Revise the clothing estimates, with `office.only(["448"]).composite`. How far do the changes move, and what would you tell users?
 # ```
 #
 # ```{solution-start} annual-revision

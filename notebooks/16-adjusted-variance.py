@@ -502,7 +502,7 @@ page.table(
 page.say(f"""With a shock, the printed formula's intervals are so wide that they hardly ever miss. That is a fault too, since such intervals hide every real movement.
 
 The formula leaves one thing out. X-11 shrinks the values that it takes for extreme, and in normal noise that adds a little error which $W$ cannot see. It shows most in a census,
-where there is no other error to hide it. The last row switches the shrinking off, and coverage of movements goes from {fair["Movements"].iloc[3]:.1%} to {fair["Movements"].iloc[4]:.1%}.""")
+where there is no other error to hide it. The fifth row switches the shrinking off, and coverage of movements goes from {fair["Movements"].iloc[3]:.1%} to {fair["Movements"].iloc[4]:.1%}.""")
 
 
 # %% [markdown]

@@ -187,3 +187,56 @@ def test_an_area_typed_in_two_ways_is_reported(five):
     frame, sample = five
     with pytest.warns(UserWarning, match="'S', 's ' are spelt almost alike"):
         run(frame.assign(area=["N", "S", "N", "S", "s "]), sample, "top_down")
+
+
+def test_a_payroll_that_is_merely_unknown_is_not_discounted(country):
+    frame, sample, _ = country()
+    blank = (frame["area"] == "Å 0") & ~frame["firm"].isin(sample.index)
+    gappy = frame.assign(payroll=frame["payroll"].mask(blank))
+    full, as_new = (run(stores, sample).loc["Å 0"] for stores in (frame, gappy))
+    unknown = run(gappy, sample, no_payroll="unknown").loc["Å 0"]
+    assert (full["flag"], as_new["flag"], unknown["flag"]) == ("", "many_new", "")
+    assert abs(unknown["estimate"] - full["estimate"]) < 2 * unknown["se"]
+    assert as_new["estimate"] < 0.8 * full["estimate"]
+
+
+def test_new_stores_cannot_take_more_trade_than_the_old_have(country):
+    frame, sample, _ = country()
+    new = pd.DataFrame({"firm": list("vwxyz"), "area": "Z", "payroll": np.nan})
+    old = pd.DataFrame({"firm": ["u"], "area": "Z", "payroll": frame["payroll"].mean()})
+    alone, beside_one = (
+        run(pd.concat([frame, *more], ignore_index=True), sample).loc["Z", "estimate"]
+        for more in ([new], [new, old])
+    )
+    assert beside_one == pytest.approx(alone, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"area": ["N", "S", "N", "S", " "]}, "'area' is blank"),
+        ({"area": ["N", "S", "N", "S", "TOTAL"]}, "row of totals"),
+        ({"establishment": [1, 2, 3, 4, 4]}, "more than one row for 4"),
+    ],
+)
+def test_a_frame_that_would_miscount(five, change, message):
+    with pytest.raises(InputError, match=message):
+        run(five[0].assign(**change), five[1])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"firm": ["a", "a", "b", "c", "A"]}, "spelt almost alike"),
+        ({"industry": list("xxyyy")}, "industries are pooled"),
+    ],
+)
+def test_a_frame_that_may_not_mean_what_it_says(five, change, message):
+    with pytest.warns(UserWarning, match=message):
+        run(five[0].assign(**change), five[1])
+
+
+def test_deleted_nonrespondents_are_noticed(country):
+    frame, sample, _ = country()
+    with pytest.warns(UserWarning, match="Keep nonrespondents"):
+        run(frame, sample.iloc[:-36])

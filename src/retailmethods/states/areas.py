@@ -1,14 +1,12 @@
 """Levels and changes for any areas, in one call from a frame and a sample."""
 
-import warnings
 from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import DesignError, InputError, listed
-from retailmethods.labels import label_order
-from retailmethods.states import frames
+from retailmethods.errors import InputError, listed
+from retailmethods.states.area_inputs import check_firms, read_firms, read_stores
 from retailmethods.states.area_totals import two_totals
 from retailmethods.states.change import levels_and_changes, top_down_alone
 from retailmethods.states.domains import Domains
@@ -16,9 +14,7 @@ from retailmethods.states.monthly import estimate_states
 from retailmethods.states.payroll_shares import top_down
 from retailmethods.states.recommended.estimator import recommended_estimates
 from retailmethods.states.recommended.expected import MONTHS
-from retailmethods.survey import columns
 from retailmethods.survey.columns import Names
-from retailmethods.survey.totals import WEIGHT_SLACK
 
 Method = Literal["top_down", "composite", "recommended"]
 
@@ -45,7 +41,8 @@ def estimate_areas(
     ----------
     frame : DataFrame
         One row per establishment, with its ``firm``, its ``area`` (or ``state``) and its
-        ``payroll``, which is blank for a store that is too new to have one. With a column
+        ``payroll``, which is blank for a store that is too new to have one. If your blanks are
+        merely unknown, give the recommended method ``no_payroll="unknown"``. With a column
         ``naics``, each industry is estimated by itself, and a firm that is in several is split
         among them by payroll. The sample's own industries are not used. Labels can be anything.
     sample : DataFrame
@@ -97,9 +94,9 @@ def estimate_areas(
     """
     if method not in get_args(Method):
         raise InputError(f"method must be one of {listed(get_args(Method))}, not {method!r}.")
-    stores = _read_frame(frame)
-    firms = _read_sample(sample, current, previous, weight, stratum, population)
-    _check_firms(stores, firms)
+    stores = read_stores(frame)
+    firms = read_firms(sample, current, previous, weight, stratum, population)
+    check_firms(stores, firms)
     domains = Domains.from_pairs(stores["state"], neighbors)
     stores, returns, national = _split_by_industry(stores, firms)
     if method == "recommended":
@@ -115,73 +112,6 @@ def estimate_areas(
     cells = pd.MultiIndex.from_product([domains.areas, sorted(industries, key=str)])
     rows = table.reindex([(str(code), area) for area, code in cells])
     return rows.set_axis(cells.set_names(["area", "naics"]))
-
-
-def _read_frame(frame: pd.DataFrame) -> pd.DataFrame:
-    if not isinstance(frame, pd.DataFrame) or frame.empty:
-        raise InputError("frame must be a DataFrame with a row for each establishment.")
-    if "area" not in frame:
-        frame = frame.rename(columns={"state": "area"})
-    if lacking := [name for name in ("firm", "area", "payroll") if name not in frame]:
-        raise InputError(f"frame has no column {listed(lacking)}. It has {listed(frame, 20)}.")
-    for name in ("firm", "area"):
-        columns.groups(frame, name)
-    naics = frames.labels(frame, "naics").to_numpy() if "naics" in frame else "all"
-    if "naics" in frame and len(set(naics)) != frame["naics"].nunique():
-        raise InputError("Column 'naics' writes a code both as a number and as text.")
-    table = {
-        "firm": frame["firm"].to_numpy(),
-        "state": frame["area"].to_numpy(),
-        "naics": naics,
-        "payroll": frames.amounts(frame, "payroll", allow_missing=True),
-    }
-    return frames.in_order(pd.DataFrame(table), ["naics", "state", "payroll", "firm"])
-
-
-def _read_sample(
-    sample: pd.DataFrame,
-    current: str,
-    previous: str,
-    weight: str,
-    stratum: Names | None,
-    population: str | None,
-) -> pd.DataFrame:
-    weights = columns.weights(sample, weight)
-    if "firm" in sample.columns:
-        sample = sample.set_index("firm")
-    strata, labels = columns.groups(sample, stratum)
-    represented = np.maximum(np.bincount(strata, weights), np.bincount(strata))[strata]
-    table = {
-        "current": frames.amounts(sample, current, allow_missing=True),
-        "previous": frames.amounts(sample, previous, allow_missing=True),
-        "weight": weights,
-        "stratum": labels.to_flat_index()[strata],
-        "population": represented if population is None else columns.numbers(sample, population),
-    }
-    firms = pd.DataFrame(table, frames.unique(sample.index, "sample"))
-    return firms.take(label_order(firms.index))
-
-
-def _check_firms(stores: pd.DataFrame, firms: pd.DataFrame) -> None:
-    frames.require_match(stores, firms.index, "the sample's index")
-    if len(strangers := firms.index[~firms.index.isin(stores["firm"])]):
-        raise InputError(
-            f"The sampled firm {listed(strangers.tolist())} is not on the frame, so its sales "
-            "have no area. Add its stores, with a blank payroll if they are new."
-        )
-    sampled = stores["firm"].isin(firms.index).groupby(stores["naics"]).any()
-    if not sampled.all():
-        raise DesignError(
-            f"Industry {listed(sampled.index[~sampled])} has no sampled firm, so its total is "
-            "unknown. Merge it with another, or take its stores off the frame."
-        )
-    represented, listed_firms = firms["weight"].sum(), stores["firm"].nunique()
-    if abs(np.log(represented / listed_firms)) > np.log(WEIGHT_SLACK):
-        warnings.warn(
-            f"The weights add up to {represented:,.0f} firms, but the frame has {listed_firms:,}. "
-            "Keep nonrespondents in the sample, with blank sales, and use the whole frame.",
-            stacklevel=3,
-        )
 
 
 def _split_by_industry(

@@ -13,8 +13,8 @@ data {
   vector[2 + (D > 0)] guess, doubt;
 }
 parameters {
-  // Each standard deviation's place in its range, as log odds. The offset starts the chains
-  // near the answer, and the multiplier lets one step size suit all three.
+  // Each standard deviation's place in its range, as log odds. The offset starts
+  // the chains near the answer, and the multiplier lets one step size suit all.
   vector<offset=guess, multiplier=doubt>[2 + (D > 0)] place;
 }
 transformed parameters {

@@ -1,5 +1,7 @@
 """The recommended estimator, from a frame and two months of returns to a table by area."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,7 @@ from retailmethods.states.third_party import ThirdParty
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Codes, Floats, Mask
 
+_MANY_NEW = 0.25
 _VARIANCES = ["current_variance", "previous_variance"]
 
 
@@ -25,6 +28,7 @@ def recommended_estimates(
     *,
     third_party: tuple[ThirdParty, ThirdParty] | None = None,
     area_effects: bool = True,
+    no_payroll: Literal["new", "unknown"] = "new",
     domains: Domains = US,
     draws: int = 400,
     seed: int | np.random.Generator | None = None,
@@ -46,8 +50,8 @@ def recommended_estimates(
     Parameters
     ----------
     frame : DataFrame
-        One row per establishment, with ``firm``, ``naics``, ``state`` and ``payroll``. A store
-        whose payroll is missing or zero is taken to be new.
+        One row per establishment, with ``firm``, ``naics``, ``state`` and ``payroll``. Edit the
+        payrolls first: one sampled store's that is far too small widens every standard error.
     returns : DataFrame
         Indexed by sampled firm, with its ``weight`` and its ``current`` and ``previous`` sales,
         missing where it did not reply. A firm that is not on the frame is left to the remainder.
@@ -59,6 +63,9 @@ def recommended_estimates(
         firms in both, since a change of source would look like growth.
     area_effects : bool
         Whether the sales seen in an area, and next to it, move its unseen stores.
+    no_payroll : {"new", "unknown"}
+        What a missing or zero payroll means. Such a store gets its area's mean payroll. A new one
+        is also taken to win much of its trade from the old ones, so it adds less to its area.
     domains : Domains
         As in :func:`top_down`.
     draws : int
@@ -70,12 +77,16 @@ def recommended_estimates(
         By subsector and state: ``estimate``, ``se``, ``change``, ``change_se`` and a ``flag``.
         The flag is ``empty`` with no store, ``negative_remainder`` if the known sales had to be
         scaled down to the total, ``feed_dropped`` as above, and ``few_donors`` if fewer than
-        twenty single stores replied in both months, which makes the errors unreliable.
+        twenty single stores replied in both months, which makes the errors unreliable. It is
+        ``many_new`` where over a quarter of the stores are taken to be new, so that the estimate
+        leans on the rule for them.
     """
     if not isinstance(draws, int | np.integer) or draws < 20:
         raise InputError(f"draws must be a whole number, at least 20, not {draws!r}.")
+    if no_payroll not in ("new", "unknown"):
+        raise InputError(f"no_payroll must be 'new' or 'unknown', not {no_payroll!r}.")
     national, returns = _read_national(national), _read_returns(returns, frame)
-    stores = describe_stores(_read_frame(frame, national.index, domains))
+    stores = describe_stores(_read_frame(frame, national.index, domains), no_payroll == "new")
     expected = expected_sales(stores, returns, national)
     possible = possible_donors(stores, expected, returns)
     totals = national.groupby(domains.subsector).sum()
@@ -102,7 +113,10 @@ def recommended_estimates(
         )
         doubts = {"feed_dropped": dropped, "few_donors": (possible["stores"] == 1).sum() < ENOUGH}
         doubt = next((name for name, applies in doubts.items() if applies), "")
-        tables[code] = table.assign(flag=table["flag"].replace("", doubt)).set_axis(domains.areas)
+        many_new = rows["new"].groupby(area).mean().reindex(table.index) > _MANY_NEW
+        flag = table["flag"].replace("", doubt)
+        flag = flag.mask(many_new & (flag == ""), "many_new")
+        tables[code] = table.assign(flag=flag).set_axis(domains.areas)
     return pd.concat(tables, names=["subsector"])
 
 

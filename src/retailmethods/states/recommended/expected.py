@@ -13,21 +13,27 @@ GUESS_WORTH = 2
 _NEARLY_NOTHING = 1e-9
 
 
-def describe_stores(stores: pd.DataFrame) -> pd.DataFrame:
+def describe_stores(stores: pd.DataFrame, blank_is_new: bool = True) -> pd.DataFrame:
     """Add whether each store is ``new``, a ``payroll`` for it if so, and two measures.
 
     ``size`` is its payroll over what is usual in its industry and area, and ``adds`` is the share
     of its sales that it adds to its area. A new store gets the area's mean payroll for its kind.
     """
-    new = ~(stores["payroll"] > 0)
-    known = stores["payroll"].mask(new)
+    known = stores["payroll"].where(stores["payroll"] > 0)
+    new = known.isna() & blank_is_new
     in_chain = stores["firm"].duplicated(keep=False)
     in_industry = known.groupby(stores["naics"]).transform("mean").fillna(1)
     of_its_kind = known.groupby([stores["naics"], in_chain]).transform("mean").fillna(in_industry)
-    nearby = (known / of_its_kind).groupby([stores["subsector"], stores["area"]])
+    cell = [stores["subsector"], stores["area"]]
+    nearby = (known / of_its_kind).groupby(cell)
     payroll = known.fillna(of_its_kind * nearby.transform("mean").fillna(1))
     rivals = nearby.transform("count")
-    adds = np.where(new & (rivals > 0), NEW_TRADE * rivals / (rivals + SMALL_MARKET), 1)
+    # New stores cannot take over more trade than the old ones have.
+    old_trade, new_trade = (
+        payroll.where(kind, 0).groupby(cell).transform("sum") for kind in (~new, new)
+    )
+    least = 1 - old_trade / new_trade.where(new)
+    adds = np.where(new, np.maximum(NEW_TRADE * rivals / (rivals + SMALL_MARKET), least), 1)
     # A payroll that is small for its area often covers only part of a year, and says less.
     usual = (nearby.transform("sum") + 1) / (rivals + 1)
     return stores.assign(new=new, payroll=payroll, size=payroll / in_industry / usual, adds=adds)

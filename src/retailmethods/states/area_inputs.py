@@ -1,0 +1,110 @@
+"""Check the frame and the sample that :func:`estimate_areas` is given."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from retailmethods.errors import DesignError, InputError, listed
+from retailmethods.labels import label_order
+from retailmethods.states import frames
+from retailmethods.survey import columns
+from retailmethods.survey.columns import Names
+
+# The weights of a stratified sample count the frame's firms exactly, and calibrated ones nearly.
+_COUNT_SLACK = 1.1
+_LIKE_NAICS = {"naics", "industry", "nace", "isic", "anzsic", "sic"}
+
+
+def read_stores(frame: pd.DataFrame) -> pd.DataFrame:
+    if not isinstance(frame, pd.DataFrame) or frame.empty:
+        raise InputError("frame must be a DataFrame with a row for each establishment.")
+    if "area" not in frame:
+        frame = frame.rename(columns={"state": "area"})
+    if lacking := [name for name in ("firm", "area", "payroll") if name not in frame]:
+        raise InputError(f"frame has no column {listed(lacking)}. It has {listed(frame, 20)}.")
+    for name in ("firm", "area"):
+        columns.groups(frame, name)
+    _check_labels(frame)
+    naics = frames.labels(frame, "naics").to_numpy() if "naics" in frame else "all"
+    if "naics" in frame and len(set(naics)) != frame["naics"].nunique():
+        raise InputError("Column 'naics' writes a code both as a number and as text.")
+    table = {
+        "firm": frame["firm"].to_numpy(),
+        "state": frame["area"].to_numpy(),
+        "naics": naics,
+        "payroll": frames.amounts(frame, "payroll", allow_missing=True),
+    }
+    return frames.in_order(pd.DataFrame(table), ["naics", "state", "payroll", "firm"])
+
+
+def read_firms(
+    sample: pd.DataFrame,
+    current: str,
+    previous: str,
+    weight: str,
+    stratum: Names | None,
+    population: str | None,
+) -> pd.DataFrame:
+    weights = columns.weights(sample, weight)
+    if "firm" in sample.columns:
+        sample = sample.set_index("firm")
+    strata, labels = columns.groups(sample, stratum)
+    represented = np.maximum(np.bincount(strata, weights), np.bincount(strata))[strata]
+    table = {
+        "current": frames.amounts(sample, current, allow_missing=True),
+        "previous": frames.amounts(sample, previous, allow_missing=True),
+        "weight": weights,
+        "stratum": labels.to_flat_index()[strata],
+        "population": represented if population is None else columns.numbers(sample, population),
+    }
+    firms = pd.DataFrame(table, frames.unique(sample.index, "sample"))
+    return firms.take(label_order(firms.index))
+
+
+def check_firms(stores: pd.DataFrame, firms: pd.DataFrame) -> None:
+    frames.require_match(stores, firms.index, "the sample's index")
+    if len(strangers := firms.index[~firms.index.isin(stores["firm"])]):
+        raise InputError(
+            f"The sampled firm {listed(strangers.tolist())} is not on the frame, so its sales "
+            "have no area. Add its stores, with a blank payroll if they are new."
+        )
+    sampled = stores["firm"].isin(firms.index).groupby(stores["naics"]).any()
+    if not sampled.all():
+        raise DesignError(
+            f"Industry {listed(sampled.index[~sampled])} has no sampled firm, so its total is "
+            "unknown. Merge it with another, or take its stores off the frame."
+        )
+    represented, listed_firms = firms["weight"].sum(), stores["firm"].nunique()
+    if abs(np.log(represented / listed_firms)) > np.log(_COUNT_SLACK):
+        warnings.warn(
+            f"The weights add up to {represented:,.0f} firms, but the frame has {listed_firms:,}. "
+            "Keep nonrespondents in the sample, with blank sales, and use the whole frame.",
+            stacklevel=3,
+        )
+
+
+def _check_labels(frame: pd.DataFrame) -> None:
+    """Faults that would otherwise make an area, split a firm or count a store twice."""
+    written = {name: frame[name].drop_duplicates() for name in ("firm", "area")}
+    bare = {name: x.astype(str).str.strip().str.casefold() for name, x in written.items()}
+    for name, labels in bare.items():
+        if (labels == "").any():
+            raise InputError(f"Column {name!r} is blank in {listed(labels.index[labels == ''])}.")
+    if (bare["area"] == "total").any():
+        raise InputError("The frame has an area called Total. Take out any row of totals.")
+    if "establishment" in frame:
+        frames.unique(pd.Index(frame["establishment"].dropna()), "The frame")
+    if len(alike := written["firm"][bare["firm"].duplicated(keep=False).to_numpy()]):
+        warnings.warn(
+            f"The frame's firms {listed(alike.tolist())} are spelt almost alike, and are treated "
+            "as different firms.",
+            stacklevel=4,
+        )
+    unused = [name for name in frame if str(name).casefold() in _LIKE_NAICS]
+    if unused and "naics" not in frame:
+        warnings.warn(
+            f"Column {listed(unused)} is not used, so all industries are pooled. Call it 'naics' "
+            "to estimate each by itself.",
+            stacklevel=4,
+        )
