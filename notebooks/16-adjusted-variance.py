@@ -266,11 +266,17 @@ assert np.allclose(np.diag(printed.total), np.diag(design + model), rtol=1e-5)
 # (outliers-are-not-noise)=
 # ## Outliers are not noise
 #
-# That is the paper's formula as printed, and it has a trap for any series that includes 2020. When regARIMA finds a one-month outlier, it takes the effect out before X-11 runs, so the seasonal factors never feel it. But X-11 then puts the effect back into the irregular. The formula sees a huge $r_t$, takes it for ordinary noise, and widens the interval of *every* month.
+# So far we have estimated $\hat\sigma_I^2$ by the paper's formula, as printed. It has a trap for any series that includes 2020. When regARIMA finds a one-month outlier, it takes the effect out before X-11 runs, so the seasonal factors never feel it. But X-11 then puts the effect back into the irregular. The formula sees a huge $r_t$, takes it for ordinary noise, and widens the interval of *every* month.
 #
-# The cure is to take such effects out of $r$ first. Let $x$ be an outlier's regressor. Whatever its size, its trace in the irregular has the shape $Rx$. So regress $r$ on those shapes, and keep the residual. If $H$ is that regression's hat matrix, we use $(\mathbf I - H) R$ in place of $R$, above the line and below it. For a one-month outlier, this just leaves that month out.
+# The cure is to take such effects out of $r$ first. Let $x$ be an outlier's regressor. Whatever its size, its trace in the irregular has the shape $Rx$. So regress $r$ on those shapes, and keep the residual. If $H$ is that regression's hat matrix, put $R_* = (\mathbf I - H) R$ in place of $R$:
 #
-# Here are the economy's true clothing sales, with the shutdown in them. They have no sampling error, so $\Sigma$ is zero.
+# $$
+# \hat\sigma_I^2 = \max\left\{0, \; \frac{(R_* y)^\top (R_* y) - \operatorname{tr}(R_* \Sigma R_*^\top)}{\operatorname{tr}(R_* R_*^\top)}\right\} .
+# $$
+#
+# For a one-month outlier, this just leaves that month out.
+#
+# Here are the economy's true clothing sales, with the shutdown in them. They have no sampling error, so $\Sigma$ is zero. The program's table `rmx` holds the regressors.
 
 # %%
 clothing = Economy(seed, scale=0.3).totals()["448"]["2012":"2021"]
@@ -311,7 +317,7 @@ page.table(
 )
 
 # %% [markdown]
-# A shutdown in 2020 should not make us much less sure about 2017. So the package takes outliers out unless you pass `keep_outliers=True`, and the rest of this chapter does the same. Any shock that has no regressor still counts as noise.
+# A shutdown in 2020 should not make us much less sure about 2017. So the package takes outliers out unless you pass `keep_outliers=True`, and the rest of this chapter does the same. A shock that has no regressor still counts as noise, and the package warns you if a few such months dominate.
 #
 # Now back to our survey's series.
 

@@ -110,11 +110,20 @@ def test_seats_components_give_back_the_series(y, function, variables):
     assert np.allclose(parts.sum(axis=1) if fit.additive else parts.prod(axis=1), y)
 
 
-def test_a_change_of_model_by_seats_is_a_warning(y):
-    # A positive seasonal autocorrelation of this size has no admissible decomposition.
+@pytest.mark.usefixtures("both_builds")
+@pytest.mark.parametrize(("qmax", "changed"), [(9999, "model"), (None, "ARMA coefficients 0.40")])
+def test_a_change_of_model_by_seats_is_a_warning(y, qmax, changed):
+    # This model has no admissible decomposition, and its residuals fail the check at qmax.
     model = {"model": "(0 1 1)(0 1 1)", "ma": ["0.4f", "-0.6f"]}
-    with pytest.warns(X13Warning, match="SEATS could not use"):
-        x13(y, transform={"function": "log"}, arima=model, seats={"noadmiss": True})
+    with pytest.warns(X13Warning, match=f"SEATS could not use the {changed}"):
+        x13(y, transform={"function": "log"}, arima=model, seats={"noadmiss": True, "qmax": qmax})
+
+
+@pytest.mark.usefixtures("both_builds")
+@pytest.mark.parametrize("code", ["441", "448"])
+def test_seats_gives_the_programs_components(subsectors, airline, alone, tmp_path, code):
+    fit = x13(subsectors[code]["2008":], **airline, seats={})
+    assert np.allclose(fit.adjusted, alone(fit.write_spec(tmp_path / "a.spc"), "s11"), rtol=1e-9)
 
 
 def test_seats_says_nothing_when_it_keeps_the_model(passengers, airline):
@@ -155,6 +164,18 @@ class TestCensusSeries:
         ]
         last = [fit.adjusted.iloc[-1] for fit in fits]
         assert last == pytest.approx([22155.3, 22387.2, 22325.6, 22407.2], abs=0.05)
+
+    def test_seats_on_clothing(self, clothing, airline):
+        fit = x13(clothing["2008":], **airline, seats={})
+        assert fit.adjusted.iloc[0] == pytest.approx(18138.251, abs=0.001)
+
+    def test_the_guides_holiday(self, root, real_data):
+        guide = (root / "book" / "running-x13.md").read_text(encoding="utf-8")
+        code = guide.partition("## Moving holidays")[2].split("```")[1].removeprefix("python")
+        sales = read_series(real_data / "fred" / "MRTSSM448USN.csv")
+        names = {"pd": pd, "x13": x13, "sales": sales}
+        exec(code, names)
+        assert "holiday" in names["fit"].coefficients.index
 
     def test_a_centred_regressor(self, clothing, airline):
         cold = noise("1992-01", "2030-12")

@@ -42,7 +42,9 @@ def test_a_holiday_may_come_twice_in_a_year_and_cross_its_end():
     ("dates", "window", "message"),
     [
         (["2020-01-25", "2021-02-12"], (0, 1), "unknown in 2022-01"),
-        (["2020-01-25", "2022-02-01"], (0, 1), "no holiday in 2021"),
+        (["2020-01-25", "2022-02-01"], (0, 1), "no holiday between 2020-01-25 and"),
+        (["2020-01-25", "2021-02-12", "2022-02-01"], (-30, -1), "unknown in 2022-12"),
+        (["2020-01-25", "2022-02-01", "2023-01-22"], (-45, -1), "no holiday between"),
         (["01/02/2022"], (0, 1), "Write a date like"),
         (["2020-01-25", None], (0, 1), "holds None"),
         (["2020-01-25", "2020-01-25"], (0, 1), "more than once"),

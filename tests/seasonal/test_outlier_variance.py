@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from retailmethods import InputError, adjusted_variance, read_series, x13
+from retailmethods import InputError, X13Warning, adjusted_variance, read_series, x13
 
 MONTHS, T = pd.period_range("2010-01", periods=96, freq="M"), np.arange(96)
 SMOOTH = 100 + 0.2 * T + 9 * np.sin(np.pi * T / 6)
@@ -48,6 +48,12 @@ def test_the_irregular_variance_is_unbiased_beside_outliers():
         printed.append(kept.irregular_variance)
     assert abs(np.mean(ours) - 4) < 3 * np.std(ours) / 60**0.5
     assert min(printed) > 40
+
+
+def test_a_shock_with_no_regressor_gets_a_warning():
+    shocked = SMOOTH + np.random.default_rng(0).normal(0, 2, 96) - 60 * SHAPES["ao2014.03"]
+    with pytest.warns(X13Warning, match="led by 2014-03"):
+        adjusted_variance(x13(pd.Series(shocked, MONTHS), **LINEAR), CENSUS)
 
 
 def test_an_array_beside_a_reversed_series_is_refused():

@@ -65,7 +65,7 @@ def test_an_offices_spec(passengers, write, inline, agrees):
 @pytest.mark.parametrize(
     "specs",
     [
-        "x11{save=d11}",
+        "x11{save=d11 print=(none + d12 - d10 +d13)}",
         "transform{function=auto} automdl{maxorder=(2,1)} outlier{} x11{save=d11}",
         "arima{model=([2] 1 [1 3])(0 1 1)} x11{mode=add save=d11}",
         "regression{variables=(td/1955.jan/)} " + MODEL,
@@ -140,6 +140,19 @@ def test_regressors_and_priors_inline_or_beside_the_spec(
     assert agrees(path)
 
 
+def test_temporary_and_permanent_priors(passengers, write, inline, agrees, alone):
+    files = "file=('one.dat' 'two.dat') type=(temporary permanent) mode=(ratio ratio)"
+    path = write(
+        f"series{{{inline(passengers)}}}\ntransform{{function=log {files}}} x11{{save=d11}}",
+        one="\n".join(map(str, 1 + np.cos(np.arange(160)) / 20)),
+        two="\n".join(map(str, 1 + np.sin(np.arange(160)) / 20)),
+    )
+    assert agrees(path)
+    series, specs = read_spec(path)
+    copy = x13(series, **specs).write_spec(path.with_name("copy.spc"))
+    assert np.allclose(alone(copy), alone(path))
+
+
 def test_other_data_may_replace_the_specs(passengers, write):
     path = write(f"series{{start=1949.1}} {MODEL}", other=rows(passengers, "{2}"))
     assert read_spec(path, data=path.with_name("other.dat"))[0].tolist() == passengers.tolist()
@@ -169,6 +182,7 @@ def test_files_from_windows(tmp_path, encoding):
         ("arima{model=(0 1)}", "Line 2: an ARIMA factor has three orders"),
         ("regression{user=a\ndata=(1 two)}", "Line 3: a number should come here"),
         ("regression{user=a\nfile='absent.dat'}", "Line 3: there is no file 'absent.dat'"),
+        ("outlier{}\nx11{mdoe=add}", "Line 3: x11 has no argument called mdoe"),
         ("composite{}", "Line 2: a composite has no data"),
     ],
 )

@@ -121,7 +121,10 @@ def test_a_missing_table_says_why(y, airline):
         ({"x11": {"seasonal": "s3x5"}}, 'seasonal = s3x5.*Argument name "seasonal" not found'),
         ({"arima": {"model": "(3 1 3)(1 1 1)"}, "estimate": {"maxiter": 2}}, "failed to converge"),
         (
-            {"arima": {"model": "(0 1 1)(0 1 1)", "ma": ["0.4f", "-0.6f"]}, "seats": {}},
+            {
+                "arima": {"model": "(0 1 1)(0 1 1)", "ma": ["0.4f", "-0.6f"]},
+                "seats": {"qmax": 9999},
+            },
             "(?i)made no adjustment.*decomposition invalid",
         ),
         ({"regression": {"variables": ["ao1990.1"]}, "estimate": {}}, "(?i)not within"),

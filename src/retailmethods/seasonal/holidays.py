@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from itertools import pairwise
 from numbers import Number
 
 import numpy as np
@@ -9,6 +10,9 @@ import pandas as pd
 
 from retailmethods.errors import InputError, listed
 from retailmethods.seasonal.series import on_periods, periods_per_year
+
+#: The least and the most that lunar and lunisolar holidays are apart.
+SHORTEST_YEAR, LONGEST_YEAR = pd.Timedelta(days=350), pd.Timedelta(days=390)
 
 
 def holiday_regressor(
@@ -23,7 +27,7 @@ def holiday_regressor(
     ----------
     dates : list of dates
         Every occurrence, such as each Lunar New Year, Diwali or first day of Ramadan. They must
-        reach from the first year of ``index`` to its last.
+        include every one whose window could touch ``index``.
     start, end : int
         The window's first and last days, both included, counted from the holiday. The eight days
         before it are ``start=-8, end=-1``.
@@ -62,22 +66,33 @@ def holiday_regressor(
     )
     shares = window.to_period(periods.freqstr).value_counts() / (end - start + 1)
 
-    # No date in a year would otherwise read as no holiday in it.
-    first, last = days.min().year, days.max().year
-    unknown = ((periods.year < first) | (periods.year > last)) & ~periods.isin(shares.index)
-    if unknown.any():
-        raise InputError(
-            f"dates runs from {first} to {last}, so the holiday is unknown in "
-            f"{listed(periods[unknown])}."
-        )
-    if skipped := sorted(set(periods.year) & set(range(first, last)) - {*days.year, *window.year}):
-        raise InputError(f"dates has no holiday in {listed(skipped)}.")
+    _require_known(periods, days.sort_values(), start, end, shares.index)
     regressor = shares.reindex(periods, fill_value=0).astype(float)
     if center:
         period = periods_per_year(periods)
         usual = np.bincount(pd.PeriodIndex(shares.index).asi8 % period, shares, period)
         regressor -= usual[periods.asi8 % period] / days.year.nunique()
     return regressor.rename("holiday")
+
+
+def _require_known(
+    periods: pd.PeriodIndex, days: pd.DatetimeIndex, start: int, end: int, touched: pd.Index
+) -> None:
+    """A holiday that was left out of the dates would otherwise read as no holiday."""
+    before, after = pd.Timedelta(days=start), pd.Timedelta(days=end)
+    first, last = days[0], days[-1]
+    unknown = ((periods.year < first.year) | (periods.year > last.year)) & ~periods.isin(touched)
+    unknown |= periods.start_time <= first - SHORTEST_YEAR + after
+    unknown |= periods.end_time >= last + SHORTEST_YEAR + before
+    if unknown.any():
+        raise InputError(
+            f"dates runs from {first.date()} to {last.date()}, so the holiday is unknown in "
+            f"{listed(periods[unknown])}. Give the dates before and after."
+        )
+    for one, next_one in pairwise(days):
+        inside = (periods.end_time > one + after) & (periods.start_time < next_one + before)
+        if next_one - one > LONGEST_YEAR and inside.any():
+            raise InputError(f"dates has no holiday between {one.date()} and {next_one.date()}.")
 
 
 def _days(dates: Iterable[date | str]) -> pd.DatetimeIndex:

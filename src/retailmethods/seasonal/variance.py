@@ -1,5 +1,6 @@
 """The variance of a seasonally adjusted series, after Verret and Dochitoiu."""
 
+import math
 import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from retailmethods.errors import InputError, X13Warning
+from retailmethods.errors import InputError, X13Warning, listed
 from retailmethods.seasonal.driver.calls import x13_many
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.driver.spec import read_date, words
@@ -20,6 +21,8 @@ from retailmethods.survey.covariance import checked_covariance, on_months, repli
 
 # A regressor that leaves less than this share of itself in the irregular leaves only rounding.
 _NO_TRACE = 1e-6
+# In normal noise, the largest twentieth of the squares make 28% of their sum.
+_FEW, _DOMINANT = 0.05, 0.7
 
 
 @dataclass(frozen=True)
@@ -112,9 +115,16 @@ def adjusted_variance(
     kept = R * _robust_weights(fit, keep_outliers)[:, None] if robust else R
     if not keep_outliers:
         kept = _without_regressors(kept, fit, months)
-    excess = np.sum((kept @ _without_priors(fit, linear.logs)) ** 2) - np.sum(
-        kept @ sampling * kept
-    )
+    squares = pd.Series((kept @ _without_priors(fit, linear.logs)) ** 2, months)
+    excess = squares.sum() - np.sum(kept @ sampling * kept)
+    wildest = squares.nlargest(math.ceil(_FEW * len(squares)))
+    if not keep_outliers and excess > 0 and wildest.sum() > _DOMINANT * squares.sum():
+        warnings.warn(
+            f"A few months, led by {listed(wildest.index[:3])}, make up most of the irregular, and "
+            "widen every month's interval. Give them regressors, as outlier={} does.",
+            X13Warning,
+            stacklevel=2,
+        )
     irregular = max(float(excess / np.sum(kept**2)), 0.0)
     leak = np.eye(len(W)) - W
     design, model = (

@@ -20,6 +20,8 @@ from retailmethods.seasonal.driver.dated_inputs import (
 from retailmethods.seasonal.driver.spec import (
     Specs,
     date_text,
+    one_or_all,
+    paths,
     spec_text,
     with_written_dates,
     words,
@@ -182,12 +184,15 @@ def _data(values: np.ndarray) -> bytes:
 
 def _copy_named_files(specs: Specs) -> dict[str, bytes]:
     """Bring the caller's files along under short names, since the program limits paths."""
-    files = {}
+    files: dict[str, bytes] = {}
     for spec, arguments in specs.items():
         for key in arguments.keys() & {"file", "umfile"}:
-            try:
-                files[f"{spec}-{key}.dat"] = Path(arguments[key]).expanduser().read_bytes()
-            except OSError as error:
-                raise InputError(f"Cannot read {spec}[{key!r}]: {error}.") from None
-            arguments[key] = f"{spec}-{key}.dat"
+            copies = {}
+            for number, path in enumerate(paths(arguments[key])):
+                try:
+                    copies[f"{spec}-{key}{number or ''}.dat"] = Path(path).expanduser().read_bytes()
+                except OSError as error:
+                    raise InputError(f"Cannot read {spec}[{key!r}]: {error}.") from None
+            files |= copies
+            arguments[key] = one_or_all(list(copies))
     return files

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
+import pandas as pd
+
 from retailmethods.errors import X13Error, listed
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.driver.job import Job
@@ -10,6 +12,9 @@ from retailmethods.seasonal.driver.messages import read_messages
 from retailmethods.seasonal.driver.program import Output
 from retailmethods.seasonal.driver.spec import words
 from retailmethods.seasonal.driver.tables import parse_keys
+
+# SEATS estimates a poorly fitting model again, and its method alone moves a coefficient this far.
+_SAME_COEFFICIENT = 0.01
 
 
 def accepted_fit(
@@ -37,16 +42,7 @@ def accepted_fit(
         # The program says this only in its main printout.
         earlier = [*earlier, "pickmdl accepted none of its models, so no regARIMA model was used."]
     if "seats" in job.specs:
-        found = parse_keys(output.files.get("udg", b""))
-        if _orders(used := found.get("seatsmdl", "")) not in (
-            [],
-            _orders(found.get("arimamdl", "")),
-        ):
-            earlier = [
-                *earlier,
-                f"SEATS could not use the model {found['arimamdl']}, so the components come "
-                f"from {used}.",
-            ]
+        earlier = [*earlier, *_changes_by_seats(parse_keys(output.files.get("udg", b"")))]
     notes = messages.notes
     if output.cut_short:
         notes += (
@@ -65,6 +61,28 @@ def accepted_fit(
         )
     said = (*earlier, *(_explained(job, warning) for warning in messages.warnings))
     return X13Fit(said, notes, job, output.files, rerun)
+
+
+def _changes_by_seats(found: pd.Series) -> list[str]:
+    """Say so if the components do not come from the fit's model. The program may not."""
+    used = found.get("seatsmdl", "")
+    if _orders(used) not in ([], _orders(found.get("arimamdl", ""))):
+        return [
+            f"SEATS could not use the model {found['arimamdl']}, "
+            f"so the components come from {used}."
+        ]
+    pairs = [
+        (found[key][0], found[f"seats${key}"][0])
+        for key in found.index
+        if key.startswith(("AR$", "MA$")) and f"seats${key}" in found
+    ]
+    if any(abs(ours - theirs) > _SAME_COEFFICIENT for ours, theirs in pairs):
+        before, after = (", ".join(f"{x:.2f}" for x in side) for side in zip(*pairs, strict=True))
+        return [
+            f"SEATS could not use the ARMA coefficients {before}, "
+            f"so the components come from {after}."
+        ]
+    return []
 
 
 def _orders(model: object) -> list[str]:

@@ -74,9 +74,11 @@ def run_batch(
             text = job.text
             for name, content in job.files.items():
                 (folder / f"in{number}-{name}").write_bytes(content)
-                text = text.replace(f'file = "{name}"', f'file = "in{number}-{name}"')
+                text = text.replace(f'"{name}"', f'"in{number}-{name}"')
             (folder / f"run{number}.spc").write_text(text, encoding="ascii")
         (folder / "batch.mta").write_text("".join(f"run{n}\n" for n in range(len(jobs))))
+        # With both flags, SEATS skips the check that makes it estimate a poor model again.
+        printout = printout or (diagnostics and any("seats" in job.specs for job in jobs))
         flags = ["-n"] * (not printout) + ["-s"] * diagnostics
         console, accident = _watch([str(program), "-m", "batch", *flags], folder, timeout)
 

@@ -64,6 +64,15 @@ def words(value: object) -> list[str]:
     return re.findall(r"(?:\[[^]]*\]|[^\s(),])+", " ".join(map(str, items)).lower())
 
 
+def paths(value: Any) -> list[Any]:
+    """The files that an argument names. Prior factors may have two, temporary and permanent."""
+    return value if isinstance(value, list) else [value]
+
+
+def one_or_all(names: list[str]) -> str | list[str]:
+    return names[0] if len(names) == 1 else names
+
+
 def spec_text(specs: Specs) -> str:
     lines = []
     for name in filter(specs.__contains__, SPECS):

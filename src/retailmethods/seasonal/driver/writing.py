@@ -6,7 +6,7 @@ from pathlib import Path
 
 from retailmethods.errors import InputError, X13Warning
 from retailmethods.seasonal.driver.job import Job
-from retailmethods.seasonal.driver.spec import normalised, spec_text
+from retailmethods.seasonal.driver.spec import normalised, one_or_all, paths, spec_text
 
 
 def write_spec(job: Job, path: Path) -> Path:
@@ -14,12 +14,14 @@ def write_spec(job: Job, path: Path) -> Path:
         raise InputError("A composite is several spec files, so write each component's own fit.")
     if path.suffix.lower() != ".spc":
         raise InputError(f"The program needs a name that ends in .spc, not {path.name!r}.")
-    specs, copies = normalised(job.inline), {}
+    specs = normalised(job.inline)
+    copies: dict[str, bytes] = {}
     stem = re.sub(r"[^\w-]", "_", path.stem, flags=re.ASCII)[:40]
     for arguments in specs.values():
         for key in arguments.keys() & {"file", "umfile"}:
-            name = f"{stem}-{arguments[key]}"
-            copies[name], arguments[key] = job.files[arguments[key]], name
+            named = {f"{stem}-{name}": job.files[name] for name in paths(arguments[key])}
+            copies |= named
+            arguments[key] = one_or_all(list(named))
     notes = [f"{short} is {name}" for short, name in job.regressor_names.items()]
     if job.scale != 1:
         notes.append(f"The series was divided by {job.scale:g}, to suit the program.")

@@ -16,7 +16,7 @@ from retailmethods.seasonal.spec_files.syntax import number
 
 #: A file's values, and their first period if the file gives one.
 Data = tuple[list[float], pd.Period | None]
-_TIMEOUT = 60
+TIMEOUT = 60
 
 
 def read_text(path: Path) -> str:
@@ -87,7 +87,7 @@ def _by_the_program(path: Path, options: dict[str, Any], period: int) -> Data:
     series |= {"file": "series.dat", "missingcode": UNUSED_MISSING_CODE, "save": "a1"}
     files = {"series.dat": read_text(path).encode("latin-1", "replace")}
     job = Job(pd.Series(), {}, spec_text({"series": series}), files, 1.0, {})
-    (output,) = run_batch(find_program(), [job], _TIMEOUT, diagnostics=False)
+    (output,) = run_batch(find_program(), [job], TIMEOUT, diagnostics=False)
     if (errors := read_messages(output).errors) or "a1" not in output.files:
         said = " ".join(errors) or output.accident
         raise FileFormatError(f"X-13 cannot read the format {options['format']!r}. {said}")

@@ -1,5 +1,6 @@
 """Turn a spec file into the arguments of :func:`x13`."""
 
+import re
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,18 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import FileFormatError, InputError
-from retailmethods.seasonal.driver.job import USUAL_MISSING_CODE
-from retailmethods.seasonal.driver.spec import Specs, date_text, read_date, spec_text
-from retailmethods.seasonal.spec_files.data_files import read_data, read_text
+from retailmethods.seasonal.driver.job import USUAL_MISSING_CODE, Job
+from retailmethods.seasonal.driver.messages import read_messages
+from retailmethods.seasonal.driver.program import find_program, run_batch
+from retailmethods.seasonal.driver.spec import (
+    Specs,
+    date_text,
+    one_or_all,
+    paths,
+    read_date,
+    spec_text,
+)
+from retailmethods.seasonal.spec_files.data_files import TIMEOUT, read_data, read_text
 from retailmethods.seasonal.spec_files.syntax import Lines, parse_specs
 
 _ABOUT_THE_DATA = ("data", "file", "format", "start", "period", "precision", "divpower", "trimzero")
@@ -60,6 +70,7 @@ def read_spec(
         series = _series(specs["series"], lines)
         _date_the_inputs(specs, date_text(series.index[0]))
         _check_values(specs, lines)
+        _check_names(specs, lines)
     except FileFormatError as error:
         raise FileFormatError(f"{file.name}: {error}") from None
     return series, {name: given for name, given in specs.items() if given or name != "series"}
@@ -72,13 +83,17 @@ def _line(lines: Lines, spec: str, name: str) -> str:
 def _locate_files(specs: Specs, lines: Lines, folder: Path) -> None:
     for spec, arguments in specs.items():
         for name in arguments.keys() & {"file", "umfile"}:
-            place = folder / Path(str(arguments[name]).replace("\\", "/")).expanduser()
-            if not place.is_file():
-                raise FileFormatError(
-                    f"{_line(lines, spec, name)}: there is no file {str(arguments[name])!r}. "
-                    "A relative path starts from the spec's folder."
-                )
-            arguments[name] = str(place)
+            places = []
+            for given in map(str, paths(arguments[name])):
+                places.append(folder / Path(given.replace("\\", "/")).expanduser())
+                if not places[-1].is_file():
+                    raise FileFormatError(
+                        f"{_line(lines, spec, name)}: there is no file {given!r}. "
+                        "A relative path starts from the spec's folder."
+                    )
+            if spec == "series" and len(places) != 1:
+                raise FileFormatError(f"{_line(lines, spec, name)}: a series has one file.")
+            arguments[name] = one_or_all([str(place) for place in places])
 
 
 def _series(options: dict[str, Any], lines: Lines) -> pd.Series:
@@ -143,3 +158,18 @@ def _check_values(specs: Specs, lines: Lines) -> None:
                 spec_text({spec: {name: value}})
             except InputError as error:
                 raise FileFormatError(f"{_line(lines, spec, name)}: {error}") from None
+
+
+def _check_names(specs: Specs, lines: Lines) -> None:
+    """Ask the program whether it knows each argument. With one value, it goes no further."""
+    trial = {
+        spec: {name: x for name, x in given.items() if name not in ("file", "umfile")}
+        for spec, given in specs.items()
+    }
+    trial["series"] |= {"start": "2000.1", "data": [1]}
+    job = Job(pd.Series(), {}, spec_text(trial), {}, 1.0, {})
+    (output,) = run_batch(find_program(), [job], TIMEOUT, diagnostics=False)
+    errors = " ".join(read_messages(output).errors)
+    for name in re.findall(r'Argument name "(\w+)" not found', errors):
+        places = [f"{_line(lines, spec, name)}: {spec}" for spec in specs if name in specs[spec]]
+        raise FileFormatError(f"{' or '.join(places)} has no argument called {name}.")

@@ -115,7 +115,9 @@ def _value(tokens: deque[_Token], name: str) -> Any:
             return items
         if token.kind == "end" or token.text in ("{", "}", "=", "(") or tokens[0].text == "=":
             _fail(token, f"the ) that closes {name} of line {opening.line}")
-        if token.text != ",":
+        if previous.text in ("+", "-") and name == "print":
+            items[-1] += _item(token, name) if token.kind == "word" else _fail(token, "a table")
+        elif token.text != ",":
             items.append(_item(token, name))
         previous = token
 
