@@ -378,7 +378,7 @@ too wide is a fault too, since it hides real movements. Keep the replicate weigh
 # \hat R^{(b)} = \frac{\sum_{\text{replied}} w_i^{(b)} y_i}{\sum_{\text{replied}} w_i^{(b)} x_i} ,
 # $$
 #
-# where $x_i$ is now last month's sales. We try it on the growth of sales from May to June, with 40% of the firms missing in June. Imputation matters more to a change than to a level, so we work with June less May throughout. That only lowers the ratio by 1.
+# where $x_i$ is now last month's sales. We try it on the growth of sales from May to June, with 40% of the firms missing in June. Imputation matters more to a change than to a level, so we let $y_i$ be June's sales less May's. The ratio is then the respondents' rate of growth.
 
 # %%
 MONTHS = {"current": "change", "previous": "may"}
@@ -399,7 +399,8 @@ reported = sample["change"][replied] @ weights[replied]
 ratios = reported / (sample["may"][replied] @ weights[replied])
 totals = reported + ratios * (sample["may"][~replied] @ weights[~replied])
 
-packaged = reimputed_total(sample, weights, **MONTHS, weight="weight")
+part_one = {"weight": "weight", "sampling_only": True}  # explained below
+packaged = reimputed_total(sample, weights, **MONTHS, **part_one)
 assert np.allclose(packaged.replicates, totals)
 
 # %% [markdown]
@@ -410,7 +411,7 @@ assert np.allclose(packaged.replicates, totals)
 def one_comparison(plan, rng):
     sample = with_gaps(plan, rng)
     weights = bootstrap_weights(sample, **design, replicates=100, seed=rng)
-    again = reimputed_total(sample, weights, **MONTHS, weight="weight")
+    again = reimputed_total(sample, weights, **MONTHS, **part_one)
     kim_rao = imputed_total(sample, **MONTHS, **design)
     variances = {
         "Bootstrap, imputing once": again.naive.variance,
@@ -439,7 +440,7 @@ page.table(
 )
 
 # %% [markdown]
-# Imputing again agrees with the *sampling part* of the Kim–Rao variance, and it needs no formula, so it works for any of chapter 2's rules. But these replicates leave take-all firms alone. When one of those is imputed, the bootstrap cannot see the error. Where take-all firms matter, add the nonresponse part from chapter 4, as the capstone does.
+# Imputing again agrees with the *sampling part* of the Kim–Rao variance, and it needs no formula, so it works for any of chapter 2's rules. But these replicates leave take-all firms alone. When one of those is imputed, the bootstrap cannot see the error, and the package warns you unless you ask for `sampling_only`. Where take-all firms matter, add the nonresponse part from chapter 4, as the capstone does.
 #
 # Even that falls short for general merchandise. Chapter 4 met the same limit in department stores: a handful of giants make up the total, and those that replied say little about one that did not.
 

@@ -120,7 +120,9 @@ SURVEY = {
     "MonthlyWeights": calibrated,
     "movement_tests": lambda mix: survey.movement_tests(mix(Y), mix(SIGMA, 2)),
     "quantile_classes": units(survey.quantile_classes, "size", classes=3, within="cell"),
-    "reimputed_total": lambda mix: survey.reimputed_total(mix(UNITS), mix(WEIGHTS), **SALES),
+    "reimputed_total": lambda mix: survey.reimputed_total(
+        mix(UNITS), mix(WEIGHTS), **SALES, sampling_only=True
+    ),
     "replicate_covariance": lambda mix: survey.replicate_covariance(mix(NOISE, 2)),
     "screen_forecasts": history(survey.screen_forecasts),
     "simulate_imputation": complete(survey.simulate_imputation, draws=20, seed=1),

@@ -76,13 +76,13 @@ def test_imputing_again_matches_r(sixty):
     sampled = sixty[:55]
     factors = 0.5 + np.outer(np.arange(1, 56), np.arange(1, 6)) * 7 % 11 / 10
     replicates = pd.DataFrame(factors).mul(sampled["weight"], axis=0)
-    total = reimputed_total(sampled, replicates[::-1], **SALES)
+    total = reimputed_total(sampled, replicates[::-1], **SALES, sampling_only=True)
     assert [total.estimate, total.variance] == pytest.approx([411635.19599583, 11896983.15610165])
 
 
 def test_imputing_again_approaches_the_sampling_part_of_kim_and_rao(sixty):
     weights = bootstrap_weights(sixty, **DESIGN, replicates=20_000, seed=0)
-    again = reimputed_total(sixty, weights, **SALES, cell="cell")
+    again = reimputed_total(sixty, weights, **SALES, sampling_only=True, cell="cell")
     formula = imputed_total(sixty, **SALES | DESIGN, cell="cell")
     assert again.estimate == formula.estimate
     # 20,000 replicates give a variance to 1%, and a ratio of 20 donors is not quite linear.
@@ -96,7 +96,9 @@ def test_a_replicate_is_imputed_as_if_its_units_were_repeated(sixty, method):
         sixty["current"].isna(), 1
     )
     replicates = pd.DataFrame({1: sixty["weight"], 2: sixty["weight"] * times})
-    again = reimputed_total(sixty, replicates, **SALES, cell="cell", method=method).replicates
+    again = reimputed_total(
+        sixty, replicates, **SALES, sampling_only=True, cell="cell", method=method
+    ).replicates
     for number, rows in [(1, sixty), (2, sixty.loc[sixty.index.repeat(times)])]:
         assert again[number] == pytest.approx(
             impute(rows, **SALES, cell="cell", method=method).total
@@ -106,4 +108,4 @@ def test_a_replicate_is_imputed_as_if_its_units_were_repeated(sixty, method):
 def test_a_replicate_with_no_donor_is_named(sixty):
     replicates = pd.DataFrame({1: sixty["weight"], 2: sixty["weight"] * sixty["current"].isna()})
     with pytest.raises(InputError, match=r"Cell 'all' lacks .* in 1 of the replicates"):
-        reimputed_total(sixty, replicates, **SALES)
+        reimputed_total(sixty, replicates, **SALES, sampling_only=True)

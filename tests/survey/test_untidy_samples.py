@@ -11,9 +11,11 @@ from retailmethods import (
     impute_forward,
     imputed_total,
     movement_tests,
+    reimputed_total,
+    survey_change,
     survey_total,
 )
-from retailmethods.survey import MonthlyWeights, Replicated, link_trials
+from retailmethods.survey import MonthlyWeights, Replicated, block_diagonal, link_trials
 
 pytestmark = pytest.mark.filterwarnings("error")
 DESIGN = {"weight": "w", "stratum": "h", "population": "N"}
@@ -28,7 +30,7 @@ def monthly(sample, **options):
 @pytest.mark.parametrize("weight", [10.0, 1.0])
 def test_a_blank_in_one_month_is_not_a_zero(weight):
     sample = pd.DataFrame({"h": "a", "N": 5 * weight, "w": weight, "y": [90, 110, None, 100, 100]})
-    with pytest.warns(UserWarning, match="blank in every month for unit 2"):
+    with pytest.warns(UserWarning, match="starts with a blank for unit 2"):
         monthly(sample).total(sample["y"].to_frame(JUNE))
 
 
@@ -92,6 +94,8 @@ def test_dropped_nonrespondents_are_noticed(call):
         (4, 5, 1, True),
         (29, 100, 3.33, True),
         (29, 100, 100 / 30, True),
+        (29, 1000, np.float32(1000 / 30), True),
+        (22, 1000, 34.1234, True),
         (30, 100, 3.33, False),
         (30, 100, 3, False),
         (30, 100, 100 / 30 * 1.0712345, False),
@@ -170,3 +174,59 @@ def test_the_caller_chooses_what_a_cell_with_no_respondent_gets(rule, value, fla
 def test_a_bad_fallback(sixty, rule):
     with pytest.raises(InputError, match="empty_cell must be"):
         impute(sixty, current="current", previous="previous", weight="weight", empty_cell=rule)
+
+
+@pytest.mark.parametrize("may", [[1, 2, 3, None], [None] * 4])
+def test_a_late_start_is_a_birth_only_for_a_whole_new_stratum(may):
+    sample = pd.DataFrame({"h": "a", "N": 40, "w": [10] * 4})
+    with pytest.warns(UserWarning, match="starts with a blank"):
+        monthly(sample).total(pd.DataFrame({MAY: may, JUNE: [1, 2, 3, 4]}, dtype=float))
+
+
+@pytest.mark.parametrize(
+    ("weights", "message"), [([10, 10, 1, 1], "stratum of their own"), (0.1, "well below 1")]
+)
+def test_weights_that_cannot_be_one_stratums(weights, message):
+    sample = pd.DataFrame({"h": "a", "w": weights, "y": [1, 2, 900, 1000]})
+    with pytest.warns(UserWarning, match=message):
+        survey_total(sample, "y", weight="w", stratum="h")
+
+
+def test_one_unit_shows_no_error():
+    sample = pd.DataFrame({"h": "a", "N": 40, "w": 10, "x": [1, 2, 3, 4], "y": [2, 2, 4, 5]})
+    with pytest.warns(UserWarning, match="'b' rests on one sampled unit"):
+        survey_change(sample.assign(g=list("aaab")), **SALES, **DESIGN, domain="g")
+    replicates = bootstrap_weights(sample, **DESIGN, seed=1)
+    with pytest.raises(InputError, match="one donor"):
+        reimputed_total(sample.assign(y=[1, None, None, None]), replicates, **SALES, weight="w")
+
+
+def test_replicates_cannot_see_an_imputed_take_all_unit():
+    census = pd.DataFrame({"h": "a", "N": 4, "w": 1, "x": [1, 2, 3, 4], "y": [2, 2, 4, None]})
+    given = {"replicates": bootstrap_weights(census, **DESIGN), **SALES, "weight": "w"}
+    with pytest.warns(UserWarning, match="row 3 are imputed"):
+        reimputed_total(census, **given)
+    assert reimputed_total(census, **given, sampling_only=True).variance == 0
+
+
+def test_replicates_of_other_weights():
+    sample = pd.DataFrame({"h": "a", "N": 40, "w": 10, "x": [1, 2, 3, 4], "y": [2, 2, 4, 5]})
+    replicates = bootstrap_weights(sample, **DESIGN, seed=1)
+    with pytest.warns(UserWarning, match="make the replicates again"):
+        reimputed_total(sample.assign(w=13), replicates, **SALES, weight="w")
+    with pytest.warns(UserWarning, match="make the replicates again"):
+        MonthlyWeights(1.3 * sample["w"], replicates)
+
+
+@pytest.mark.parametrize("kind", [float, "Float64", object])
+def test_every_kind_of_blank_is_named(kind):
+    gappy = pd.Series([1, None], MONTHS, dtype="Float64").astype(kind)
+    square, ones = pd.DataFrame({MAY: gappy, JUNE: gappy}), pd.Series(1, MONTHS)
+    for call in [
+        lambda: block_diagonal(square),
+        lambda: Replicated(gappy, square.fillna(1)),
+        lambda: Replicated(ones, square),
+        lambda: link_trials(ones, ones, gappy, ones == 1),
+    ]:
+        with pytest.raises(InputError, match=r"no number|[Ww]eight"):
+            call()

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from retailmethods.errors import ImputationError, InputError
 from retailmethods.labels import lined_up
-from retailmethods.survey.columns import Floats
+from retailmethods.survey.columns import Floats, as_floats
 
 #: Each segment must hold this share of the points, and at least this many.
 LEAST_SHARE, FEWEST_POINTS = 0.02, 5
@@ -43,7 +43,7 @@ def find_breakpoints(
     fits a bootstrap sample from the best point so far, and then the real data from wherever that
     ended. Every second restart begins from random breakpoints instead.
     """
-    x, z = (np.asarray(values, dtype=float) for values in lined_up({"x": x, "z": z}).values())
+    x, z = (as_floats(values) for values in lined_up({"x": x, "z": z}).values())
     if count not in (1, 2):
         raise InputError(f"count must be 1 or 2 breakpoints, not {count!r}.")
     if x.ndim != 1 or x.shape != z.shape or not np.isfinite(x + z).all():

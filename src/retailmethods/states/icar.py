@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from retailmethods.errors import InputError
 from retailmethods.geography import adjacency
 from retailmethods.labels import matched
+from retailmethods.survey.columns import as_floats
 
 
 def icar_basis(neighbours: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -23,7 +24,7 @@ def icar_basis(neighbours: pd.DataFrame | None = None) -> pd.DataFrame:
     neighbours = adjacency() if neighbours is None else neighbours
     if set(neighbours.columns) == set(neighbours.index):
         neighbours = matched(neighbours.T, neighbours.index, "its columns", "neighbours").T
-    links = neighbours.to_numpy(dtype=float)
+    links = as_floats(neighbours)
     if not np.array_equal(links, links.T) or not np.isin(links, [0, 1]).all() or links.trace():
         raise InputError(
             "neighbours must be symmetric, with 0 or 1 in each cell and no self-links."

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from retailmethods.errors import ImputationError, InputError
 from retailmethods.labels import lined_up
-from retailmethods.survey.columns import Codes, Floats
+from retailmethods.survey.columns import Codes, Floats, as_floats
 
 #: The least residual standard deviation, as in the Stan programs.
 LEAST_SIGMA = 0.001
@@ -45,7 +45,7 @@ def reml(response: ArrayLike, fixed: ArrayLike, groups: Sequence[ArrayLike]) -> 
 
     given: dict[str, Any] = {"response": response, "fixed": fixed}
     given = lined_up(given | {f"group {k}": labels for k, labels in enumerate(groups, 1)})
-    z, X = (np.asarray(given.pop(name), dtype=float) for name in ("response", "fixed"))
+    z, X = (as_floats(given.pop(name)) for name in ("response", "fixed"))
     if not (np.isfinite(z).all() and np.isfinite(X).all()):
         raise InputError("response and fixed must be finite numbers, with no blanks.")
     for name, labels in given.items():

@@ -1,7 +1,7 @@
 """Checked access to the columns of a sample."""
 
 from collections.abc import Hashable, Sequence
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -54,6 +54,14 @@ def numbers(sample: pd.DataFrame, name: Hashable, *, allow_missing: bool = False
     if missing.any() and not allow_missing:
         raise InputError(f"Column {name!r} is missing in {rows(sample, missing)}.")
     return values
+
+
+def as_floats(values: Any) -> Floats:
+    """Any array or table as floats. NumPy alone cannot turn pandas' own blank into NaN."""
+    given = np.asarray(values)
+    return np.asarray(
+        np.where(pd.isna(given), np.nan, given) if given.dtype == object else given, float
+    )
 
 
 def weights(sample: pd.DataFrame, name: str) -> Floats:

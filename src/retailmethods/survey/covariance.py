@@ -35,7 +35,8 @@ def block_diagonal(*blocks: pd.DataFrame) -> pd.DataFrame:
     for block in blocks:
         if len(odd := block.index.symmetric_difference(block.columns)):
             raise InputError(f"A block must have the same months on both sides. See {listed(odd)}.")
-    return pd.DataFrame(block_diag(*(block[block.index] for block in blocks)), months, months)
+    parts = [finite_table(block[block.index], "A block") for block in blocks]
+    return pd.DataFrame(block_diag(*parts), months, months)
 
 
 def assumed_covariance(series: pd.Series, cv: float, correlation: float) -> pd.DataFrame:

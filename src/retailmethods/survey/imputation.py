@@ -131,6 +131,8 @@ def impute(
                 if possible
                 else "The rest of the sample has none to lend."
             )
+            if assumed_ratio is not None:
+                advice = "An assumed ratio needs last month's value. Use empty_cell='pool'."
             raise ImputationError(
                 f"Cell {listed(labels[lacking].tolist())} has values to impute in "
                 f"{current!r} but lacks {need}. {advice}"

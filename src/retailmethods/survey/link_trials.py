@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from retailmethods.errors import InputError
 from retailmethods.labels import lined_up, matched
-from retailmethods.survey.columns import Floats, Mask
+from retailmethods.survey.columns import Floats, Mask, as_floats
 
 
 def link_trials(
@@ -125,7 +125,7 @@ def _aligned(
         raise InputError("responded must hold True or False, as trials by units.")
     given = [current, previous, weight, np.nan if forecast is None else forecast]
     try:
-        y, x, w, f = (np.broadcast_to(np.asarray(a, dtype=float), replied.shape) for a in given)
+        y, x, w, f = (np.broadcast_to(as_floats(a), replied.shape) for a in given)
     except ValueError:
         raise InputError(
             f"responded has shape {replied.shape}. The other arrays must be numbers, of that "

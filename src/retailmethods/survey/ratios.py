@@ -1,5 +1,7 @@
 """Ratios of two totals from one sample, and the percent change as one of them."""
 
+import warnings
+
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
@@ -42,6 +44,13 @@ def survey_ratio(
         if (base := design.weights @ (x * inside)) == 0:
             where = "" if domain is None else f" in the domain {listed([label])}"
             raise InputError(f"Column {denominator!r} totals zero{where}, so there is no ratio.")
+        counted = (inside > 0) & ((x != 0) | (y != 0))
+        if counted.sum() == 1 and design.unsampled_share[design.strata[counted]].any():
+            warnings.warn(
+                f"The ratio for {listed([label])} rests on one sampled unit, so its variance comes "
+                "out as zero and means nothing.",
+                stacklevel=4,
+            )
         estimate = float(design.weights @ (y * inside) / base)
         return Total(estimate, design.total(inside * (y - estimate * x) / base).variance)
 

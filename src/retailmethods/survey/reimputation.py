@@ -1,5 +1,6 @@
 """A bootstrap variance that imputes again in every replicate."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from retailmethods.survey.columns import Names
 from retailmethods.survey.covariance import finite_table
 from retailmethods.survey.estimators import fit_line, requirement
 from retailmethods.survey.imputation import Imputation, impute
+from retailmethods.survey.replicates import doubt_other_weights
 from retailmethods.survey.totals import Total
 
 
@@ -43,6 +45,7 @@ def reimputed_total(
     weight: str,
     cell: Names | None = None,
     method: str = "weighted_ratio",
+    sampling_only: bool = False,
 ) -> ReimputedTotal:
     """Total a sample with gaps, and fit the imputation line afresh in each bootstrap replicate.
 
@@ -58,6 +61,8 @@ def reimputed_total(
         The result of :func:`bootstrap_weights` for the same units, nonrespondents included.
     sample, current, previous, weight, cell, method
         As in :func:`impute`.
+    sampling_only : bool
+        Pass True if that part is all you want. Otherwise an imputed take-all unit gets a warning.
     """
     filled = impute(
         sample, current=current, previous=previous, weight=weight, cell=cell, method=method
@@ -70,11 +75,23 @@ def reimputed_total(
     y, missing = filled.values.to_numpy(), filled.imputed.to_numpy()
     from_line = filled.flags.str.startswith(method).to_numpy()
 
+    doubt_other_weights(w, weights.T)
+    if (unseen := missing & (weights == 1).all(axis=0)).any() and not sampling_only:
+        warnings.warn(
+            f"The take-all units in {columns.rows(sample, unseen)} are imputed, and the replicates "
+            "cannot see that error. Add the nonresponse part of imputed_total.",
+            stacklevel=2,
+        )
+
     totals = weights @ np.where(from_line, 0, y)
     codes, labels = columns.groups(sample, cell)
     for label, units in zip(labels, columns.members(codes), strict=True):
         takers, donors = units[from_line[units]], units[~missing[units] & ~np.isnan(x[units])]
         if len(takers):
+            if len(donors) < 2:
+                raise ImputationError(
+                    f"Cell {listed([label])} has one donor, which shows no error. Merge it."
+                )
             times = weights[:, donors] / w[donors]
             line = fit_line(method, x[donors], y[donors], w[donors], times, missing[units].sum())
             needed = weights[:, takers].any(axis=1)

@@ -31,6 +31,8 @@ class Replicated:
     def __post_init__(self) -> None:
         estimate = in_time_order(self.estimate)
         replicates = matched(self.replicates, estimate.index, "replicates", "estimate")
+        finite_table(estimate.to_frame("estimate"), "estimate")
+        finite_table(replicates, "replicates")
         object.__setattr__(self, "estimate", estimate)
         object.__setattr__(self, "replicates", replicates)
 
@@ -56,6 +58,17 @@ class Replicated:
         return Replicated(
             pd.concat([self.estimate, later.estimate]),
             pd.concat([self.replicates, later.replicates]),
+        )
+
+
+def doubt_other_weights(weights: Floats, replicates: Floats) -> None:
+    """Warn if the replicates, a column each, count another population than the weights do."""
+    counts = replicates.sum(axis=0)
+    if abs(counts.mean() - weights.sum()) > 3 * counts.std() + 0.05 * weights.sum():
+        warnings.warn(
+            f"The weights add up to {weights.sum():,.0f}, and a replicate's to "
+            f"{counts.mean():,.0f}. If the weights have changed, make the replicates again.",
+            stacklevel=3,
         )
 
 
@@ -102,6 +115,7 @@ class MonthlyWeights:
         self._units, self._names = replicates.index, replicates.columns
         full = columns.weights(self._lined_up(weights, "weights").to_frame("weights"), "weights")
         every = np.column_stack([full, finite_table(replicates, "replicates")])
+        doubt_other_weights(full, every[:, 1:])
         self._take_all = (every == 1).all(axis=1)
         self._entered = None if entered is None else self._lined_up(entered, "entered")
         if self._entered is not None:
@@ -123,7 +137,7 @@ class MonthlyWeights:
         Warns
         -----
         UserWarning
-            If a unit has no value in any month, and nothing shows that it has yet to enter.
+            If a unit's first months are blank, and nothing shows that it had yet to enter.
         """
         y, months = self._matrix(values, "values"), values.columns
         if self._factors and len(unknown := months.difference(self._factors[0].index)):
@@ -180,15 +194,20 @@ class MonthlyWeights:
                 f"{what} is missing for unit {listed([table.index[unit]])} in "
                 f"{months.index[month]}, after it entered. Impute it, or give zero if it closed."
             )
-        never = np.asarray(absent.all(axis=1))
-        if self._entered is None and never.any() and not self._whole_strata(never):
+        if self._entered is None and (doubtful := self._unlike_births(absent.sum(axis=1))).any():
             warnings.warn(
-                f"{what} is blank in every month for unit {listed(table.index[never].tolist())}, "
+                f"{what} starts with a blank for unit {listed(table.index[doubtful].tolist())}, "
                 "which is counted as not yet in the sample. If it did not reply, impute it. "
                 "Otherwise give entered=.",
                 stacklevel=3,
             )
         return finite_table(table.fillna(0), what).to_numpy()
+
+    def _unlike_births(self, blank_months: columns.Codes) -> columns.Mask:
+        """The units whose late start is not that of a whole stratum joining a running sample."""
+        late = np.unique(blank_months[blank_months > 0])
+        odd = [count for count in late if not self._whole_strata(blank_months == count)]
+        return np.isin(blank_months, odd if (blank_months == 0).any() else late)
 
     def _whole_strata(self, units: columns.Mask) -> bool:
         """Births enter as strata of their own. Only whole strata have a fixed number of draws."""

@@ -15,6 +15,8 @@ from retailmethods.survey.columns import Codes, Floats, Names
 
 # Calibration moves a stratum's sum of weights, but seldom by more than this factor.
 WEIGHT_SLACK = 1.5
+# Equal weights that reach less of the population than this have more likely lost rows.
+_LEAST_SHARE = 0.85
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,16 @@ def read_design(
             warnings.warn(f"Stratum {listed(labels[where].tolist())}: {problem}", stacklevel=4)
 
     represented = np.bincount(strata, weights)
+    doubt(
+        (np.bincount(strata, weights == 1) > 0) & (np.bincount(strata, weights >= 2) > 0),
+        "it mixes weights of 1 with larger ones. If those units are take-all, give them a stratum "
+        "of their own, or their size will count as sampling error.",
+    )
     if population is None:
+        doubt(
+            represented * WEIGHT_SLACK < sizes,
+            "its weights are well below 1. A weight is one over the chance of selection.",
+        )
         take_all = np.isclose(represented, sizes)
         unsampled_share = 1.0 - (take_all & unit_weights_are_take_all)
         doubt(
@@ -116,8 +127,8 @@ def read_design(
         doubt(far, f"its weights do not add up to anything near column {population!r}.{advice}")
         doubt(
             _made_for_another_size(weights, strata, counts) & ~far,
-            f"its weights do not add up to column {population!r}, and would if it had another "
-            f"number of rows, so some may be missing or repeated.{advice}",
+            f"its equal weights do not add up to column {population!r}. Unless calibration "
+            f"explains that, count its rows: some may be missing or repeated.{advice}",
         )
     refuse(
         (sizes == 1) & ~take_all,
@@ -130,13 +141,13 @@ def read_design(
 def _made_for_another_size(weights: Floats, strata: Codes, counts: Floats) -> columns.Mask:
     """Strata whose one weight is their population over a whole number that is not their size.
 
-    A calibrated weight does not add up either, but it is almost never such a fraction.
+    A calibrated weight does not add up either, but it is seldom such a fraction, or far too small.
     """
     sizes, weight = np.bincount(strata), np.empty(len(counts))
     weight[strata] = weights
     equal = np.bincount(strata, weights != weight[strata]) == 0
     # A weight that was saved with a few decimals is right if it rounds to what we see.
-    rounding = 1e-9 * weight
+    rounding = 2e-7 * weight  # as in single precision
     for decimals in range(6, -1, -1):
         rounding[np.abs(weight - weight.round(decimals)) < 1e-12 * weight] = 0.5 * 10.0**-decimals
     rounding[weight == 1] = 1e-9
@@ -145,7 +156,8 @@ def _made_for_another_size(weights: Floats, strata: Codes, counts: Floats) -> co
         return np.abs(counts / size - weight) < rounding
 
     exact = np.isclose(counts / (planned := np.rint(counts / weight).clip(1)), weight, rtol=1e-9)
-    return equal & (planned != sizes) & (exact | (fits(planned) & ~fits(sizes)))
+    short = (weight * sizes < _LEAST_SHARE * counts) & ~fits(sizes)
+    return equal & (planned != sizes) & (exact | short | (fits(planned) & ~fits(sizes)))
 
 
 def by_domain(
@@ -210,7 +222,7 @@ def survey_total(
     UserWarning
         If a stratum's weights add up to far more or less than its population count, or suit
         another number of rows than it has. Also if they are all 1 and there is no ``population``
-        to make it take-all.
+        to make it take-all, if only some are 1, or if they are well below 1.
     """
     values = columns.numbers(sample, value)
     design = read_design(sample, weight, stratum, population)

@@ -13,7 +13,7 @@ from statsmodels.tsa.statespace.tools import (
 )
 
 from retailmethods.errors import InputError
-from retailmethods.survey.columns import Floats
+from retailmethods.survey.columns import Floats, as_floats
 from retailmethods.workbench.components import Component
 
 
@@ -138,7 +138,7 @@ class ComponentModel(MLEModel):
 def _scale(name: str, part: Component, periods: pd.Index) -> Floats:
     if part.scale is None:
         return np.ones(len(periods))
-    values = part.scale.reindex(periods).to_numpy(dtype=float)
+    values = as_floats(part.scale.reindex(periods))
     if not np.isfinite(values).all():
         raise InputError(
             f"The scale of {name!r} has no value for {periods[~np.isfinite(values)][0]}."
