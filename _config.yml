@@ -19,7 +19,8 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx_exercise
     - sphinx-mathjax-offline
-    - retailmethods.course.offline
+    - retailmethods.publishing.numbers
+    - retailmethods.publishing.offline
   config:
     autodoc_typehints: none
     autodoc_member_order: bysource

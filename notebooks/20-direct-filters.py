@@ -207,7 +207,7 @@ filters = {
 # %% [markdown]
 # ### Two constraints
 #
-# We set `level=True`, which makes the weights add to 1. Then a lasting change in growth comes through at its full size, even if the training months held none. A second constraint, `no_delay=True`, makes $\sum_k k \, b_k = 0$, so that a steady rise or fall in growth is not delayed at all.
+# We set `keep_level=True`, which makes the weights add to 1. Then a lasting change in growth comes through at its full size, even if the training months held none. A second constraint, `no_delay=True`, makes $\sum_k k \, b_k = 0$, so that a steady rise or fall in growth is not delayed at all.
 
 # %%
 filters["No delay"] = direct_filter(known, target, **basic, no_delay=True)
@@ -225,7 +225,7 @@ assert np.allclose([weights.sum(), weights @ weights.index], [1, 0])
 filters["Regularised"] = direct_filter(
     known, target, **basic, decay=0.1, curvature=0.5
 )
-zero_pole = zero_pole_filter(known, target, pairs=1, level=True)
+zero_pole = zero_pole_filter(known, target, pairs=1, keep_level=True)
 
 # %% [markdown]
 # We score each against the target, worked out later with two years on each side. So that all face the same test, this comparison uses the final adjusted series.

@@ -7,7 +7,7 @@ import pytest
 
 from retailmethods import InputError
 from retailmethods.course.evidence import stored
-from retailmethods.course.sources import Book
+from retailmethods.publishing.sources import Book
 
 ERRORS, COVERAGE = ["Error of level", "Error of change"], ["Levels covered", "Changes covered"]
 

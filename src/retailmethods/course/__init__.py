@@ -1,1 +1,1 @@
-"""What turns the methods into a course: the command line, the build, and the notebooks' helpers."""
+"""What the chapters import besides the methods: the page's style, self-checks and shared cases."""

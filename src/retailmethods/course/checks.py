@@ -1,9 +1,19 @@
 """Self-checks for numeric exercises."""
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
+
+from IPython.display import display
+
+from retailmethods.course.page import script
+
+# A build sets this. Its pages cannot run Python, so an unanswered check becomes a form.
+STATIC_PAGE = "RETAILMETHODS_STATIC_PAGE"
+_CORRECT, _NOT_YET = "Correct.", "Not yet. "
+_NO_HINT = "Work through the steps again, or open the solution."
 
 
 @dataclass(frozen=True)
@@ -30,7 +40,11 @@ class SelfCheck:
                 raise ValueError(f"This slip gives the right answer, so it cannot be told: {hint}")
 
     def __call__(self, answer: object) -> None:
-        print(self.verdict(answer))
+        if answer is None and os.environ.get(STATIC_PAGE):
+            text = "To check an answer, call this check with your number."
+            display({"text/html": self._form(), "text/plain": text}, raw=True)
+        else:
+            print(self.verdict(answer))
 
     def verdict(self, answer: object) -> str:
         if answer is None:
@@ -38,9 +52,18 @@ class SelfCheck:
         if not isinstance(answer, Real):
             return f"The answer is a single number, not a {type(answer).__name__}."
         if self._near(float(answer), self.right):
-            return "Correct."
+            return _CORRECT
         hints = (hint for hint, value in self.slips.items() if self._near(float(answer), value))
-        return "Not yet. " + next(hints, "Work through the steps again, or open the solution.")
+        return _NOT_YET + next(hints, _NO_HINT)
+
+    def _form(self) -> str:
+        slips = [(float(value), _NOT_YET + hint) for hint, value in self.slips.items()]
+        settings = {
+            "known": [(float(self.right), _CORRECT), *slips],
+            "otherwise": _NOT_YET + _NO_HINT,
+            "tolerance": self.tolerance,
+        }
+        return f'<div class="book-check">{script("check.js", settings)}</div>'
 
     def _near(self, one: float, other: float) -> bool:
         return math.isclose(one, other, rel_tol=self.tolerance)

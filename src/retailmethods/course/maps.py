@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Rectangle
 
-from retailmethods.course.page import INK
+from retailmethods.course.page import INK, percent
 
 _GRID = """
 AK .  .  .  .  .  .  .  .  .  ME
@@ -34,10 +35,12 @@ def state_map(
     centre: float = 0.0,
     reach: float | None = None,
     pattern: str = "{:+z.0f}",
+    label: str = "Percent",
 ) -> None:
     """Print each state's value as a percentage, purple below ``centre`` and orange above it.
 
     A state with no value is grey and marked S. ``reach`` is the gap at which colour is fullest.
+    ``label`` names the values on the colour key.
     """
     reach = reach or float((shares - centre).abs().quantile(0.95)) or 1.0
     scale = Normalize(centre - 1.6 * reach, centre + 1.6 * reach)
@@ -53,3 +56,8 @@ def state_map(
         axes.text(column + 0.47, row + 0.78, number, ha="center", size=9, color=ink)
     axes.set(xlim=(-0.05, 11), ylim=(8, -0.05), aspect="equal")
     axes.set_axis_off()
+
+    gaps = np.linspace(-reach, reach, 101)
+    colours = ListedColormap(colormaps["PuOr_r"](scale(centre + gaps)))
+    key = ScalarMappable(Normalize(centre - reach, centre + reach), colours)
+    axes.figure.colorbar(key, ax=axes, label=label, format=percent, extend="both", shrink=0.7)

@@ -2,9 +2,11 @@
 
 import base64
 import io
+import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -146,8 +148,17 @@ def correlation_image(axes: Axes, covariance: pd.DataFrame, *, legend: bool = Tr
     return correlations
 
 
-def table(rows: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = "{:,.0f}") -> None:
-    """Show a table with a caption. ``formats`` is one number format, or one per column."""
+def table(
+    rows: pd.DataFrame,
+    caption: str,
+    formats: str | Mapping[str, str] = "{:,.0f}",
+    *,
+    number: str | None = None,
+) -> None:
+    """Show a table with a caption. ``formats`` is one number format, or one per column.
+
+    ``number``, such as ``"4.1"``, is how the text refers to it.
+    """
 
     def written(value: Any, name: object) -> str:
         if isinstance(value, str):
@@ -168,7 +179,8 @@ def table(rows: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = "
     with pd.option_context("display.max_colwidth", None):
         body = shown.to_html(index=False, border=0, justify="unset")
     html = (
-        f'<div class="book-table {_NO_MATHS}"><p class="book-caption">{escape(caption)}</p>'
+        f'<div class="book-table {_NO_MATHS}"{_anchor("Table", number)}>'
+        f'<p class="book-caption">{_numbered("Table", number)}{escape(caption)}</p>'
         f'<div class="book-scroll" tabindex="0">{body}</div></div>'
     )
     display(
@@ -176,20 +188,84 @@ def table(rows: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = "
     )
 
 
-def figure(drawing: Figure, caption: str, *, alt: str) -> None:
-    """Show a figure. ``caption`` states its finding, and ``alt`` describes what it looks like."""
-    image = io.BytesIO()
-    drawing.savefig(image, format="png", dpi=170)
-    plt.close(drawing)
-    encoded = base64.b64encode(image.getvalue()).decode()
+def figure(drawing: Figure, caption: str, *, alt: str, number: str | None = None) -> None:
+    """Show a figure. ``caption`` states its finding, and ``alt`` describes what it looks like.
+
+    ``number``, such as ``"4.1"``, is how the text refers to it.
+    """
+    _show_figure(drawing, caption, alt, number)
+
+
+def movable_figure(
+    draw: Callable[[Any], Figure],
+    settings: Iterable[Any],
+    caption: str,
+    *,
+    alt: str,
+    number: str,
+    label: str,
+    start: Any,
+    written: str = "{}",
+) -> None:
+    """Show a figure with a slider. Every picture is drawn beforehand, so it needs no Python.
+
+    Parameters
+    ----------
+    draw : callable
+        Draws the figure for one setting. Fix its axes, so that only the data move.
+    settings : iterable
+        The slider's stops, in order.
+    label, written : str
+        What the slider sets, and the format of a setting.
+    start
+        The setting of the still picture, which is all that shows on paper or without scripts.
+    """
+    settings = list(settings)
+    require(start in settings, f"start must be one of the settings, not {start!r}.")
+    stops = [
+        {"text": _tidy(written.format(setting)), "image": _png(draw(setting), dpi=130)}
+        for setting in settings
+    ]
+    slider = {"label": label, "stops": stops, "start": settings.index(start)}
+    _show_figure(draw(start), caption, alt, number, script("slider.js", slider))
+
+
+def script(file: str, settings: object) -> str:
+    """One of this package's scripts, called on the element around it with some settings."""
+    code = Path(__file__).with_name(file).read_text(encoding="utf-8")
+    # A label that held "</script>" would otherwise end the script.
+    argument = json.dumps(settings).replace("<", "\\u003c")
+    return f"<script>({code})(document.currentScript.parentElement, {argument});</script>"
+
+
+def _show_figure(
+    drawing: Figure, caption: str, alt: str, number: str | None, controls: str = ""
+) -> None:
+    encoded = _png(drawing, dpi=170)
     caption, alt = _tidy(caption), _tidy(alt)
     html = (
-        f'<figure class="book-figure {_NO_MATHS}">'
+        f'<figure class="book-figure {_NO_MATHS}"{_anchor("Figure", number)}>'
         f'<img src="data:image/png;base64,{encoded}" alt="{escape(alt)}" '
-        f'style="width:{drawing.get_figwidth() * 105:.0f}px;max-width:100%">'
-        f'<figcaption class="book-caption">{escape(caption)}</figcaption></figure>'
+        f'style="width:{drawing.get_figwidth() * 105:.0f}px;max-width:100%">{controls}'
+        f'<figcaption class="book-caption">{_numbered("Figure", number)}{escape(caption)}'
+        "</figcaption></figure>"
     )
     display({"text/html": html, "image/png": encoded, "text/plain": caption}, raw=True)
+
+
+def _png(drawing: Figure, dpi: int) -> str:
+    image = io.BytesIO()
+    drawing.savefig(image, format="png", dpi=dpi)
+    plt.close(drawing)
+    return base64.b64encode(image.getvalue()).decode()
+
+
+def _anchor(kind: str, number: str | None) -> str:
+    return f' id="{kind.lower()}-{escape(number).replace(".", "-")}"' if number else ""
+
+
+def _numbered(kind: str, number: str | None) -> str:
+    return f"<strong>{kind} {escape(number)}.</strong> " if number else ""
 
 
 def _tidy(text: str) -> str:

@@ -13,7 +13,7 @@ from retailmethods.economy import REGIONS, SUBSECTORS, Economy
 from retailmethods.economy.calendar import SHUTDOWN
 from retailmethods.errors import FileFormatError, InputError, listed
 from retailmethods.files import read_series
-from retailmethods.seasonal.series import checked_series, periods_per_year
+from retailmethods.series import checked_series, periods_per_year
 
 BOOK_SERIES = "448"
 BOOK_END = pd.Period("2019-12", "M")  # before the shutdown

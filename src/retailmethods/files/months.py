@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from retailmethods.errors import FileFormatError
-from retailmethods.seasonal.series import is_quarterly
+from retailmethods.series import is_quarterly
 
 _NAMES = [
     "january", "february", "march", "april", "may", "june",

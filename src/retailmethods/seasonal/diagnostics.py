@@ -7,7 +7,7 @@ import pandas as pd
 
 from retailmethods.errors import InputError
 from retailmethods.seasonal.filters import Floats
-from retailmethods.seasonal.series import checked_series, periods_per_year, without_blank_ends
+from retailmethods.series import checked_series, periods_per_year, without_blank_ends
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
-from retailmethods.seasonal.series import on_periods, periods_per_year
+from retailmethods.series import on_periods, periods_per_year
 
 #: The least and the most that lunar and lunisolar holidays are apart.
 SHORTEST_YEAR, LONGEST_YEAR = pd.Timedelta(days=350), pd.Timedelta(days=390)

@@ -9,7 +9,7 @@ import pandas as pd
 from retailmethods.errors import InputError, X13Warning
 from retailmethods.seasonal.driver.calls import x13_many
 from retailmethods.seasonal.driver.fit import X13Fit
-from retailmethods.seasonal.series import on_periods, periods_per_year
+from retailmethods.series import on_periods, periods_per_year
 
 CALENDAR = ["td", "easter[8]", "labor[8]", "thank[1]"]
 #: With fewer months, the nine calendar coefficients are mostly noise.

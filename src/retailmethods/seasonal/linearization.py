@@ -17,8 +17,8 @@ from retailmethods.seasonal.driver.spec import words
 from retailmethods.seasonal.filters import SEASONAL_FILTERS, Floats
 from retailmethods.seasonal.linear_run import LinearRun, linear_run
 from retailmethods.seasonal.regarima_matrices import Arima
-from retailmethods.seasonal.series import periods_per_year
 from retailmethods.seasonal.x11 import x11_matrices
+from retailmethods.series import periods_per_year
 
 #: The matrices must reproduce the program to this share of the series' range.
 AGREEMENT = 1e-7

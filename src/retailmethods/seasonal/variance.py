@@ -16,7 +16,8 @@ from retailmethods.seasonal.driver.spec import read_date, words
 from retailmethods.seasonal.filters import Floats
 from retailmethods.seasonal.linear_run import linear_run
 from retailmethods.seasonal.linearization import Linearization, linearize
-from retailmethods.seasonal.series import periods_per_year
+from retailmethods.series import periods_per_year
+from retailmethods.spellings import also_spelt
 from retailmethods.survey.covariance import checked_covariance, on_months, replicate_covariance
 
 # A regressor that leaves less than this share of itself in the irregular leaves only rounding.
@@ -54,12 +55,13 @@ class AdjustedVariance:
         )
 
 
+@also_spelt(scale_by="level")
 def adjusted_variance(
     fit: X13Fit,
     covariance: pd.DataFrame | ArrayLike,
     *,
     robust: bool = False,
-    level: Literal["adjusted", "trend"] = "adjusted",
+    scale_by: Literal["adjusted", "trend"] = "adjusted",
     linearization: Linearization | None = None,
     keep_outliers: bool = False,
 ) -> AdjustedVariance:
@@ -71,7 +73,7 @@ def adjusted_variance(
               {\mathrm{tr}(\Delta R R^\top \Delta)}\right\} ,
 
     where :math:`r = Ry`. Unless the fit is additive, this is done in logs: :math:`\Sigma` is first
-    divided by the series on both sides, and the result multiplied by the ``level``. It assumes
+    divided by the series on both sides, and the result multiplied by ``scale_by``. It assumes
     that the irregular is white noise and that the filters have no bias.
 
     An outlier that has its own regressor is not noise, but X-11 puts it back in the irregular. So
@@ -87,7 +89,7 @@ def adjusted_variance(
     robust : bool
         If True, :math:`\Delta` holds the weights of table C17, with zero in the month of each
         regARIMA outlier. Otherwise it is the identity.
-    level : {"adjusted", "trend"}
+    scale_by : {"adjusted", "trend"}
         The series that turns a variance in logs into one in the original units.
     linearization : Linearization, optional
         The result of :func:`linearize` for this fit, if you already have it.
@@ -99,8 +101,8 @@ def adjusted_variance(
     InputError
         If the covariance is misaligned, not symmetric or not positive semi-definite.
     """
-    if level not in ("adjusted", "trend"):
-        raise InputError(f"level must be 'adjusted' or 'trend', not {level!r}.")
+    if scale_by not in ("adjusted", "trend"):
+        raise InputError(f"scale_by (or level) must be 'adjusted' or 'trend', not {scale_by!r}.")
     linear = linearization or linearize(fit)
     months = linear.adjusted.index
     if linearization and linearization.choices != linear_run(fit).choices:
@@ -110,7 +112,7 @@ def adjusted_variance(
     scale = np.ones((1, 1))
     if linear.logs:
         sampling = sampling / np.outer(y, y)
-        scale = np.outer(getattr(fit, level), getattr(fit, level))
+        scale = np.outer(getattr(fit, scale_by), getattr(fit, scale_by))
 
     kept = R * _robust_weights(fit, keep_outliers)[:, None] if robust else R
     if not keep_outliers:
@@ -123,7 +125,7 @@ def adjusted_variance(
             f"A few months, led by {listed(wildest.index[:3])}, make up most of the irregular, and "
             "widen every month's interval. Give them regressors, as outlier={} does.",
             X13Warning,
-            stacklevel=2,
+            stacklevel=3,
         )
     irregular = max(float(excess / np.sum(kept**2)), 0.0)
     leak = np.eye(len(W)) - W
@@ -134,7 +136,8 @@ def adjusted_variance(
     return AdjustedVariance(design, model, design + model, irregular, linear)
 
 
-def replicated_design_variance(fit: X13Fit, replicates: pd.DataFrame) -> pd.DataFrame:
+@also_spelt(replicate_totals="replicates")
+def replicated_design_variance(fit: X13Fit, replicate_totals: pd.DataFrame) -> pd.DataFrame:
     """Estimate the design part by adjusting every replicate of the series.
 
     The orders, regressors and filters are those of ``fit``. The coefficients and the extreme
@@ -142,10 +145,10 @@ def replicated_design_variance(fit: X13Fit, replicates: pd.DataFrame) -> pd.Data
 
     Parameters
     ----------
-    replicates : DataFrame
+    replicate_totals : DataFrame
         Months by replicates, such as bootstrap estimates of the unadjusted series.
     """
-    replicates = on_months(replicates, fit.series.index, "replicates")
+    replicates = on_months(replicate_totals, fit.series.index, "replicates")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", X13Warning)
         specs: dict[str, Any] = fit.freeze()
@@ -194,7 +197,7 @@ def _robust_weights(fit: X13Fit, keep_outliers: bool) -> Floats:
             "The robust variance gives no zero weights for outliers that are user regressors. "
             "Name them among the variables instead, as in ao2020.apr.",
             X13Warning,
-            stacklevel=3,
+            stacklevel=4,
         )
     # The program repeats a date as it was typed: AO2020.Mar, AO2020.3 or AO2020.03.
     period = periods_per_year(weights.index)

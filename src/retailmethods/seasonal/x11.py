@@ -14,7 +14,7 @@ from retailmethods.seasonal.filters import (
     moving_average,
     seasonal_matrix,
 )
-from retailmethods.seasonal.series import (
+from retailmethods.series import (
     checked_series,
     periods_per_year,
     require_positive,

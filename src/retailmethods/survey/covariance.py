@@ -7,24 +7,27 @@ from scipy.linalg import block_diag, toeplitz
 
 from retailmethods.errors import InputError, listed
 from retailmethods.labels import refuse_unlabelled
-from retailmethods.seasonal.series import checked_series, on_periods
+from retailmethods.series import checked_series, on_periods
+from retailmethods.spellings import also_spelt
 
 # As correlations. A matrix saved to four significant figures stays within these.
 ASYMMETRY, NEGATIVITY = 1e-6, 1e-3
 
 
-def replicate_covariance(replicates: pd.DataFrame) -> pd.DataFrame:
+@also_spelt(replicate_totals="replicates")
+def replicate_covariance(replicate_totals: pd.DataFrame) -> pd.DataFrame:
     r"""The bootstrap covariance of months by replicates, which divides by their number :math:`B`.
 
     .. math:: \hat\Sigma = \frac1B \sum_b (y^{(b)} - \bar y)(y^{(b)} - \bar y)^\top
     """
-    values = finite_table(replicates, "replicates").to_numpy()
+    values = finite_table(replicate_totals, "replicates").to_numpy()
     if values.shape[1] < 2:
         raise InputError("A covariance needs at least two replicates.")
     # Measuring from the first replicate makes a census exactly zero.
     values = values - values[:, :1]
     centred = values - values.mean(axis=1, keepdims=True)
-    return pd.DataFrame(centred @ centred.T / values.shape[1], replicates.index, replicates.index)
+    months = replicate_totals.index
+    return pd.DataFrame(centred @ centred.T / values.shape[1], months, months)
 
 
 def block_diagonal(*blocks: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
-from retailmethods.seasonal.series import checked_series, on_periods, periods_per_year
+from retailmethods.series import checked_series, on_periods, periods_per_year
 from retailmethods.survey.columns import Floats
 
 Coefficients = float | Sequence[float]

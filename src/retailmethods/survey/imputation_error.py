@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import ImputationError, InputError
+from retailmethods.spellings import also_spelt
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats, Names
 from retailmethods.survey.estimators import (
@@ -101,6 +102,7 @@ def imputation_error(
     return ErrorFormulas(float(total), float(bias), float(lemma), float(bias**2 + variance))
 
 
+@also_spelt(trials="draws")
 def simulate_imputation(
     complete: pd.DataFrame,
     *,
@@ -110,7 +112,7 @@ def simulate_imputation(
     rate: float,
     cell: Names | None = None,
     methods: Sequence[str] = tuple(METHODS),
-    draws: int = 2000,
+    trials: int = 2000,
     seed: int | np.random.Generator | None = None,
 ) -> pd.DataFrame:
     """Hide units at random, impute them, and return the error of the total.
@@ -121,28 +123,28 @@ def simulate_imputation(
     Returns
     -------
     DataFrame
-        Draws by methods: the imputed total minus the complete total.
+        Trials by methods: the imputed total minus the complete total.
     """
     methods = [methods] if isinstance(methods, str) else list(methods)
     for method in methods:
         check_method(method)
-    if not isinstance(draws, int | np.integer) or draws < 1:
-        raise InputError(f"draws must be a whole number of at least 1, not {draws!r}.")
+    if not isinstance(trials, int | np.integer) or trials < 1:
+        raise InputError(f"trials must be a whole number of at least 1, not {trials!r}.")
     rng = np.random.default_rng(seed)
-    errors = np.zeros((draws, len(methods)))
+    errors = np.zeros((trials, len(methods)))
     for part in _cells(complete, current, previous, weight, cell, rate):
         if part.hidden == 0:
             continue
         x, y, w = part.x, part.y, part.w
         step = max(BLOCK_VALUES // len(x), 1)
-        for block in np.split(errors, range(step, draws, step)):
+        for block in np.split(errors, range(step, trials, step)):
             pattern = np.tile(np.arange(len(x)) < part.hidden, (len(block), 1))
             hidden = rng.permuted(pattern, axis=1)
             count, before, truth = (hidden @ np.column_stack([w, w * x, w * y])).T
             for position, method in enumerate(methods):
                 intercept, slope = fit_line(method, x, y, w, ~hidden, part.hidden)
                 if np.isnan(slope).any():
-                    raise part.cannot_fit(method, "in some draws")
+                    raise part.cannot_fit(method, "in some trials")
                 block[:, position] += intercept * count + slope * before - truth
     return pd.DataFrame(errors, columns=methods).rename_axis(index="draw", columns="method")
 

@@ -7,7 +7,7 @@ from scipy.linalg import block_diag
 
 from retailmethods.errors import InputError, listed
 from retailmethods.labels import in_time_order, matched
-from retailmethods.seasonal.series import checked_series
+from retailmethods.series import checked_series
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats
 from retailmethods.survey.replicates import Replicated

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from retailmethods.errors import InputError
-from retailmethods.seasonal.series import checked_series
+from retailmethods.series import checked_series
 from retailmethods.survey.covariance import checked_covariance
 
 

@@ -38,7 +38,7 @@ class ReimputedTotal(Total):
 
 def reimputed_total(
     sample: pd.DataFrame,
-    replicates: pd.DataFrame,
+    replicate_weights: pd.DataFrame,
     *,
     current: str,
     previous: str,
@@ -57,7 +57,7 @@ def reimputed_total(
 
     Parameters
     ----------
-    replicates : DataFrame
+    replicate_weights : DataFrame
         The result of :func:`bootstrap_weights` for the same units, nonrespondents included.
     sample, current, previous, weight, cell, method
         As in :func:`impute`.
@@ -67,9 +67,10 @@ def reimputed_total(
     filled = impute(
         sample, current=current, previous=previous, weight=weight, cell=cell, method=method
     )
-    table = finite_table(matched(replicates, sample.index, "replicates", "sample"), "replicates")
+    table = matched(replicate_weights, sample.index, "replicate_weights", "sample")
+    table = finite_table(table, "replicate_weights")
     if table.shape[1] < 2 or (table < 0).any(axis=None):
-        raise InputError("replicates needs at least two columns of weights, none of them negative.")
+        raise InputError("replicate_weights needs at least two columns, none of them negative.")
     weights, w = table.to_numpy().T, columns.weights(sample, weight)
     x = columns.previous_sales(sample, previous, allow_missing=True)
     y, missing = filled.values.to_numpy(), filled.imputed.to_numpy()

@@ -2,7 +2,7 @@
 
 from retailmethods.workbench.bayes import BayesFit, fit_bayes, model_program
 from retailmethods.workbench.comparison import Comparison, compare_forecasts, likelihood_ratio
-from retailmethods.workbench.components import Component, ComponentFit, fit_components
+from retailmethods.workbench.components import ComponentFit, fit_components
 from retailmethods.workbench.direct_filters import (
     DirectFilter,
     adaptive_output,
@@ -16,6 +16,7 @@ from retailmethods.workbench.model_data import PRIORS
 from retailmethods.workbench.modes import decompose_modes, instantaneous, time_frequency
 from retailmethods.workbench.quasi import fit_quasi
 from retailmethods.workbench.simulators import Simulator
+from retailmethods.workbench.state_space import Component
 from retailmethods.workbench.zero_pole import ZeroPoleFilter, zero_pole_filter
 
 __all__ = [

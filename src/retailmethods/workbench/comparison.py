@@ -9,7 +9,7 @@ from scipy import stats
 from retailmethods.errors import InputError, listed
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.regarima_matrices import Arima
-from retailmethods.seasonal.series import checked_series, periods_per_year
+from retailmethods.series import checked_series, periods_per_year
 
 
 @dataclass(frozen=True)

@@ -9,34 +9,10 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
-from retailmethods.seasonal.series import checked_series
+from retailmethods.series import checked_series
 from retailmethods.survey.columns import Floats
 from retailmethods.survey.covariance import on_months
-
-
-@dataclass(frozen=True)
-class Component:
-    """One unobserved ARIMA series.
-
-    Attributes
-    ----------
-    differencing : list of float
-        The polynomial that makes it stationary: ``[1, -1]`` for a random walk, or twelve ones for
-        a seasonal whose yearly sum is noise.
-    ar, ma : list of float
-        ARMA coefficients, with statsmodels' signs. They are fixed unless ``estimate_arma``.
-    variance : float, optional
-        The variance of its shocks. The default is to estimate it.
-    scale : Series, optional
-        A known multiplier for each period, such as a survey's standard error.
-    """
-
-    differencing: Sequence[float] = (1,)
-    ar: Sequence[float] = ()
-    ma: Sequence[float] = ()
-    variance: float | None = None
-    scale: pd.Series | None = None
-    estimate_arma: bool = False
+from retailmethods.workbench.state_space import Component, ComponentModel
 
 
 @dataclass(frozen=True)
@@ -106,8 +82,6 @@ def fit_components(
     UserWarning
         If the search for the maximum did not converge.
     """
-    from retailmethods.workbench.state_space import ComponentModel
-
     series = checked_series(series)
     X = (
         pd.DataFrame(index=series.index)

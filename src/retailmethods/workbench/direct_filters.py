@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.linalg import null_space
 
 from retailmethods.errors import InputError, listed
+from retailmethods.spellings import also_spelt
 from retailmethods.survey.columns import Floats
 from retailmethods.workbench.hub import inputs
 
@@ -109,6 +110,7 @@ class Criterion:
         return self.stacked(self.gain * self.waves[:, 0])
 
 
+@also_spelt(keep_level="level")
 def direct_filter(
     data: pd.Series | pd.DataFrame,
     target: Target,
@@ -119,7 +121,7 @@ def direct_filter(
     decay: float = 0.0,
     curvature: float = 0.0,
     similarity: float = 0.0,
-    level: bool = False,
+    keep_level: bool = False,
     no_delay: bool = False,
 ) -> DirectFilter:
     r"""Fit the one-sided filter whose output is closest to a symmetric target's.
@@ -145,7 +147,7 @@ def direct_filter(
     decay, curvature, similarity : float
         Penalties on large weights at long lags, on bends in the weights, and on differences
         between the series' weights. At 1, each is about as strong as the data.
-    level : bool
+    keep_level : bool
         Make the first series' weights add to the target's gain at zero, and each other's to zero.
     no_delay : bool
         Make each series' delay zero for the longest cycles.
@@ -180,10 +182,13 @@ def direct_filter(
     wanted = np.pad(criterion.wanted, (0, len(design) - len(criterion.wanted)))
 
     rules = np.vstack(
-        [np.kron(each, np.ones(length))[: count * level], np.kron(each, lags)[: count * no_delay]]
+        [
+            np.kron(each, np.ones(length))[: count * keep_level],
+            np.kron(each, lags)[: count * no_delay],
+        ]
     )
     values = np.concatenate(
-        [(criterion.gain[0] * each[0])[: count * level], np.zeros(count * no_delay)]
+        [(criterion.gain[0] * each[0])[: count * keep_level], np.zeros(count * no_delay)]
     )
     base, free = np.zeros(count * length), np.eye(count * length)
     if len(rules):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError
-from retailmethods.seasonal.series import Dated, checked_series, on_periods, require_positive
+from retailmethods.series import Dated, checked_series, on_periods, require_positive
 from retailmethods.survey.covariance import finite_table
 
 FEWEST_TO_FIT = 24

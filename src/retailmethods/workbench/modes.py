@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import argrelextrema, hilbert
 
 from retailmethods.errors import InputError
-from retailmethods.seasonal.series import checked_series, on_periods
+from retailmethods.series import checked_series, on_periods
 from retailmethods.survey.columns import Floats
 
 SIFTS, MOST_MODES, FEWEST_PERIODS = 10, 12, 24

@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 
 from retailmethods.errors import InputError, listed
 from retailmethods.seasonal.regarima_matrices import Arima
+from retailmethods.spellings import also_spelt
 from retailmethods.survey.columns import Floats
 from retailmethods.workbench import volatility
 
@@ -115,14 +116,16 @@ class Simulator:
             shocks, volatility.egarch_variances(shocks, 1.0, omega, alpha, gamma, beta)
         )
 
+    @also_spelt(mean_log_variance="level")
     def stochastic_volatility(
-        self, *, level: float = 0.0, phi: float = 0.9, eta: float = 0.4
+        self, *, mean_log_variance: float = 0.0, phi: float = 0.9, eta: float = 0.4
     ) -> pd.DataFrame:
-        """The log variance is an AR(1) around ``level``, with normal shocks of size ``eta``."""
+        """The log variance is an AR(1) around its mean, with normal shocks of size ``eta``."""
         _require(abs(phi) < 1, "phi must lie between -1 and 1")
         moves = self._rng.standard_normal(BURN_IN + len(self._months))
+        mean = mean_log_variance
         return self._scaled(
-            self._shocks(), volatility.stochastic_variances(moves, level, level, phi, eta)
+            self._shocks(), volatility.stochastic_variances(moves, mean, mean, phi, eta)
         )
 
     def dynamic_factor(

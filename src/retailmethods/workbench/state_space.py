@@ -1,6 +1,7 @@
 """Lay a sum of ARIMA components out as one of statsmodels' state space models."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,31 @@ from statsmodels.tsa.statespace.tools import (
 
 from retailmethods.errors import InputError
 from retailmethods.survey.columns import Floats, as_floats
-from retailmethods.workbench.components import Component
+
+
+@dataclass(frozen=True)
+class Component:
+    """One unobserved ARIMA series.
+
+    Attributes
+    ----------
+    differencing : list of float
+        The polynomial that makes it stationary: ``[1, -1]`` for a random walk, or twelve ones for
+        a seasonal whose yearly sum is noise.
+    ar, ma : list of float
+        ARMA coefficients, with statsmodels' signs. They are fixed unless ``estimate_arma``.
+    variance : float, optional
+        The variance of its shocks. The default is to estimate it.
+    scale : Series, optional
+        A known multiplier for each period, such as a survey's standard error.
+    """
+
+    differencing: Sequence[float] = (1,)
+    ar: Sequence[float] = ()
+    ma: Sequence[float] = ()
+    variance: float | None = None
+    scale: pd.Series | None = None
+    estimate_arma: bool = False
 
 
 class ComponentModel(MLEModel):

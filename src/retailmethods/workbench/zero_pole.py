@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
 from retailmethods.errors import InputError
+from retailmethods.spellings import also_spelt
 from retailmethods.survey.columns import Floats
 from retailmethods.workbench.direct_filters import (
     Criterion,
@@ -29,6 +30,7 @@ class ZeroPoleFilter(DirectFilter):
     pairs: pd.DataFrame
 
 
+@also_spelt(keep_level="level")
 def zero_pole_filter(
     series: pd.Series,
     target: Target,
@@ -36,7 +38,7 @@ def zero_pole_filter(
     pairs: int = 1,
     timeliness: float = 0.0,
     smoothness: float = 0.0,
-    level: bool = False,
+    keep_level: bool = False,
 ) -> ZeroPoleFilter:
     r"""Fit a product of zero-pole combinations, by the criterion of :func:`direct_filter`.
 
@@ -44,8 +46,8 @@ def zero_pole_filter(
               {1 - 2 p_k \cos\omega_k \, B + p_k^2 B^2}
 
     Each factor dips the gain near :math:`\omega_k` if :math:`z_k > p_k`, and lifts it if not. The
-    criterion has local minima, so the search starts from several fixed points. With ``level``, the
-    weights add to the target's gain at zero.
+    criterion has local minima, so the search starts from several fixed points. With ``keep_level``,
+    the weights add to the target's gain at zero.
     """
     table = inputs(series)
     require_penalties(timeliness=timeliness, smoothness=smoothness)
@@ -62,7 +64,7 @@ def zero_pole_filter(
         for frequency, zero, pole in point.reshape(-1, 3):
             above, below = ([1, -2 * r * np.cos(frequency), r**2] for r in (zero, pole))
             values = lfilter(above, below, values)
-        if level:
+        if keep_level:
             return np.asarray(values * criterion.gain[0] / values.sum())
         output = design @ values
         return np.asarray(values * (output @ wanted) / (output @ output))

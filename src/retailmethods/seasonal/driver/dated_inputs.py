@@ -9,7 +9,7 @@ from retailmethods.errors import InputError, listed
 from retailmethods.labels import refuse_unlabelled
 from retailmethods.seasonal.driver.catalogue import MODEL_SPECS
 from retailmethods.seasonal.driver.spec import Specs, date_text, read_date
-from retailmethods.seasonal.series import checked_series, periods_per_year
+from retailmethods.series import checked_series, periods_per_year
 from retailmethods.survey.columns import Floats
 
 #: The program overruns its memory on a regressor with more values than this.

@@ -26,7 +26,7 @@ from retailmethods.seasonal.driver.spec import (
     with_written_dates,
     words,
 )
-from retailmethods.seasonal.series import (
+from retailmethods.series import (
     checked_series,
     periods_per_year,
     require_positive,

@@ -5,10 +5,10 @@ import sys
 import nbformat
 import pytest
 
-from retailmethods.course.cli import main
-from retailmethods.course.execution import execute
-from retailmethods.course.parameters import defaults
-from retailmethods.course.sources import Book, read_notebook
+from retailmethods.publishing.cli import main
+from retailmethods.publishing.execution import execute
+from retailmethods.publishing.parameters import defaults
+from retailmethods.publishing.sources import Book, read_notebook
 
 each_chapter = pytest.mark.parametrize("script", Book.installed().chapters, ids=lambda p: p.stem)
 

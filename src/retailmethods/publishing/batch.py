@@ -9,8 +9,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from retailmethods.course.execution import BuildError, execute, save, warnings_in
 from retailmethods.parallel import worker_count
+from retailmethods.publishing.execution import BuildError, execute, save, warnings_in
 
 Report = Callable[[str], object]
 
@@ -36,7 +36,7 @@ def run_all(runs: Sequence[Run], jobs: int | None, report: Report) -> None:
     def one(run: Run) -> float:
         started = time.monotonic()
         report(f"      {run.name} started")
-        notebook = execute(run.script, run.parameters, workers=share)
+        notebook = execute(run.script, run.parameters, workers=share, static_page=True)
         if warnings := warnings_in(notebook):
             raise BuildError(f"{run.script.stem} printed a warning in {warnings[0]}")
         if cell := _cell_without_a_number(notebook):

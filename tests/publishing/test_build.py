@@ -3,11 +3,11 @@
 import pytest
 
 from retailmethods import InputError
-from retailmethods.course import sources
-from retailmethods.course.build import build
-from retailmethods.course.cli import main
-from retailmethods.course.execution import BuildError, execute, warnings_in
-from retailmethods.course.sources import Book, out_of_step
+from retailmethods.publishing import sources
+from retailmethods.publishing.build import build
+from retailmethods.publishing.cli import main
+from retailmethods.publishing.execution import BuildError, execute, warnings_in
+from retailmethods.publishing.sources import Book, out_of_step
 
 HEADER = """# ---
 # jupyter:

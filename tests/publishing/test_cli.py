@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from retailmethods.course.cli import main
 from retailmethods.economy import read_tables
+from retailmethods.publishing.cli import main
 
 PANEL_CHAPTERS = ["ratio-imputation", "imputation-cells"]
 

@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 import nbformat
 from nbformat import NotebookNode
 
-from retailmethods.course.plain_markdown import PlainMarkdown
-from retailmethods.course.sources import Book, files_under, read_notebook
+from retailmethods.publishing.plain_markdown import PlainMarkdown
+from retailmethods.publishing.sources import Book, files_under, read_notebook
 
 # These pages are made by Sphinx, and have no text of their own.
 _GENERATED = ("api.md", "references.md")

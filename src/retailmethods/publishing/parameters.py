@@ -2,6 +2,7 @@
 
 import ast
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 from nbformat import NotebookNode
@@ -20,17 +21,30 @@ def defaults(notebook: NotebookNode) -> dict[str, object]:
     }
 
 
+def other_names(notebook: NotebookNode) -> dict[str, str]:
+    """The parameters that only stand for another, with the one that each stands for."""
+    return {
+        other: name
+        for cell in notebook.cells
+        if "parameters" in cell.metadata.get("tags", [])
+        for other, name in re.findall(r"(?m)^(\w+) = None  # another name for (\w+)$", cell.source)
+    }
+
+
 def typed(notebook: NotebookNode, pairs: Iterable[Sequence[str]]) -> dict[str, object]:
     """Give each value the type of its default. Anything but a number stays text, as typed."""
     known = defaults(notebook)
+    others = other_names(notebook)
+    known = {name: value for name, value in known.items() if name not in others}
     values: dict[str, object] = {}
-    for name, text in pairs:
+    for given, text in pairs:
+        name = others.get(given, given)
         if name not in known:
             choices = ", ".join(f"{key} (default {value!r})" for key, value in known.items())
             raise InputError(f"Unknown parameter {name!r}. This chapter takes: {choices}.")
         if name in values:
             raise InputError(f"Parameter {name!r} is given twice.")
-        values[name] = _convert(name, text, known[name])
+        values[name] = _convert(given, text, known[name])
     return values
 
 

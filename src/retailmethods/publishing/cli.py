@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from retailmethods.course import parameters
-from retailmethods.course.batch import Run, run_all
-from retailmethods.course.build import build
-from retailmethods.course.execution import BuildError, execute, save, warnings_in
-from retailmethods.course.learner import start_folder
-from retailmethods.course.sources import Book, read_notebook
 from retailmethods.economy import Economy, write_tables
 from retailmethods.economy.streams import DEFAULT_SEED
 from retailmethods.errors import InputError
+from retailmethods.publishing import parameters
+from retailmethods.publishing.batch import Run, run_all
+from retailmethods.publishing.build import build
+from retailmethods.publishing.execution import BuildError, execute, save, warnings_in
+from retailmethods.publishing.learner import start_folder
+from retailmethods.publishing.sources import Book, read_notebook
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

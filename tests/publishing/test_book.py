@@ -9,9 +9,9 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
-from retailmethods.course.cli import main
-from retailmethods.course.parameters import defaults
-from retailmethods.course.sources import Book, out_of_step, read_notebook
+from retailmethods.publishing.cli import main
+from retailmethods.publishing.parameters import defaults
+from retailmethods.publishing.sources import Book, out_of_step, read_notebook
 
 each_chapter = pytest.mark.parametrize("script", Book.installed().chapters, ids=lambda p: p.stem)
 

@@ -15,8 +15,9 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
-from retailmethods.course.sources import read_notebook
+from retailmethods.course.checks import STATIC_PAGE
 from retailmethods.parallel import WORKERS
+from retailmethods.publishing.sources import read_notebook
 
 # A progress bar redraws its line after a carriage return, and wipes it with spaces at the end.
 _PROGRESS = re.compile(r"\r(?:[^\r\n]*\d+%\|[^\r\n]*?\]| *(?=\r|$)|(?=.))")
@@ -29,7 +30,7 @@ class BuildError(RuntimeError):
 class _OwnKernel(AsyncKernelManager):
     """Starts this very Python, whatever kernels the user has registered."""
 
-    workers: int | None = None
+    variables: Mapping[str, str]
 
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
@@ -39,8 +40,7 @@ class _OwnKernel(AsyncKernelManager):
             self.transport, self.ip = "ipc", str(Path(self._sockets.name) / "socket")
 
     async def _async_launch_kernel(self, kernel_cmd: list[str], **options: Any) -> None:
-        if self.workers:
-            options["env"] = {**options.get("env", os.environ), WORKERS: str(self.workers)}
+        options["env"] = {**options.get("env", os.environ), **self.variables}
         await super()._async_launch_kernel(kernel_cmd, **options)
 
     async def _async_interrupt_kernel(self) -> None:
@@ -63,14 +63,21 @@ def execute(
     *,
     progress: bool = False,
     workers: int | None = None,
+    static_page: bool = False,
 ) -> NotebookNode:
-    """Run a notebook's script in the current folder, and return it with its outputs."""
+    """Run a notebook's script in the current folder, and return it with its outputs.
+
+    For a ``static_page``, each answer cell gives way to a form that checks a number.
+    """
+    variables = {STATIC_PAGE: "1" * static_page} | ({WORKERS: str(workers)} if workers else {})
     # papermill logs failures with machine paths; BuildError reports them instead.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     notebook = read_notebook(script)
     notebook.metadata.pop("jupytext", None)
     for number, cell in enumerate(notebook.cells, 1):
         cell.id = f"cell-{number}"
+        if static_page and "answer" in cell.metadata.get("tags", []):
+            cell.metadata.tags.append("remove-input")
     try:
         executed: NotebookNode = papermill.execute_notebook(
             notebook,
@@ -78,7 +85,7 @@ def execute(
             parameters=dict(parameters or {}),
             kernel_name="python3",
             progress_bar={"desc": script.stem} if progress else False,
-            kernel_manager_class=type("Kernel", (_OwnKernel,), {"workers": workers}),
+            kernel_manager_class=type("Kernel", (_OwnKernel,), {"variables": variables}),
             stdout_file=_ProgressOnly() if progress else None,
         )
     except papermill.PapermillExecutionError as error:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from retailmethods.course.batch import Report, Run, run_all
-from retailmethods.course.execution import BuildError
-from retailmethods.course.sources import Book, digest, out_of_step
 from retailmethods.errors import InputError
+from retailmethods.publishing.batch import Report, Run, run_all
+from retailmethods.publishing.execution import BuildError
+from retailmethods.publishing.sources import Book, digest, out_of_step
 
 WORK_FOLDER = ".retailmethods"
 STAMP = ".inputs"

@@ -71,7 +71,8 @@ class PlainMarkdown:
 
 
 def _quotation(found: re.Match[str]) -> str:
-    return f"> **{found[1]}.** " + found[2].replace("\n", "\n> ")
+    gap = "\n> " if found[2].startswith("- ") else " "
+    return f"> **{found[1]}.**{gap}" + found[2].replace("\n", "\n> ")
 
 
 def _definitions(found: re.Match[str]) -> str:
