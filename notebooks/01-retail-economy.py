@@ -341,7 +341,7 @@ def exact_variance(firms):
 
 true_variance = exact_variance(firms)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
 outcomes = pd.DataFrame(
     {
         "Bias (% of the total)": 100 * errors / frame_total,

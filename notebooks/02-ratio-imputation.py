@@ -501,7 +501,7 @@ page.table(
     "{:.2f}",
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
 for predicted, shift, colour, marker, label in [
     (lemma_mse, -0.15, page.ORANGE, "s", "Lemma"),

@@ -254,7 +254,7 @@ page.table(
     "{:+.0%}",
 )
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 helped = change.index[change["1/8"] + 2 * noise["1/8"] < 0]
 harmed = change.index[change["1/8"] - 2 * noise["1/8"] > 0]
 above = pd.Series(

@@ -543,7 +543,7 @@ page.figure(
 #
 # The Census Bureau's documentation names the method of Kim and Rao, without giving its formulas. The ones here are derived for ratio imputation along their lines. The package's sampling part is tested against R's `survey`, and the whole against simulations like these.
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 page.say(f"""Where its assumptions hold, the Kim–Rao interval covered {coverage["Kim–Rao"]:.0%}, against
 {coverage["Naive"]:.0%} for the naive one. On the economy its coverage ran from
 {on_economy["Kim–Rao"].min():.0%} to {on_economy["Kim–Rao"].max():.0%}. We built the economy with a

@@ -359,7 +359,7 @@ def revisions(**specs):
     return in_logs.adjusted[months] / first - 1
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
 if len(months) < 12:
     page.skipped("the study of revisions", "it needs seven years of data")
 else:

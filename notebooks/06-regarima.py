@@ -603,7 +603,7 @@ page.table(
 #
 # Monsell and Blakely introduce the recession regressors without a comparison, so the ranking above is ours. They report that the critical value reduces false detections, especially for Easter.
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 lower = found[0].iloc[1] < found[0].iloc[0]
 page.say(f"""Our simulation {"bears that out" if lower else "does not show that"}: false detections went from
 {found[0].iloc[0]:.0%} to {found[0].iloc[1]:.0%} at the 5% level.""")

@@ -126,7 +126,7 @@ methods = {
 }
 fits = {name: x13(sales, **specs) for name, specs in methods.items()}
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 gap = (fits["SEATS"].adjusted / fits["X-11"].adjusted - 1).abs()
 page.say(f"""{case.description} The X-11 and SEATS adjustments differ by {gap.median():.2%} in a typical
 month, and by {gap.max():.1%} at most.""")

@@ -545,7 +545,7 @@ page.say(text)
 #
 # {cite:t}`Czaplicki-Gonzalez` describe the two surveys, the estimator and the analysts' role. They credit the estimator to Madow and Madow, and note the ratio impute that it implies. They give no variance formula and no revisions, so the jackknife here is our choice, and the Bureau's own may differ.
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 built = (
     "We built the economy so that large firms reply more often, and so that a closure is always known in time."
     if case.true_totals is not None

@@ -885,7 +885,7 @@ forecasts had the same fault. So watch $c$ every month, even if you do not updat
 #
 # Czaplicki and González found that forecasts help in many industries but not all, that they work best for large units, and that imputing certainty units alone may be enough.
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 ratios = mspe_ratio(squares, ["industry"]).median()
 page.say(f"""In our median industry, the MSPE ratio is {ratios["Certainty"]:.2f} for certainty units and
 {ratios["Noncertainty"]:.2f} for the rest. Imputing all units lowers the MAE in

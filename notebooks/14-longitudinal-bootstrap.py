@@ -505,7 +505,7 @@ it would be {model_part / (model_part + design_part / 50):.0%}.""")
 #
 # The paper describes these steps for Statistics Canada's retail survey, whose usual variances covered one month at a time. It finds that most neighbouring months have a correlation above one half. For the labour force survey, it reports that the second kind of error is at most 5% of the variance.
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 page.say(f"""Our bootstrap's intervals covered {checked["Coverage"].iloc[0]:.0%} of the time for a level and {checked["Coverage"].iloc[1]:.0%} for a change.
 The correlation of neighbouring months is {by_lag(plain.between(None, "2019-12").covariance)[1]:.2f} without calibration and {by_lag(new.between(None, "2019-12").covariance)[1]:.2f} with it. Calibration removes much of the lasting error, and we gave each
 month's tax returns their own noise. The paper does not say how it treats take-all firms in calibration, so leaving them out was our choice.""")

@@ -215,7 +215,7 @@ page.table(
     "{:.1%}",
 )
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 level = results.loc["Levels of the old sample"]
 verdict = (
     "clearly better"

@@ -410,7 +410,7 @@ page.table(
     dict.fromkeys(truth.columns, "{:.0%}") | {"Median margin": "{:.1%}"},
 )
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 whole = truth.iloc[0]
 page.say(f"""Intervals for movements cover {whole["Movements covered"]:.0%} of the time, and a significant movement has the right sign
 {whole["Of those, right sign"]:.0%} of the time. Chapter 16 traced a shortfall to X-11's shrinking of extreme values. With that switched off,

@@ -312,7 +312,7 @@ page.table(
     "{:.0%}",
 )
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 page.say(f"""The first rule is no rule at all. The test promises 5% and gives {choices.iloc[:, 1].mean():.0%}. Its promise is exact only for a very long series.
 The AICC charges for each term, and promises no error rate.""")
 

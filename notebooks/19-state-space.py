@@ -313,7 +313,7 @@ page.table(
 # We adjust a dozen industries four ways. X-11 gets chapter 16's variance, and SEATS gets the standard error that it reports. The model's seasonal sums to zero in logs, so we rescale its factors to average 1, as the others' do.
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
 def four_ways(sales, covariance):
     """For each method: its adjusted logs, and the standard errors of their levels and movements."""
     logs, fit = np.log(sales), x13(sales, **specs, outlier={}, x11={})

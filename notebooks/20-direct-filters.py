@@ -458,7 +458,7 @@ page.table(
 )
 
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 def sooner(gap):
     if abs(gap) < 6 / replicates**0.5:
         return "about level with X-11"

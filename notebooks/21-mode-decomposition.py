@@ -350,7 +350,7 @@ page.table(
     "{:.1%}",
 )
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 ratio = scores["Out of sample"] / scores.loc["X-11", "Out of sample"]
 page.say(f"""At the end of the series, the spline trend is revised {ratio["Splines"]:.1f} times as much as X-11's, and the kernel trend {ratio["Kernel"]:.1f} times. Look at the first column too.
 One new month can change how many modes there are, so even the distant past can move.""")

@@ -268,7 +268,7 @@ paths = {
     for model, fit in fits.items()
 }
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(6.8, 3.3))
 ahead = np.arange(1, test_months + 1)
 for ax, model in zip(axes, ["arima", "garch"], strict=True):

@@ -22,28 +22,23 @@ MADE_UP = {"false easter"}
 
 @dataclass(frozen=True)
 class Finding:
-    """``figures`` are expressions, read after the chapter's cell that holds the words ``cell``."""
+    """``figures`` are expressions, read after the chapter's cell tagged ``evidence``."""
 
-    cell: str
     figures: dict[str, str]
     real: dict[str, str] | None = None  # the parameters that rerun it on real data
 
 
 FINDINGS = {
-    "retail-economy": Finding("Coverage of the 90% interval (%)", {"total": "covered.mean()"}),
+    "retail-economy": Finding({"total": "covered.mean()"}),
     "ratio-imputation": Finding(
-        "The lemma gives a median",
         {
             "lemma": "np.median(lemma_mse / simulated_mse)",
             "corrected": "np.median(corrected_mse / simulated_mse)",
         },
         PANEL,
     ),
-    "imputation-cells": Finding(
-        "eighths are clearly better", {"eighths": "change['1/8'].median()"}, PANEL
-    ),
+    "imputation-cells": Finding({"eighths": "change['1/8'].median()"}, PANEL),
     "imputation-variance": Finding(
-        "On the economy its coverage ran",
         {
             "naive": "on_economy['Naive'].median()",
             "kim-rao": "on_economy['Kim–Rao'].median()",
@@ -51,59 +46,41 @@ FINDINGS = {
         },
     ),
     "x11-by-hand": Finding(
-        "with end weights, and",
         {"end weights": "size.iloc[0]", "forecasts": "size.iloc[1]"},
         CLOTHING,
     ),
     "regarima": Finding(
-        "false detections went from",
         {"no calendar": "wobble[0]", "calendar": "wobble[1]", "false easter": "found[0].iloc[0]"},
         CLOTHING,
     ),
-    "seats-and-diagnostics": Finding(
-        "adjustments differ by", {"seats gap": "gap.median()"}, CLOTHING
-    ),
+    "seats-and-diagnostics": Finding({"seats gap": "gap.median()"}, CLOTHING),
     "link-relative": Finding(
-        "We found a typical revision",
         {"revision": "revision.abs().mean()", "jackknife": "coverage['Coverage'].mean()"},
     ),
     "forecast-imputation": Finding(
-        "In our median industry, the MSPE ratio",
         {"all units": "headline['All units']", "certainty units": "headline['Certainty units']"},
         {"panel": BARS, "file": WORKBOOK, "series": "722"},
     ),
-    "longitudinal-bootstrap": Finding(
-        "Our bootstrap's intervals covered", {"bootstrap": "checked['Coverage'].iloc[1]"}
-    ),
+    "longitudinal-bootstrap": Finding({"bootstrap": "checked['Coverage'].iloc[1]"}),
     "sample-linking": Finding(
-        "Linking takes the error",
         {
             "spliced": "results.loc['Movement at the join', 'Spliced']",
             "linked": "results.loc['Movement at the join', 'Linked']",
         },
     ),
     "significant-movement": Finding(
-        "Intervals for movements cover",
         {"significant": "whole['Significant']", "movements covered": "whole['Movements covered']"},
     ),
-    "sarima-workbench": Finding(
-        "The test promises 5%", {"likelihood ratio": "choices.iloc[:, 1].mean()"}
-    ),
+    "sarima-workbench": Finding({"likelihood ratio": "choices.iloc[:, 1].mean()"}),
     "state-space": Finding(
-        "The intervals that know nothing of sampling",
         {
             "without sampling error": "results.loc['Three components', 'Levels covered']",
             "with sampling error": "results.loc['With sampling error', 'Levels covered']",
         },
     ),
-    "direct-filters": Finding(
-        "With every alarm at zero", {"x-11 month": "first.iloc[2]", "tuned month": "second.iloc[2]"}
-    ),
-    "mode-decomposition": Finding(
-        "the spline trend is revised", {"spline revisions": "ratio['Splines']"}, CLOTHING
-    ),
+    "direct-filters": Finding({"x-11 month": "first.iloc[2]", "tuned month": "second.iloc[2]"}),
+    "mode-decomposition": Finding({"spline revisions": "ratio['Splines']"}, CLOTHING),
     "bayesian-volatility": Finding(
-        "The score is the width plus",
         {"garch score": "rows['GARCH']['Score'] / rows['ARIMA']['Score']"},
         CLOTHING | {"series": "447"},
     ),
@@ -120,9 +97,9 @@ def findings(slug: str, parameters: dict[str, str]) -> dict[str, float]:
             exec(cell.source, names)
         if "parameters" in cell.metadata.get("tags", []):
             names |= parameters
-        if finding.cell in cell.source:
+        if "evidence" in cell.metadata.get("tags", []):
             return {name: float(eval(code, names)) for name, code in finding.figures.items()}
-    raise LookupError(f"No cell of {slug} says {finding.cell!r}.")
+    raise LookupError(f"No cell of {slug} is tagged 'evidence'.")
 
 
 def both(folder: Path, slug: str) -> pd.DataFrame:

@@ -63,7 +63,8 @@ class SelfCheck:
             "otherwise": _NOT_YET + _NO_HINT,
             "tolerance": self.tolerance,
         }
-        return f'<div class="book-check">{script("check.js", settings)}</div>'
+        code = script("check.js", "document.currentScript.parentElement", settings)
+        return f'<div class="book-check"><script>{code}</script></div>'
 
     def _near(self, one: float, other: float) -> bool:
         return math.isclose(one, other, rel_tol=self.tolerance)

@@ -227,26 +227,28 @@ def movable_figure(
         for setting in settings
     ]
     slider = {"label": label, "stops": stops, "start": settings.index(start)}
-    _show_figure(draw(start), caption, alt, number, script("slider.js", slider))
+    code = script("slider.js", "this.parentElement", slider)
+    _show_figure(draw(start), caption, alt, number, on_load=f"this.onload = null; {code}")
 
 
-def script(file: str, settings: object) -> str:
-    """One of this package's scripts, called on the element around it with some settings."""
-    code = Path(__file__).with_name(file).read_text(encoding="utf-8")
-    # A label that held "</script>" would otherwise end the script.
+def script(file: str, element: str, settings: object) -> str:
+    """JavaScript that calls one of this package's functions on an element, with some settings."""
+    function = Path(__file__).with_name(file).read_text(encoding="utf-8")
+    # A hint that held "</script>" would otherwise end the script.
     argument = json.dumps(settings).replace("<", "\\u003c")
-    return f"<script>({code})(document.currentScript.parentElement, {argument});</script>"
+    return f"({function})({element}, {argument});"
 
 
 def _show_figure(
-    drawing: Figure, caption: str, alt: str, number: str | None, controls: str = ""
+    drawing: Figure, caption: str, alt: str, number: str | None, on_load: str = ""
 ) -> None:
+    handler = f' onload="{escape(on_load)}"' if on_load else ""
     encoded = _png(drawing, dpi=170)
     caption, alt = _tidy(caption), _tidy(alt)
     html = (
         f'<figure class="book-figure {_NO_MATHS}"{_anchor("Figure", number)}>'
         f'<img src="data:image/png;base64,{encoded}" alt="{escape(alt)}" '
-        f'style="width:{drawing.get_figwidth() * 105:.0f}px;max-width:100%">{controls}'
+        f'style="width:{drawing.get_figwidth() * 105:.0f}px;max-width:100%"{handler}>'
         f'<figcaption class="book-caption">{_numbered("Figure", number)}{escape(caption)}'
         "</figcaption></figure>"
     )
