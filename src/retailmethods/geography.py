@@ -46,7 +46,13 @@ FIPS = pd.Series(
 
 
 def adjacency() -> pd.DataFrame:
-    """States by states: 1 where two share a border. Alaska and Hawaii have no neighbours."""
+    """Say which of the 50 states and DC share a border. Alaska and Hawaii have no neighbours.
+
+    Returns
+    -------
+    DataFrame
+        States by states, with 1 for each pair of neighbours and 0 elsewhere.
+    """
     matrix = np.zeros((len(STATES), len(STATES)), dtype=int)
     for state, others in _BORDERS.items():
         matrix[STATES.get_loc(state), STATES.isin(others.split())] = 1

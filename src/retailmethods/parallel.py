@@ -58,12 +58,26 @@ def run_tasks(
 
     Parameters
     ----------
+    function : callable
+        Takes one item, and ``rng`` too if there is a seed.
+    items : iterable
+        One item for each call.
     seed : int or Generator, optional
         If given, each call gets a generator of its own, as the argument ``rng``.
     label : str
         The name on the progress bar, which a long run shows in a terminal or a notebook.
     workers : int, optional
         Local processes. Giving it keeps the work off any cluster.
+
+    Returns
+    -------
+    list
+        The results, in the order of the items.
+
+    Examples
+    --------
+    >>> run_tasks(lambda n: n**2, [1, 2, 3], workers=1)
+    [1, 4, 9]
     """
     items, count = list(items), worker_count(workers)
     streams = np.random.default_rng(seed).spawn(len(items)) if seed is not None else None

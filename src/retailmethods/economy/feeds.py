@@ -31,6 +31,11 @@ class Feeds:
     Each takes six of the sixteen largest chains in an industry, at random, so a chain can be in
     both a store feed and a state total.
 
+    Parameters
+    ----------
+    register : Register
+        The register of the economy.
+
     Attributes
     ----------
     members : DataFrame
@@ -53,9 +58,20 @@ class Feeds:
         self.members = pd.DataFrame(chosen, columns=["source", "subsector", "firm"])
 
     def deliver(self, month: calendar.Month, faulty: str | None = None) -> pd.DataFrame:
-        """The files for a month's retail period, as :func:`screen_third_party` takes them.
+        """Deliver the files for a month's retail period.
 
-        The source named ``faulty`` loses about 30% of its stores on the way.
+        Parameters
+        ----------
+        month : Period or str
+            The month, such as ``"2019-07"``.
+        faulty : {"stores", "general", "grocery"}, optional
+            A source that loses about 30% of its stores on the way.
+
+        Returns
+        -------
+        DataFrame
+            A row for each store or state total, as :func:`~retailmethods.states.screen_third_party`
+            takes them.
         """
         if faulty is not None and faulty not in SOURCES:
             raise InputError(f"faulty must be one of {listed(SOURCES)}, not {faulty!r}.")

@@ -25,6 +25,11 @@ class Register:
     The register hears of openings and closures late, puts some single-unit firms in the wrong
     estimation industry, lacks some payrolls, and holds tax returns that only resemble sales.
 
+    Parameters
+    ----------
+    economy : Economy
+        The economy to describe. Its seed settles the register's errors.
+
     Attributes
     ----------
     establishments : DataFrame
@@ -57,14 +62,38 @@ class Register:
         self._tax_noise = TAX_NOISE * care
 
     def payroll(self, year: int) -> pd.Series:
-        """Each establishment's recorded payroll in dollars, missing where there is none."""
+        """Look up the payrolls that the register records for a year.
+
+        Parameters
+        ----------
+        year : int
+            The calendar year.
+
+        Returns
+        -------
+        Series
+            Dollars by establishment, missing where there is none.
+        """
         true = self.economy.payroll(year)
         rng = stream(self.economy.seed, "recorded payroll", year)
         recorded = (true * np.exp(rng.normal(0, PAYROLL_ERROR, len(true)))).round(-3).clip(1000)
         return recorded.where((true > 0) & (rng.random(len(true)) >= PAYROLL_MISSING))
 
     def tax_sales(self, months: Months, firms: Iterable[int] | None = None) -> pd.DataFrame:
-        """Sales as declared for tax, in dollars to the nearest hundred, as firms by months."""
+        """Look up sales as they were declared for tax.
+
+        Parameters
+        ----------
+        months : Period, str or list
+            One month or several, such as ``"2019-07"``.
+        firms : list of int, optional
+            The firms wanted. The default is every firm that ever trades.
+
+        Returns
+        -------
+        DataFrame
+            Firms by months, in dollars to the nearest hundred.
+        """
         true = self.economy.firm_sales(months, firms)
         declared = true.to_numpy(copy=True)
         for column, t in zip(declared.T, calendar.positions(true.columns), strict=True):
@@ -74,17 +103,37 @@ class Register:
         return pd.DataFrame(declared, index=true.index, columns=true.columns, copy=False)
 
     def listing(self, month: Month) -> pd.DataFrame:
-        """The establishments on the register in a month, with the year before's ``payroll``."""
+        """List the establishments on the register in a month.
+
+        Parameters
+        ----------
+        month : Period or str
+            From January 2003.
+
+        Returns
+        -------
+        DataFrame
+            Each one's ``firm``, ``subsector``, ``naics``, ``state`` and the year before's
+            ``payroll``.
+        """
         month = _with_a_past(month)
         table = self.establishments.assign(payroll=self.payroll(month.year - 1))
         return table[_on_register(table, month)].drop(columns=["listed", "delisted"])
 
     def frame(self, month: Month) -> pd.DataFrame:
-        """The firms on the register in a month: the list from which a sample is drawn.
+        """List the firms on the register in a month, from which a sample is drawn.
 
-        Each has its ``subsector`` and ``naics``, its number of ``establishments``, the ``state``
-        that holds them all (missing if there are several), the year before's ``payroll``, and a
-        ``size``: a year's tax sales, from the months among the last twelve that had any.
+        Parameters
+        ----------
+        month : Period or str
+            From January 2003.
+
+        Returns
+        -------
+        DataFrame
+            Each firm's ``subsector`` and ``naics``, its number of ``establishments``, the ``state``
+            that holds them all (missing if there are several), the year before's ``payroll``, and a
+            ``size``: a year's tax sales, from the months among the last twelve that had any.
         """
         month = _with_a_past(month)
         firms = self.firms[_on_register(self.firms, month)]
@@ -92,7 +141,18 @@ class Register:
         return _describe(firms, self.listing(month), past)
 
     def births(self, months: Months) -> pd.DataFrame:
-        """The firms added in some months, as :meth:`frame` shows each in its month ``listed``."""
+        """List the firms that were added to the register in some months.
+
+        Parameters
+        ----------
+        months : Period, str or list
+            One month or several, from January 2003.
+
+        Returns
+        -------
+        DataFrame
+            Each firm as :meth:`frame` shows it in the month when it was ``listed``.
+        """
         wanted = [_with_a_past(month) for month in MONTHS[calendar.positions(months)]]
         new = self.firms[self.firms["listed"].isin(wanted)]
         span = pd.period_range(min(wanted) - TAX_YEAR, max(wanted) - 1)

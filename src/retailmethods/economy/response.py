@@ -18,9 +18,21 @@ SIZE_EFFECT = 0.7  # log odds of responding per standard deviation of log size
 
 
 def response_chances(size: pd.Series, rate: float, mechanism: Mechanism = "random") -> pd.Series:
-    """Each firm's chance of responding in a month, averaging ``rate``.
+    """Give each firm its chance of responding in a month.
 
-    Under ``"random"`` all chances are equal. Under ``"size"`` larger firms respond more often.
+    Parameters
+    ----------
+    size : Series
+        Each firm's size in dollars. Any below 1,000 counts as 1,000.
+    rate : float
+        The average chance, between 0 and 1.
+    mechanism : {"random", "size"}
+        Under ``random`` all chances are equal. Under ``size`` larger firms respond more often.
+
+    Returns
+    -------
+    Series
+        The chances, by firm.
     """
     if not 0 < rate < 1:
         raise InputError(f"A response rate must lie between 0 and 1, not {rate!r}.")

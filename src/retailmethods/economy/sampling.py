@@ -15,12 +15,19 @@ Seed = int | np.random.Generator | None
 
 
 def stratify(frame: pd.DataFrame, sample_size: int) -> pd.DataFrame:
-    """Plan a sample of about ``sample_size`` firms, from :meth:`Register.frame`.
+    """Plan a sample of firms.
 
     Industries share the sample by the 0.3 power of their size times their number of firms, so
     that small ones can be published too. In each, chains and very large firms are taken with
     certainty. The rest are cut into four size classes with equal sums of root size, and each
     class is sampled in proportion to its sum of size to the power 0.75.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        The result of :meth:`Register.frame`.
+    sample_size : int
+        About how many firms to sample.
 
     Returns
     -------
@@ -77,9 +84,19 @@ def take_nearly_all(plan: pd.DataFrame, chosen: pd.Series) -> pd.DataFrame:
 
 
 def draw_sample(plan: pd.DataFrame, seed: Seed = None) -> pd.DataFrame:
-    """Draw the sample that :func:`stratify` planned.
+    """Draw a simple random sample from each stratum.
 
-    Returns the chosen rows, with each firm's ``weight`` and whether it was a ``certainty``.
+    Parameters
+    ----------
+    plan : DataFrame
+        The result of :func:`stratify`.
+    seed : int or Generator, optional
+        Makes the random draws repeatable.
+
+    Returns
+    -------
+    DataFrame
+        The chosen rows, with each firm's ``weight`` and whether it was a ``certainty``.
     """
     strata, _ = columns.groups(plan, "stratum")
     sample = plan[_lottery(strata, columns.numbers(plan, "sampled"), seed)]

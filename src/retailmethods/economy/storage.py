@@ -28,8 +28,27 @@ def write_tables(
     """Write the economy's tables and their dictionary.
 
     An economy written to the folder earlier is replaced. No other file is ever overwritten.
-    ``establishment_sales`` adds every establishment's monthly sales, which are far larger than
-    the rest.
+
+    Parameters
+    ----------
+    economy : Economy
+        The economy to write, with its register and both samples.
+    folder : str or Path
+        Where the Parquet files go. It is made if need be.
+    establishment_sales : bool
+        Add every establishment's monthly sales, which are far larger than the rest.
+    progress : callable
+        Called with each table's name before it is written.
+
+    Returns
+    -------
+    None
+        Read the tables with :func:`read_tables`.
+
+    Raises
+    ------
+    InputError
+        If the folder holds someone else's file under one of the names.
     """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
@@ -65,7 +84,23 @@ def write_tables(
 
 
 def read_tables(folder: str | PathLike[str]) -> dict[str, pd.DataFrame]:
-    """Read every table that :func:`write_tables` left in a folder, by name."""
+    """Read every table that :func:`write_tables` left in a folder.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The folder.
+
+    Returns
+    -------
+    dict
+        A DataFrame for each table's name. Months are text, such as ``2019-07``.
+
+    Raises
+    ------
+    FileFormatError
+        If the folder holds no economy, or lacks one of its files.
+    """
     folder = Path(folder)
     if lost := sorted(name for name in _files(folder) if not (folder / name).exists()):
         raise FileFormatError(f"{folder} lacks {listed(lost)}. Generate the economy again.")

@@ -41,11 +41,15 @@ class Survey:
     ----------
     sample : DataFrame
         One row per firm, as the register described it when it ``entered``, with its design.
-    sales, tax_sales : DataFrame
-        True and declared sales, as firms by months, missing before a firm enters.
-    responded, responded_early : DataFrame
-        Whether the office had the firm's figure for the full survey, and for the advance survey.
-        A firm that has closed counts as known, with sales of zero.
+    sales : DataFrame
+        True sales, as firms by months, missing before a firm enters.
+    tax_sales : DataFrame
+        Declared sales, in the same form.
+    responded : DataFrame
+        Whether the office had the firm's figure for the full survey. A firm that has closed counts
+        as known, with sales of zero.
+    responded_early : DataFrame
+        The same for the advance survey.
     tax_totals : DataFrame
         Months by industries: the declared sales of all the firms that the sample represents.
     """
@@ -59,7 +63,7 @@ class Survey:
 
     @property
     def reported(self) -> pd.DataFrame:
-        """What the office sees: sales, missing where a firm did not respond."""
+        """The sales that the office sees, missing where a firm did not respond."""
         return self.sales.where(self.responded)
 
 
@@ -88,12 +92,19 @@ def run_survey(
         April 2012 to March 2017, or January 2017 to December 2021. They are independent.
     nonresponse : {"random", "size"}
         Whether a firm's chance of responding rises with its size. The sample stays the same.
-    response_rate, advance_rate : float
-        The average chance of responding to the full survey, and in time for the advance survey.
+    response_rate : float
+        The average chance of responding to the full survey.
+    advance_rate : float
+        The average chance of responding in time for the advance survey, which is no higher.
     seed : int, optional
         Draws another sample from the same economy. The default is the economy's own seed.
     small_states : list of str, optional
         States to survey almost in full, as an office does with a small region that it publishes.
+
+    Returns
+    -------
+    Survey
+        The sample, its true sales, and who responded.
     """
     if sample not in SAMPLES:
         raise InputError(f"sample must be 'old' or 'new', not {sample!r}.")
@@ -154,6 +165,15 @@ def reporting_units(
     register: Register, survey: Survey, months: calendar.Months
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Split a sample as in Huang's study: chains report store by store, and others as firms.
+
+    Parameters
+    ----------
+    register : Register
+        The register of the economy.
+    survey : Survey
+        The result of :func:`run_survey`.
+    months : Period, str or list
+        One or more of the survey's months.
 
     Returns
     -------

@@ -78,19 +78,67 @@ class Economy:
         return founding.set_index("firm").drop(columns="state")
 
     def trading(self, month: calendar.Month) -> pd.DataFrame:
-        """The rows of :attr:`establishments` that exist in a month."""
+        """List the establishments that exist in a month.
+
+        Parameters
+        ----------
+        month : Period or str
+            The month, such as ``"2019-07"``.
+
+        Returns
+        -------
+        DataFrame
+            Their rows of :attr:`establishments`.
+        """
         return self.establishments.iloc[self._units.trading(calendar.positions(month)[0])]
 
     def sales(self, months: Months, establishments: Iterable[int] | None = None) -> pd.DataFrame:
-        """True sales in dollars, as establishments by months. They are zero outside its life."""
+        """Look up establishments' true sales.
+
+        Parameters
+        ----------
+        months : Period, str or list
+            One month or several, such as ``"2019-07"``.
+        establishments : list of int, optional
+            The establishments wanted. The default is every one that ever trades.
+
+        Returns
+        -------
+        DataFrame
+            Establishments by months, in dollars. Sales are zero outside an establishment's life.
+        """
         return self._sales(months, self.establishments.index, establishments, by_firm=False)
 
     def firm_sales(self, months: Months, firms: Iterable[int] | None = None) -> pd.DataFrame:
-        """True sales in dollars, as firms by months."""
+        """Look up firms' true sales.
+
+        Parameters
+        ----------
+        months : Period, str or list
+            One month or several, such as ``"2019-07"``.
+        firms : list of int, optional
+            The firms wanted. The default is every firm that ever trades.
+
+        Returns
+        -------
+        DataFrame
+            Firms by months, in dollars.
+        """
         return self._sales(months, self.firms.index, firms, by_firm=True)
 
     def payroll(self, year: int) -> pd.Series:
-        """Each establishment's true payroll in dollars for a calendar year."""
+        """Look up the true payrolls for a year.
+
+        Parameters
+        ----------
+        year : int
+            The calendar year.
+
+        Returns
+        -------
+        Series
+            Dollars by establishment, and zero for one that did not trade.
+        """
         row = calendar.positions(f"{year}-01")[0] // 12
         dollars = self._history.payroll[row] * 1000.0
         return pd.Series(dollars, index=self.establishments.index, name="payroll")
@@ -102,9 +150,21 @@ class Economy:
         naics: Codes = None,
         state: Codes = None,
     ) -> pd.DataFrame:
-        """True total sales, as months by subsectors, industries or states.
+        """Add up true sales.
 
-        ``naics`` and ``state`` restrict the total, as in :meth:`components`.
+        Parameters
+        ----------
+        by : {"subsector", "naics", "state"}
+            What each column is a total of.
+        naics : str or list of str, optional
+            Subsectors, estimation industries or any code between them. The default is all.
+        state : str or list of str, optional
+            Postal codes. The default is the nation.
+
+        Returns
+        -------
+        DataFrame
+            Months by subsectors, industries or states, in dollars.
         """
         industries, states = self._domain(naics, state)
         sales = self._history.stages[-1][:, industries][:, :, states]
@@ -128,6 +188,11 @@ class Economy:
             Subsectors, estimation industries or any code between them. The default is all.
         state : str or list of str, optional
             Postal codes. The default is the nation.
+
+        Returns
+        -------
+        DataFrame
+            Months by ``sales``, ``trend``, the seven factors and ``adjusted``.
         """
         industries, states = self._domain(naics, state)
         stages = self._history.stages[:, :, industries][..., states].sum(axis=(2, 3))

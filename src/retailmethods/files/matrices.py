@@ -19,10 +19,40 @@ def read_covariance(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    """Read a square table with months across the top and down the first column.
+    r"""Read a square table with months across the top and down the first column.
 
-    The options are those of :func:`~retailmethods.read_panel`. Whether the table is a possible
-    covariance is checked when it is used.
+    Whether the table is a possible covariance is checked when it is used.
+
+    Parameters
+    ----------
+    path : str or Path
+        The CSV file or spreadsheet.
+    sheet : str, optional
+        The sheet to read, if more than one holds such a table.
+    encoding : str, optional
+        The text encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    decimal : {".", ","}, optional
+        The decimal mark, if the values do not show it.
+
+    Returns
+    -------
+    DataFrame
+        Months by months, in time order.
+
+    Raises
+    ------
+    FileFormatError
+        Naming the file, and the line of a blank, an unreadable value or a repeated month.
+
+    Examples
+    --------
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "covariance.csv")
+    ...     _ = file.write_text("month,2020-01,2020-02\n2020-01,4,3\n2020-02,3,9")
+    ...     read_covariance(file)
+             2020-01  2020-02
+    2020-01      4.0      3.0
+    2020-02      3.0      9.0
     """
     return _read(path, sheet, encoding, decimal, square=True)
 
@@ -34,10 +64,40 @@ def read_replicates(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    """Read replicate series, with months either down the first column or across the top.
+    r"""Read replicate series, with months either down the first column or across the top.
 
-    Every other column or row is one replicate, so leave out the full-sample estimate. The result
-    is months by replicates. The options are those of :func:`~retailmethods.read_panel`.
+    Every other column or row is one replicate, so leave out the full-sample estimate.
+
+    Parameters
+    ----------
+    path : str or Path
+        The CSV file or spreadsheet.
+    sheet : str, optional
+        The sheet to read, if more than one holds such a table.
+    encoding : str, optional
+        The text encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    decimal : {".", ","}, optional
+        The decimal mark, if the values do not show it.
+
+    Returns
+    -------
+    DataFrame
+        Months by replicates, in time order. The replicates' names are text.
+
+    Raises
+    ------
+    FileFormatError
+        Naming the file, for a blank, an unreadable value, or a repeated month or replicate.
+
+    Examples
+    --------
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "replicates.csv")
+    ...     _ = file.write_text("month,a,b\n2020-01,98,102\n2020-02,104,106")
+    ...     read_replicates(file)
+                 a      b
+    2020-01   98.0  102.0
+    2020-02  104.0  106.0
     """
     return _read(path, sheet, encoding, decimal, square=False)
 

@@ -48,7 +48,7 @@ def read_panel(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    """Read units' monthly sales from a CSV file or a spreadsheet.
+    r"""Read units' monthly sales from a CSV file or a spreadsheet.
 
     A *long* table has the columns ``unit``, ``month`` and ``sales``. A *wide* table has a
     ``unit`` column and one column per month. Letter case, separators, title rows, date
@@ -56,10 +56,14 @@ def read_panel(
 
     Parameters
     ----------
-    path : str or path
-        The file.
-    unit, month, sales : str, optional
-        The headings of these columns, if the file calls them something else.
+    path : str or Path
+        The CSV file or spreadsheet.
+    unit : str, optional
+        The heading of the column of units, if the file calls it something else.
+    month : str, optional
+        The same for a long table's months.
+    sales : str, optional
+        The same for its sales.
     sheet : str, optional
         The sheet to read, if more than one holds a panel.
     encoding : str, optional
@@ -78,6 +82,16 @@ def read_panel(
     ------
     FileFormatError
         Naming the file, and the line or column, for anything unreadable or ambiguous.
+
+    Examples
+    --------
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "panel.csv")
+    ...     _ = file.write_text("unit,Jan 2020,Feb 2020\n007,10,")
+    ...     read_panel(file)
+      unit    month  sales
+    0  007  2020-01   10.0
+    1  007  2020-02    NaN
     """
     check_decimal(decimal)
     given = {"unit": unit, "month": month, "sales": sales}

@@ -51,7 +51,7 @@ def read_series(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.Series:
-    """Read one monthly or quarterly series from a CSV file or a spreadsheet.
+    r"""Read one monthly or quarterly series from a CSV file or a spreadsheet.
 
     The file may have a column of dates and a column per series, as FRED's has; a row per date and
     series, as Statistics Canada's has; or a row per series and a column per month, on one sheet
@@ -59,15 +59,19 @@ def read_series(
 
     Parameters
     ----------
-    path : str or path
-        The file.
+    path : str or Path
+        The CSV file or spreadsheet.
     series : str, optional
         A code, a column heading, a label, or words from just one label. It can be left out if
         the file holds one series.
     adjusted : bool
         Take the seasonally adjusted version, from a file that marks one.
-    sheet, encoding, decimal
-        As in :func:`read_panel`.
+    sheet : str, optional
+        The only sheet to read. The default is all.
+    encoding : str, optional
+        The text encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    decimal : {".", ","}, optional
+        The decimal mark, if the values do not show it.
 
     Returns
     -------
@@ -80,6 +84,16 @@ def read_series(
     FileFormatError
         With the choices, if ``series`` is unknown or ambiguous. With the line, for a value or
         date that cannot be read or a date that is repeated.
+
+    Examples
+    --------
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "sales.csv")
+    ...     _ = file.write_text("date,toys,food\n2020-01,10,70\n2020-02,12,75")
+    ...     read_series(file, "food")
+    2020-01    70.0
+    2020-02    75.0
+    Freq: M, Name: food, dtype: float64
     """
     check_decimal(decimal)
     if not isinstance(adjusted, bool):

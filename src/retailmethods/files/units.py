@@ -47,16 +47,42 @@ def read_sample(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    """Read one month's sample, with a row for each firm.
+    r"""Read one month's sample, with a row for each firm.
 
-    It needs the columns ``firm``, ``weight`` and ``sales``, which is empty for a nonrespondent.
-    It may have ``naics``, ``previous``, ``stratum`` and ``population``. The options are as in
-    :func:`read_panel`.
+    It needs the columns ``firm``, ``weight`` and ``sales``, which is empty for a nonrespondent. It
+    may have ``naics``, ``previous``, ``stratum`` and ``population``.
+
+    Parameters
+    ----------
+    path : str or Path
+        The CSV file or spreadsheet.
+    sheet : str, optional
+        The sheet to read, if more than one holds such a table.
+    encoding : str, optional
+        The text encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    decimal : {".", ","}, optional
+        The decimal mark, if the values do not show it.
 
     Returns
     -------
     DataFrame
         Indexed and sorted by firm. Codes, and any other columns, are text.
+
+    Raises
+    ------
+    FileFormatError
+        Naming the file, and the column that is absent or the line that cannot be used.
+
+    Examples
+    --------
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "sample.csv")
+    ...     _ = file.write_text("firm,weight,sales\na,4,10\nb,1,")
+    ...     read_sample(file)
+          weight  sales
+    firm
+    a        4.0   10.0
+    b        1.0    NaN
     """
 
     def read(grids: list[Grid]) -> pd.DataFrame:
@@ -73,11 +99,43 @@ def read_frame(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    """Read a frame with the columns ``firm``, ``payroll``, and ``state`` or ``area``.
+    r"""Read a frame, with a row for each establishment.
 
-    It may have ``establishment``, which becomes the index, and ``naics``. Without the first, the
-    index is the line number. States are put in capitals, and other areas stay as written. The
-    options are as in :func:`read_sample`.
+    It needs the columns ``firm``, ``payroll``, and ``state`` or ``area``. It may have
+    ``establishment`` and ``naics``.
+
+    Parameters
+    ----------
+    path : str or Path
+        The CSV file or spreadsheet.
+    sheet : str, optional
+        The sheet to read, if more than one holds such a table.
+    encoding : str, optional
+        The text encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    decimal : {".", ","}, optional
+        The decimal mark, if the values do not show it.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by establishment, or else by line number. States are put in capitals, and other
+        areas stay as written. Codes are text, and an empty payroll is missing.
+
+    Raises
+    ------
+    FileFormatError
+        Naming the file, and the column that is absent or the line that cannot be used.
+
+    Examples
+    --------
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "frame.csv")
+    ...     _ = file.write_text("firm,state,payroll\na,me,200\na,nh,")
+    ...     read_frame(file)
+         firm state  payroll
+    line
+    2       a    ME    200.0
+    3       a    NH      NaN
     """
 
     def read(grids: list[Grid]) -> pd.DataFrame:
@@ -95,12 +153,35 @@ def read_frame(
 def read_neighbors(
     path: str | PathLike[str], *, sheet: str | None = None, encoding: str | None = None
 ) -> pd.DataFrame:
-    """Read pairs of neighbouring areas, from the columns ``area`` and ``neighbor``.
+    r"""Read pairs of neighbouring areas, from the columns ``area`` and ``neighbor``.
+
+    Parameters
+    ----------
+    path : str or Path
+        The CSV file or spreadsheet.
+    sheet : str, optional
+        The sheet to read, if more than one holds such a table.
+    encoding : str, optional
+        The text encoding, if it is not UTF-8, UTF-16 or Windows-1252.
 
     Returns
     -------
     DataFrame
-        Those two columns, as text. The options are as in :func:`read_sample`.
+        Those two columns, as text.
+
+    Raises
+    ------
+    FileFormatError
+        Naming the file, and the column that is absent or the line that cannot be used.
+
+    Examples
+    --------
+    >>> with TemporaryDirectory() as folder:
+    ...     file = Path(folder, "neighbors.csv")
+    ...     _ = file.write_text("area,neighbor\nKent,Sussex")
+    ...     read_neighbors(file)
+       area neighbor
+    0  Kent   Sussex
     """
 
     def read(grids: list[Grid]) -> pd.DataFrame:

@@ -59,6 +59,19 @@ def qs(
     centre : float, optional
         The value to subtract in place of the mean. For an irregular the program subtracts 1 from
         factors, and nothing from an additive one.
+
+    Returns
+    -------
+    QS
+        The statistic, its p-value and the number of differences taken.
+
+    Examples
+    --------
+    Four equal years have :math:`r_4 = 3/4` and :math:`r_8 = 1/2`, so QS is 16 × 18 × 5/64:
+
+    >>> series = pd.Series([1, 2, 3, 6] * 4, pd.period_range("2020Q1", periods=16, freq="Q"))
+    >>> round(qs(series, differences=0).statistic, 1)
+    22.5
     """
     series = checked_series(without_blank_ends(series))
     period = periods_per_year(series.index)
@@ -100,11 +113,20 @@ def m_statistics(
 
     Parameters
     ----------
-    seasonal, irregular : Series
-        The components, as factors unless ``additive``. If the model has additive outliers, take
-        the irregular without them: table ``ira`` for X-11, or ``se3`` for SEATS.
+    seasonal : Series
+        The seasonal component.
+    irregular : Series
+        The irregular. If the model has additive outliers, take it without them: table ``ira`` for
+        X-11, or ``se3`` for SEATS.
     detrended : Series
         The seasonal and irregular together, without outliers: X-11's table D8.
+    additive : bool
+        Whether the components are amounts around 0, and not factors around 1.
+
+    Returns
+    -------
+    Series
+        ``M4``, and ``M7`` to ``M11``.
     """
     parts = {"seasonal": seasonal, "irregular": irregular, "detrended": detrended}
     seasonal, irregular, detrended = (

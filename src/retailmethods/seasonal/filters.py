@@ -70,7 +70,22 @@ def musgrave_weights(weights: Floats, kept: int, ic_ratio: float) -> Floats:
 
 
 def henderson_matrix(n: int, terms: int, period: int = 12) -> Floats:
-    """Henderson's trend filter for ``n`` values, with Musgrave's weights at the ends."""
+    """Henderson's trend filter for ``n`` values, with Musgrave's weights at the ends.
+
+    Parameters
+    ----------
+    n : int
+        The length of the series, at least ``terms``.
+    terms : int
+        The length of the filter, an odd number from 3.
+    period : {12, 4}
+        Values per year, on which the end weights depend.
+
+    Returns
+    -------
+    ndarray
+        ``n`` by ``n``. Row ``t`` holds the weights for the trend at ``t``.
+    """
     weights = henderson_weights(terms)
     if n < terms:
         raise InputError(f"A {terms}-term Henderson filter needs {terms} values, not {n}.")
@@ -92,10 +107,24 @@ def _usual_ic_ratio(terms: int, period: int) -> float:
 
 
 def seasonal_matrix(n: int, name: str | Sequence[str], period: int = 12) -> Floats:
-    """A seasonal filter for ``n`` values: each calendar month is averaged over the years.
+    """A seasonal filter for ``n`` values, which averages each calendar month over the years.
 
-    As in the program, fewer than five years get the stable filter, the mean of all years. A list
-    gives each month its own filter, beginning with the month of the first value.
+    As in the program, fewer than five years get the stable filter, the mean of all years.
+
+    Parameters
+    ----------
+    n : int
+        The length of the series.
+    name : str or list of str
+        ``s3x1``, ``s3x3``, ``s3x5``, ``s3x9`` or ``stable``. A list gives each month its own
+        filter, beginning with the month of the first value.
+    period : {12, 4}
+        Values per year.
+
+    Returns
+    -------
+    ndarray
+        ``n`` by ``n``. Row ``t`` holds the weights for the seasonal at ``t``.
     """
     names = [name] * period if isinstance(name, str) else list(name)
     if len(names) != period:

@@ -28,9 +28,10 @@ def holiday_regressor(
     dates : list of dates
         Every occurrence, such as each Lunar New Year, Diwali or first day of Ramadan. They must
         include every one whose window could touch ``index``.
-    start, end : int
-        The window's first and last days, both included, counted from the holiday. The eight days
-        before it are ``start=-8, end=-1``.
+    start : int
+        The window's first day, counted from the holiday.
+    end : int
+        Its last day, which is included. The eight days before the holiday are ``start=-8, end=-1``.
     index : Index
         The periods wanted. For X-13 they must reach the end of the forecasts.
     center : bool

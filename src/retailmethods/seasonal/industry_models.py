@@ -22,8 +22,10 @@ class IndustryModel:
 
     Attributes
     ----------
-    phi, seasonal_phi : tuple of float
-        The regular and seasonal AR coefficients.
+    phi : tuple of float
+        The regular AR coefficients.
+    seasonal_phi : tuple of float
+        The seasonal AR coefficients.
     calendar : Series or None
         Trading day times holiday factors, up to and including the month to be forecast.
     growth : float
@@ -57,14 +59,21 @@ def industry_models(
         Months by industries. An industry's series may start later than the others.
     months : list
         The months to be forecast.
-    order, seasonal_order : int
-        The numbers of regular and seasonal AR coefficients. The program allows 36 lags in all, so
-        ``seasonal_order`` can seldom be above 2.
+    order : int
+        The number of regular AR coefficients.
+    seasonal_order : int
+        The number of seasonal ones. The program allows 36 lags in all, so this can seldom be above
+        2.
 
     Returns
     -------
     dict
         An :class:`IndustryModel` for each pair of industry and month.
+
+    Raises
+    ------
+    InputError
+        If an industry lacks 60 months that end just before a month to be forecast.
     """
     if not isinstance(totals, pd.DataFrame):
         raise InputError(f"totals must be a DataFrame, not {type(totals).__name__}.")

@@ -37,8 +37,10 @@ class Linearization:
 
     Attributes
     ----------
-    adjusted, irregular : DataFrame
-        :math:`W` and :math:`R`, each months by months.
+    adjusted : DataFrame
+        :math:`W`, months by months.
+    irregular : DataFrame
+        :math:`R`, months by months.
     logs : bool
         Whether they act on the logs of the series.
     method : str
@@ -64,20 +66,30 @@ class _NoMatrixError(Exception):
 def linearize(
     fit: X13Fit, *, method: Literal["matrices", "perturbation"] = "matrices", check: bool = True
 ) -> Linearization:
-    r"""Find :math:`W` and :math:`R`: the adjusted series is :math:`Wy`, the irregular :math:`Ry`.
+    """Find :math:`W` and :math:`R`: the adjusted series is :math:`Wy`, the irregular :math:`Ry`.
 
     The fit's orders, regressors, ARMA coefficients and filters are held fixed, and no value is
     treated as extreme. The regression coefficients still respond to the series. Unless the fit is
     additive, :math:`y` is the log of the series. Prior factors, such as those for leap years,
     shift the result and are not in the matrices.
 
-    ``matrices`` multiplies out the regression, the forecasts and the X-11 filters, and checks the
-    product against one run of the program. If the fit has the 3×15 filter, or anything else
-    that fails this check, it falls back to ``perturbation``, which adjusts the series once more
-    for each month.
+    Parameters
+    ----------
+    fit : X13Fit
+        An X-11 adjustment.
+    method : {"matrices", "perturbation"}
+        ``matrices`` multiplies out the regression, the forecasts and the X-11 filters, and checks
+        the product against one run of the program. If the fit has the 3×15 filter, or anything else
+        that fails this check, it falls back to ``perturbation``, which adjusts the series once more
+        for each month.
+    check : bool
+        Pass False for many fits whose specs you have already checked on one. The program is then
+        not run at all, provided that the fit saved the regression spec's table ``rmx``.
 
-    Pass ``check=False`` for many fits whose specs you have already checked on one. The program is
-    then not run at all, provided that the fit saved the regression spec's table ``rmx``.
+    Returns
+    -------
+    Linearization
+        The two matrices, and how they were found.
 
     Raises
     ------
@@ -89,6 +101,16 @@ def linearize(
     -----
     X13Warning
         When it falls back.
+
+    Examples
+    --------
+    :math:`W` removes a fixed seasonal pattern and keeps the level:
+
+    >>> quarters = pd.period_range("2015Q1", periods=24, freq="Q")
+    >>> pattern = pd.Series([90, 100, 95, 115] * 6, quarters)
+    >>> fit = x13(pattern + np.cos(np.arange(24) ** 2), x11={"mode": "add", "seasonalma": "s3x3"})
+    >>> set((linearize(fit).adjusted @ pattern).round(6))
+    {100.0}
     """
     if method not in ("matrices", "perturbation"):
         raise InputError(f"method must be 'matrices' or 'perturbation', not {method!r}.")

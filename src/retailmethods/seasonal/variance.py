@@ -32,13 +32,18 @@ class AdjustedVariance:
 
     Attributes
     ----------
-    design, model, total : DataFrame
-        Months by months: the part from sampling, the part from the irregular, and their sum.
+    design : DataFrame
+        The part from sampling, months by months.
+    model : DataFrame
+        The part from the irregular.
+    total : DataFrame
+        Their sum.
     irregular_variance : float
         The estimate of the irregular's variance, in logs unless the fit is additive. It is zero
         if sampling error explains all the noise. The model part is then zero too, which says only
         that it is too small to measure.
     linearization : Linearization
+        The matrices that were used.
     """
 
     design: pd.DataFrame
@@ -83,6 +88,7 @@ def adjusted_variance(
     Parameters
     ----------
     fit : X13Fit
+        An X-11 adjustment that :func:`linearize` accepts.
     covariance : DataFrame or array
         :math:`\Sigma`, the sampling covariance of the unadjusted series, in its units squared. It
         must have the fit's months on both sides. For a census it is zero.
@@ -90,16 +96,38 @@ def adjusted_variance(
         If True, :math:`\Delta` holds the weights of table C17, with zero in the month of each
         regARIMA outlier. Otherwise it is the identity.
     scale_by : {"adjusted", "trend"}
-        The series that turns a variance in logs into one in the original units.
+        The series that turns a variance in logs into one in the original units. Also spelt
+        ``level``.
     linearization : Linearization, optional
         The result of :func:`linearize` for this fit, if you already have it.
     keep_outliers : bool
         Use the source's formula as printed. One large outlier then widens every month's interval.
 
+    Returns
+    -------
+    AdjustedVariance
+        The covariance, and its design and model parts.
+
     Raises
     ------
     InputError
         If the covariance is misaligned, not symmetric or not positive semi-definite.
+
+    Warns
+    -----
+    X13Warning
+        If a few months without regressors make up most of the irregular.
+
+    Examples
+    --------
+    An error that every quarter shares passes through the adjustment whole:
+
+    >>> quarters = pd.period_range("2015Q1", periods=24, freq="Q")
+    >>> sales = pd.Series([90, 100, 95, 115] * 6, quarters) + np.cos(np.arange(24) ** 2)
+    >>> fit = x13(sales, x11={"mode": "add", "seasonalma": "s3x3"})
+    >>> variance = adjusted_variance(fit, pd.DataFrame(4.0, quarters, quarters))
+    >>> np.allclose(variance.design, 4)
+    True
     """
     if scale_by not in ("adjusted", "trend"):
         raise InputError(f"scale_by (or level) must be 'adjusted' or 'trend', not {scale_by!r}.")
@@ -145,8 +173,16 @@ def replicated_design_variance(fit: X13Fit, replicate_totals: pd.DataFrame) -> p
 
     Parameters
     ----------
+    fit : X13Fit
+        The adjustment of the full-sample series.
     replicate_totals : DataFrame
-        Months by replicates, such as bootstrap estimates of the unadjusted series.
+        Months by replicates, such as bootstrap estimates of the unadjusted series. Also spelt
+        ``replicates``.
+
+    Returns
+    -------
+    DataFrame
+        The covariance of the adjusted replicates, months by months.
     """
     replicates = on_months(replicate_totals, fit.series.index, "replicates")
     with warnings.catch_warnings():

@@ -28,8 +28,14 @@ class X11Matrices:
 
     Attributes
     ----------
-    seasonal, adjusted, trend, irregular : ndarray
-        For tables D10, D11, D12 and D13.
+    seasonal : ndarray
+        For table D10.
+    adjusted : ndarray
+        For table D11.
+    trend : ndarray
+        For table D12.
+    irregular : ndarray
+        For table D13.
     first_trend : ndarray
         For table D7, the Henderson trend from which the final seasonal is measured.
     """
@@ -62,6 +68,11 @@ def x11_matrices(
         month of the first value.
     trendma : int, optional
         The length of the Henderson filter. The default is 13, or 5 for quarters.
+
+    Returns
+    -------
+    X11Matrices
+        An ``n`` by ``n`` matrix for each component.
     """
     if period not in (12, 4):
         raise InputError(f"period must be 12 or 4, not {period!r}.")
@@ -90,8 +101,17 @@ def x11_decompose(
 ) -> pd.DataFrame:
     """Decompose a series by :func:`x11_matrices`, as the program would with wide sigma limits.
 
-    ``mode`` is ``"add"`` or ``"logadd"``. In logs the seasonal and irregular are factors, and the
-    trend has the program's correction for the bias of an average of logs.
+    Parameters
+    ----------
+    series : Series
+        Monthly or quarterly, with at least three years. Blanks at the ends are trimmed.
+    mode : {"add", "logadd"}
+        In logs the seasonal and irregular are factors, and the trend has the program's correction
+        for the bias of an average of logs.
+    seasonalma : str
+        The seasonal filter, as in :func:`x11_matrices`.
+    trendma : int, optional
+        The length of the Henderson filter. The default is 13, or 5 for quarters.
 
     Returns
     -------

@@ -78,6 +78,23 @@ def classify(naics: pd.Series, industries: pd.Index) -> pd.Series:
     """Give each code the most detailed of ``industries`` with which it begins.
 
     An industry that has a name, and not a code that ends in a digit, must be matched in full.
+
+    Parameters
+    ----------
+    naics : Series
+        The codes to place.
+    industries : Index
+        The industries to choose from.
+
+    Returns
+    -------
+    Series
+        Each code's industry, as text.
+
+    Raises
+    ------
+    InputError
+        If a code is in none of them.
     """
 
     def holds(industry: str, code: str) -> bool:
@@ -93,7 +110,23 @@ def classify(naics: pd.Series, industries: pd.Index) -> pd.Series:
 
 
 def model_for(industry: str, month: pd.Period | str, models: pd.DataFrame = MODELS) -> str:
-    """Look up an imputation industry's model for a month, in a table like :data:`MODELS`."""
+    """Look up an imputation industry's model for a month.
+
+    Parameters
+    ----------
+    industry : str
+        A code in the index of ``models``.
+    month : Period or str
+        The month, such as ``"2019-07"``.
+    models : DataFrame
+        A ``general`` column, and a column such as ``2020-04`` for each month with exceptions. The
+        default is Appendix Two.
+
+    Returns
+    -------
+    str
+        The model, written like ``reg0 state naics``.
+    """
     industry = str(industry)
     if industry not in models.index:
         raise InputError(f"No model for {industry!r}. The table has {listed(models.index, 20)}.")
@@ -102,5 +135,18 @@ def model_for(industry: str, month: pd.Period | str, models: pd.DataFrame = MODE
 
 
 def payroll_year(month: pd.Period | str, latest: int) -> int:
-    """The year whose frame and payroll serve a month: the year before, or else the ``latest``."""
+    """Find the year whose frame and payroll serve a month.
+
+    Parameters
+    ----------
+    month : Period or str
+        The month, such as ``"2019-07"``.
+    latest : int
+        The last year for which there is payroll.
+
+    Returns
+    -------
+    int
+        The year before the month's, or ``latest`` if that is earlier.
+    """
     return min(as_month(month).year - 1, latest)

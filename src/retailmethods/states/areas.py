@@ -47,11 +47,15 @@ def estimate_areas(
         among them by payroll. The sample's own industries are not used. Labels can be anything.
     sample : DataFrame
         One row per sampled firm, indexed by firm. Every one must be on the frame.
-    current, previous : str
-        The sample's columns of sales in the two months. Write 0 for a firm that was not trading.
-        A blank is nonresponse. It is imputed by ratio from the other month, or else from payroll.
-    weight, stratum, population
-        As in :func:`survey_total`. Without ``population``, a stratum's is its sum of weights.
+    current : str
+        The sample's column of sales in the later month. Write 0 for a firm that was not trading. A
+        blank is nonresponse. It is imputed by ratio from the other month, or else from payroll.
+    previous : str
+        The same for the earlier month.
+    weight : str
+        The column of sampling weights.
+    stratum : str, list of str or None
+        The column or columns that define the strata. None makes one stratum.
     neighbors : DataFrame, optional
         Two columns of area labels, with a row for each pair of neighbours. An area that is not
         listed is an island.
@@ -60,7 +64,10 @@ def estimate_areas(
         :func:`~retailmethods.states.top_down` or :func:`~retailmethods.states.estimate_states`.
         The last two take the months' correlation by the Bureau's formula, from this one pair.
     seed : int or Generator, optional
-    **options
+        Makes the random draws repeatable.
+    population : str, optional
+        The column with each stratum's population count. The default is its sum of weights.
+    **options : dict
         Passed to the method's function, such as ``draws`` or the composite's ``prorated``.
 
     Returns

@@ -16,7 +16,15 @@ LEAST_SHARE, FEWEST_POINTS = 0.02, 5
 
 @dataclass(frozen=True)
 class BrokenLine:
-    """The ``breakpoints``, each with its estimate and standard error, and the sum of squares."""
+    """A fitted line with one or two bends.
+
+    Attributes
+    ----------
+    breakpoints : DataFrame
+        The ``estimate`` and ``standard_error`` of each, in rising order.
+    residual_squares : float
+        The residual sum of squares.
+    """
 
     breakpoints: pd.DataFrame
     residual_squares: float
@@ -42,6 +50,29 @@ def find_breakpoints(
     Each search is the iteration of R's ``segmented``. To restart, as Wood (2001) proposes, it
     fits a bootstrap sample from the best point so far, and then the real data from wherever that
     ended. Every second restart begins from random breakpoints instead.
+
+    Parameters
+    ----------
+    x : array
+        The regressor, such as log payroll.
+    z : array
+        The response, such as log sales.
+    count : {1, 2}
+        The number of breakpoints.
+    restarts : int
+        How many times to restart the search.
+    seed : int or Generator, optional
+        Makes the random draws repeatable.
+
+    Returns
+    -------
+    BrokenLine
+        The best breakpoints found.
+
+    Raises
+    ------
+    ImputationError
+        If no fit is found that leaves each segment five points, and 2% of them all.
     """
     x, z = (as_floats(values) for values in lined_up({"x": x, "z": z}).values())
     if count not in (1, 2):

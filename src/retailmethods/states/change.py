@@ -24,6 +24,19 @@ def year_change(
     .. math:: v(\hat\theta) = \frac{v_t + \hat\theta^2 v_{t-12}
               - 2 \hat\theta \, \mathrm{Cov}}{\hat Y_{t-12}^2}
 
+    Parameters
+    ----------
+    now : Series
+        This year's estimates. All five Series are matched by label.
+    variance : Series
+        Their variances.
+    before : Series
+        The estimates for a year earlier.
+    variance_before : Series
+        Their variances.
+    covariance : Series
+        The covariance of each pair of estimates.
+
     Returns
     -------
     DataFrame
@@ -87,6 +100,16 @@ def correlation_months(month: pd.Period | str) -> pd.PeriodIndex:
     """The months whose :func:`lag12_correlation` the Bureau averages for a month's release.
 
     From January 2020 that is the month itself. Every earlier month uses January to March 2020.
+
+    Parameters
+    ----------
+    month : Period or str
+        The month, such as ``"2019-07"``.
+
+    Returns
+    -------
+    PeriodIndex
+        One month, or three.
     """
     month, first = frames.as_month(month), pd.Period("2020-01")
     return pd.period_range(first, periods=3) if month < first else pd.PeriodIndex([month])
@@ -120,10 +143,19 @@ def lag12_correlation(
         One row per unit in the current sample.
     sales : DataFrame
         The same units by 24 consecutive months, missing where a unit did not report.
-    weight, stratum, domain : str
-        The columns with the weights, strata and tabulation industries.
+    weight : str
+        The column of sampling weights.
+    stratum : str or list of str
+        The column or columns that define the strata.
+    domain : str
+        The column of tabulation industries.
     active : Series, optional
         True for the units that were sampled and active in all 24 months. The default is all.
+
+    Returns
+    -------
+    Series
+        :math:`\gamma_{12}` by industry, whose code is text. It is 0 where there is no variance.
     """
     sales = in_time_order(matched(sales, sample.index, "sales", "sample").T).T
     months = sales.columns

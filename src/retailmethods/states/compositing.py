@@ -35,8 +35,15 @@ def composite(
 
     Parameters
     ----------
-    top_down, top_down_variance, bottom_up, bottom_up_variance : Series
-        By state, for one subsector. They are matched by label, and none may be negative.
+    top_down : Series
+        :math:`\hat Y^T` by state, for one subsector. All four Series are matched by label, and none
+        may be negative.
+    top_down_variance : Series
+        :math:`v^T`.
+    bottom_up : Series
+        :math:`\hat Y^B`.
+    bottom_up_variance : Series
+        :math:`v^B`, which may be infinite.
     published_total : float
         The national figure to which the states must add.
 
@@ -44,6 +51,15 @@ def composite(
     -------
     DataFrame
         Each state's ``estimate``, ``variance``, ``phi``, ``factor`` and ``flag``.
+
+    Examples
+    --------
+    >>> top, top_variance = pd.Series({"ME": 100, "NH": 200}), pd.Series({"ME": 30, "NH": 10})
+    >>> bottom, bottom_variance = pd.Series({"ME": 120, "NH": 170}), pd.Series({"ME": 10, "NH": 10})
+    >>> composite(top, top_variance, bottom, bottom_variance, published_total=600).iloc[:, :4]
+        estimate  variance   phi  factor
+    ME     230.0      30.0  0.75     2.0
+    NH     370.0      20.0  0.50     2.0
     """
     given = {
         "top_down": top_down,

@@ -35,10 +35,25 @@ class Domains:
 
     @classmethod
     def from_pairs(cls, areas: pd.Series, pairs: pd.DataFrame | None = None) -> "Domains":
-        """Every area that is named in ``areas``, or in the two columns of neighbouring ``pairs``.
+        """Make domains of every area that either argument names.
 
-        A pair may be listed either way round, or both. An area paired only with itself, or with
-        nothing, is an island.
+        Parameters
+        ----------
+        areas : Series
+            Area labels, such as a frame's column. They may repeat.
+        pairs : DataFrame, optional
+            Two columns of neighbouring areas. A pair may be listed either way round, or both. An
+            area paired only with itself, or with nothing, is an island.
+
+        Returns
+        -------
+        Domains
+            With the areas sorted, and each whole industry code as a subsector.
+
+        Raises
+        ------
+        InputError
+            If the two arguments spell an area differently, or have none in common.
         """
         if pairs is None:
             pairs = pd.DataFrame(columns=[0, 1])
@@ -61,6 +76,7 @@ class Domains:
 
     @property
     def areas(self) -> pd.Index:
+        """The areas' labels."""
         return self.neighbours.index.rename("state")
 
     @cached_property
@@ -75,7 +91,18 @@ class Domains:
         return np.hstack([basis, mass[:, None] == joined]) if len(joined) > 1 else basis
 
     def positions(self, frame: pd.DataFrame) -> Codes:
-        """Each row's position among the areas."""
+        """Find each row's position among the areas.
+
+        Parameters
+        ----------
+        frame : DataFrame
+            With a column ``state`` of area labels.
+
+        Returns
+        -------
+        ndarray
+            Positions in ``areas``, from 0.
+        """
         states = columns.column(frame, "state")
         found = self.areas.get_indexer(pd.Index(states.astype(object)))
         if (found < 0).any():
@@ -91,11 +118,33 @@ class Domains:
         return found
 
     def subsector(self, code: object) -> str:
-        """The published industry to which a detailed code belongs."""
+        """Find the published industry to which a detailed code belongs.
+
+        Parameters
+        ----------
+        code : str or int
+            The detailed code.
+
+        Returns
+        -------
+        str
+            Its first ``digits`` characters.
+        """
         return str(code)[: self.digits]
 
     def cells(self, codes: pd.Index) -> pd.MultiIndex:
-        """Every area within each of the subsectors that hold these codes."""
+        """List every area within each of the subsectors that hold some codes.
+
+        Parameters
+        ----------
+        codes : Index
+            Detailed industry codes.
+
+        Returns
+        -------
+        MultiIndex
+            By ``subsector`` and ``state``.
+        """
         subsectors = sorted(set(map(self.subsector, codes)))
         return pd.MultiIndex.from_product([subsectors, self.areas], names=["subsector", "state"])
 

@@ -20,6 +20,12 @@ def icar_basis(neighbours: pd.DataFrame | None = None) -> pd.DataFrame:
     ----------
     neighbours : DataFrame, optional
         The adjacency matrix :math:`A`. The default is that of the 50 states and DC.
+
+    Returns
+    -------
+    DataFrame
+        :math:`B`, with a row for each region. It has one column fewer for each connected group of
+        two or more.
     """
     neighbours = adjacency() if neighbours is None else neighbours
     if set(neighbours.columns) == set(neighbours.index):

@@ -34,19 +34,26 @@ class EstablishmentImputation:
         Draws by the frame's states: sales summed over the imputed establishments only.
     values : Series
         Each imputed establishment's mean over the draws.
-    model, engine : str
-        The model that was fitted, and ``cmdstanpy`` or ``stanli``.
+    model : str
+        The model that was fitted.
+    engine : str
+        ``cmdstanpy`` or ``stanli``.
     zeros_dropped : int
         The observed zeros that were left out of the fit.
     priors : DataFrame
         The ``estimate`` and ``standard_error`` that make each normal prior.
     parameters : DataFrame
         Every kept draw of the coefficients and scales, by chain and iteration.
-    state_effects, naics_effects, zero_chances : DataFrame
-        The same for each state or industry. They are zero where the model has no such part.
+    state_effects : DataFrame
+        The same draws of each state's effect.
+    naics_effects : DataFrame
+        Those of each industry's effect, or zero if the model has none.
+    zero_chances : DataFrame
+        Those of each state's chance of a zero, or zero if the model has no such stage.
     summary : DataFrame
         Each parameter's mean, 90% limits, R-hat and effective sample sizes.
     divergences : int
+        The number of steps that diverged.
     problems : tuple of str
         What is wrong with the chains or the data. Empty for a sound fit.
     converged : bool
@@ -110,6 +117,8 @@ def impute_establishments(
         and monthly ``sales``, which is missing where it must be imputed.
     draws : int
         The number of imputations.
+    seed : int or Generator, optional
+        Makes the random draws repeatable.
     model : str
         As in Appendix Two. ``reg1`` and ``reg2`` give the line one or two breakpoints.
     program : {"collapsed", "rows"}
@@ -130,12 +139,34 @@ def impute_establishments(
     domains : Domains
         The areas and their neighbours, if they are not the US states.
 
+    Returns
+    -------
+    EstablishmentImputation
+        The imputed totals and values, the posterior draws and their diagnostics.
+
+    Raises
+    ------
+    ImputationError
+        If fewer than ten establishments have positive sales, or their payrolls vary too little.
+
     Warns
     -----
     StanWarning
         If an R-hat is above 1.01, a bulk or tail effective sample size is below 400, a step
         diverged or reached the greatest tree depth, or a chain's E-BFMI is below 0.3.
         Also if sales were observed in under five states, or beside a payroll of zero.
+
+    Examples
+    --------
+    Stores sell about half their annual payroll in a month, and the first has not replied:
+
+    >>> frame = pd.DataFrame({"state": ["CT", "MA", "ME", "NH", "VT"] * 20, "naics": "4481"})
+    >>> frame["payroll"] = np.linspace(200_000, 900_000, 100)
+    >>> frame["sales"] = frame["payroll"] / 2 * np.exp(np.cos(np.arange(100) ** 2) / 10)
+    >>> frame.loc[0, "sales"] = np.nan
+    >>> fit = impute_establishments(frame, model="reg0 state", seed=1)
+    >>> fit.values.round(-4).to_dict()
+    {0: 100000.0}
     """
     if reruns is None:
         reruns = RERUNS if iterations is None else 0

@@ -55,7 +55,8 @@ class StateEstimates:
         For each imputation industry: the ``model`` and ``engine``, how many establishments were
         ``observed`` and ``imputed``, the ``zeros_dropped``, the ``reruns``, whether it
         ``failed`` even after those, and any ``problems``.
-    month : Period
+    month : Period or None
+        The month of the estimates.
     """
 
     table: pd.DataFrame
@@ -92,30 +93,46 @@ def estimate_states(
 
     Parameters
     ----------
-    frame, reported
-        As in :func:`assign_parts`.
-    national
-        As in :func:`top_down`.
+    frame : DataFrame
+        Indexed by establishment, with ``firm``, ``naics``, ``state`` and ``payroll``.
+    national : DataFrame
+        The survey's ``estimate`` and ``variance``, indexed by estimation industry.
+    reported : Series
+        Sales by firm, as in :func:`assign_parts`.
+    month : Period, str or None
+        The month, which chooses the models. It may be None if ``models`` is.
     published : Series
         The published national total of each subsector.
     third_party : ThirdParty, optional
         The result of :func:`screen_third_party`.
-    models : DataFrame
-        The model for each imputation industry and month. The default is Appendix Two. With
-        None, every subsector has the model ``reg0 state``, and ``month`` may be None too.
-    zero_variance
-        As in :func:`bottom_up`.
+    models : DataFrame or None
+        The model for each imputation industry and month. The default is Appendix Two. With None,
+        every subsector has the model ``reg0 state``.
+    zero_variance : {"borrow", "trust", "top_down"}
+        The rule for a state in which nothing was imputed, as in :func:`bottom_up`.
     prorated : {"drawn", "exact"}
         The stores of a firm that reports one figure for several states always inform the model,
         with that figure pro-rated. The Bureau's documentation does not say what they then add to
         the estimate. ``drawn`` imputes them like any other store. ``exact`` keeps the pro-rated
         sales, with no variance. The first gives standard errors nearer those that are published.
     domains : Domains
-        As in :func:`top_down`.
-    workers
+        The areas and subsectors, if they are not US states and three-digit NAICS.
+    seed : int or Generator, optional
+        Makes the random draws repeatable.
+    workers : int, optional
         As in :func:`~retailmethods.run_tasks`, which shares out the industries.
-    **imputation
+    **imputation : dict
         Passed to :func:`~retailmethods.impute_establishments`, such as ``draws``.
+
+    Returns
+    -------
+    StateEstimates
+        The estimates, each establishment's source, and a record of the fits.
+
+    Warns
+    -----
+    StanWarning
+        If a fit may be unsound, or is discarded.
     """
     if prorated not in get_args(Reading):
         raise InputError(f"prorated must be 'drawn' or 'exact', not {prorated!r}.")

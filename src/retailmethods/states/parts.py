@@ -20,7 +20,19 @@ def prorate(frame: pd.DataFrame, firm_sales: pd.Series) -> pd.Series:
     """Share each firm's sales among its establishments, by their ``payroll``.
 
     An establishment with no payroll gets nothing, unless none in its ``firm`` has any, when they
-    share equally. The result is missing for a firm with no figure.
+    share equally.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        One row per establishment, with ``firm`` and ``payroll``.
+    firm_sales : Series
+        Sales by firm.
+
+    Returns
+    -------
+    Series
+        Each establishment's sales, missing if its firm has no figure.
     """
     payroll = pd.Series(frames.amounts(frame, "payroll", allow_missing=True), frame.index).fillna(0)
     firm = columns.groups(frame, "firm")[0]
@@ -63,7 +75,7 @@ def assign_parts(
     aggregated : list
         The firms inside third parties' state totals.
     domains : Domains
-        As in :func:`top_down`.
+        The areas and subsectors, if they are not US states and three-digit NAICS.
 
     Returns
     -------
@@ -138,10 +150,16 @@ def bottom_up(
 
     Parameters
     ----------
-    direct, imputed, imputed_variance : Series
-        By state, for one subsector.
+    direct : Series
+        :math:`D_g` by state, for one subsector. All three Series are matched by label.
+    imputed : Series
+        :math:`\tilde Y_g`.
+    imputed_variance : Series
+        :math:`v(\tilde Y_g)`.
     national_total : float
         The survey's estimate before benchmarking.
+    zero_variance : {"borrow", "trust", "top_down"}
+        The rule for a state in which nothing was imputed.
 
     Returns
     -------

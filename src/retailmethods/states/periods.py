@@ -17,6 +17,16 @@ def retail_period(month: pd.Period | str) -> tuple[pd.Timestamp, pd.Timestamp]:
 
     The retail year ends on the Saturday nearest 31 January. Its quarters have periods of four,
     five and four weeks, and January takes the fifty-third week when there is one.
+
+    Parameters
+    ----------
+    month : Period or str
+        The month, such as ``"2019-07"``.
+
+    Returns
+    -------
+    tuple of Timestamp
+        The first day, a Sunday, and the last, a Saturday.
     """
     month = as_month(month)
     year, place = divmod(12 * month.year + month.month - 2, 12)
@@ -41,7 +51,29 @@ def period_factor(
     last: pd.Timestamp | str,
     day_weights: Sequence[float] = DAY_WEIGHTS,
 ) -> float:
-    """The factor that turns a period's sales into a month's: the ratio of their weighted days."""
+    """Find the factor that turns a period's sales into a month's.
+
+    Parameters
+    ----------
+    month : Period or str
+        The month, such as ``"2019-07"``.
+    first : Timestamp or str
+        The period's first day.
+    last : Timestamp or str
+        Its last day, which is included.
+    day_weights : list of float
+        Each weekday's relative trade, Monday to Sunday.
+
+    Returns
+    -------
+    float
+        The month's weighted days over the period's.
+
+    Raises
+    ------
+    InputError
+        If the period covers under half of the month.
+    """
     month, first, last = as_month(month), pd.Timestamp(first), pd.Timestamp(last)
     if not stands_for(month, first, last):
         raise InputError(

@@ -31,8 +31,10 @@ def reml(response: ArrayLike, fixed: ArrayLike, groups: Sequence[ArrayLike]) -> 
 
     Parameters
     ----------
-    response, fixed : array
-        The response, and the matrix of fixed regressors, including any intercept.
+    response : array
+        One value for each row.
+    fixed : array
+        The matrix of fixed regressors, including any intercept.
     groups : list of array
         For each random effect, a label for every row.
 

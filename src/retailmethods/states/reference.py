@@ -21,9 +21,10 @@ class PayrollReference:
     ----------
     table : DataFrame
         The ``reference``, its ``reference_variance``, the ``composite``, and that one's ``mse``.
-    own, shared : float
-        The relative standard deviation of sales given payroll: the part that is an
-        establishment's own, and the part that a state's establishments share.
+    own : float
+        The relative standard deviation of an establishment's sales, given its payroll.
+    shared : float
+        The part of that scatter which a state's establishments share, on the same scale.
     residuals : DataFrame
         The ``weight`` and ``residual`` of each single-unit respondent.
     """
@@ -50,8 +51,19 @@ def payroll_reference(estimates: StateEstimates, weights: pd.Series) -> PayrollR
     Parameters
     ----------
     estimates : StateEstimates
+        The result of :func:`estimate_states`.
     weights : Series
         The sampling weight of each firm that reported.
+
+    Returns
+    -------
+    PayrollReference
+        The reference, and the composite's MSE against it.
+
+    Raises
+    ------
+    ImputationError
+        If fewer than 30 single units with a payroll reported.
     """
     table, national = estimates.table, estimates.national
     units = estimates.establishments.assign(naics=lambda u: classify(u["naics"], national.index))
@@ -89,9 +101,26 @@ def payroll_reference(estimates: StateEstimates, weights: pd.Series) -> PayrollR
 
 
 def change_mse(now: PayrollReference, before: PayrollReference) -> pd.Series:
-    """The same measure for the composite's change over a year.
+    """Estimate the mean squared error of the composite's change over a year.
 
     The reference's errors in the two months are as alike as the single units' residuals are.
+
+    Parameters
+    ----------
+    now : PayrollReference
+        The result of :func:`payroll_reference` for the month.
+    before : PayrollReference
+        The same for a year earlier.
+
+    Returns
+    -------
+    Series
+        The MSE of the change as a share, by subsector and state.
+
+    Raises
+    ------
+    ImputationError
+        If fewer than 30 single units reported in both months.
     """
     both = now.residuals.assign(residual_before=before.residuals["residual"]).dropna()
     if len(both) < FEWEST_SINGLE_UNITS:

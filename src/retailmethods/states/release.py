@@ -42,9 +42,14 @@ def state_release(
 
     Parameters
     ----------
-    now, before : StateEstimates
+    now : StateEstimates
+        The month's estimates.
+    before : StateEstimates
+        Those for twelve months earlier.
     correlation : Series
         :math:`\gamma_{12}` for each subsector, from :func:`lag12_correlation`.
+    highest_cv : float
+        The largest coefficient of variation of a level that is published, as a share.
     national_variance : {"survey", "states"}
         Whether a national figure has the survey's own variance, or the sum of its states'. The
         Bureau's documentation does not say. Its published standard errors are near the second.
@@ -136,9 +141,19 @@ def state_release(
 
 
 def release_files(releases: Mapping[pd.Period | str, pd.DataFrame]) -> dict[str, str]:
-    """The text of the Census Bureau's three CSV files, by file name, for a release a month.
+    """Lay releases out as the Census Bureau's three CSV files.
 
     Changes and standard errors are percentages to one decimal, or ``S`` where suppressed.
+
+    Parameters
+    ----------
+    releases : dict
+        The result of :func:`state_release` for each month.
+
+    Returns
+    -------
+    dict
+        The text of each file, by its name: changes, standard errors and coverage grades.
     """
     if not isinstance(releases, Mapping):
         raise InputError("releases must be a dict, with a month as the key of each release.")

@@ -14,7 +14,18 @@ PROGRAMS = {
 
 
 def stan_program(name: str) -> str:
-    """The text of ``rows``, ``collapsed``, ``piecewise``, ``zeros`` or ``gaussian``."""
+    """Return one of the imputation model's Stan programs.
+
+    Parameters
+    ----------
+    name : str
+        ``rows``, ``collapsed``, ``piecewise``, ``zeros`` or ``gaussian``.
+
+    Returns
+    -------
+    str
+        Its text.
+    """
     if name not in PROGRAMS:
         raise StanError(f"There is no Stan program {name!r}. They are {listed(PROGRAMS)}.")
     return PROGRAMS[name].text

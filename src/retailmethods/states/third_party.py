@@ -34,6 +34,7 @@ class ThirdParty:
     totals : Series
         Sales by subsector and state. A firm in both kinds of feed is counted in the totals only.
     month : Period
+        The calendar month.
     """
 
     screen: pd.DataFrame
@@ -71,6 +72,17 @@ def screen_third_party(
         Each establishment's ``firm``, ``state`` and ``payroll``.
     survey_sales : Series
         The survey's sales by firm, reported or imputed.
+    month : Period or str
+        The month, such as ``"2019-07"``.
+    tolerance : float
+        The largest gap from the survey's figure that passes, as a share of it.
+    day_weights : list of float
+        Each weekday's relative trade, Monday to Sunday.
+
+    Returns
+    -------
+    ThirdParty
+        The accepted data, and the verdict on each feed.
     """
     if not tolerance > 0:
         raise InputError(f"tolerance must be positive, not {tolerance!r}.")

@@ -39,14 +39,33 @@ def bootstrap_weights(
 
     Parameters
     ----------
-    sample, weight, stratum, population
-        As in :func:`~retailmethods.survey_total`. Without ``population`` nothing is rescaled,
+    sample : DataFrame
+        One row per sampled unit, indexed by unit.
+    weight : str
+        The column of sampling weights.
+    stratum : str, list of str or None
+        The column or columns that define the strata. None makes one stratum.
+    population : str, optional
+        The column with each stratum's population count :math:`N_h`. Without it nothing is rescaled,
         except that a stratum whose weights are all 1 is take-all.
+    replicates : int
+        The number of bootstrap replicates, at least 2.
+    seed : int or Generator, optional
+        Makes the random draws repeatable.
 
     Returns
     -------
     DataFrame
         Units by replicates, which are numbered from 1.
+
+    Examples
+    --------
+    In a stratum of two, each replicate doubles one weight and drops the other:
+
+    >>> sample = pd.DataFrame({"w": [4, 4, 1], "h": [1, 1, 2]}, index=["a", "b", "c"])
+    >>> weights = bootstrap_weights(sample, weight="w", stratum="h", replicates=3, seed=1)
+    >>> sorted(weights.loc[["a", "b"], 1]), weights.loc["c"].tolist()
+    ([0.0, 8.0], [1.0, 1.0, 1.0])
     """
     if not isinstance(replicates, int | np.integer) or replicates < 2:
         raise InputError(f"replicates must be a whole number, at least 2, not {replicates!r}.")

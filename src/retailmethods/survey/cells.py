@@ -29,6 +29,12 @@ def quantile_classes(
     Series
         Class numbers from 1, the smallest. Units of equal size share a class, so ties or a
         small group can leave some numbers unused.
+
+    Examples
+    --------
+    >>> sample = pd.DataFrame({"may": [40, 10, 30, 20]})
+    >>> quantile_classes(sample, "may", classes=2).tolist()
+    [2, 1, 2, 1]
     """
     _check_count("classes", classes)
     sizes = pd.Series(columns.numbers(sample, size))
@@ -60,8 +66,10 @@ def collapse_classes(
         One row per unit.
     size_class : str
         The column of class numbers, or an ordered categorical.
-    current, previous : str
-        The sales columns, which show who is a donor.
+    current : str
+        The column of this month's sales, blank for a nonrespondent.
+    previous : str
+        The column of last month's sales.
     minimum : int
         The fewest donors that a class may have.
     within : str or list of str, optional
@@ -71,6 +79,16 @@ def collapse_classes(
     -------
     Series
         For each unit, the lowest of the original classes in its merged class.
+
+    Examples
+    --------
+    Class 3 has one donor, so it joins class 2:
+
+    >>> sample = pd.DataFrame(
+    ...     {"size": [1, 1, 2, 2, 3, 3], "may": range(1, 7), "june": [1, 2, 3, 4, 5, None]}
+    ... )
+    >>> collapse_classes(sample, "size", current="june", previous="may", minimum=2).tolist()
+    [1, 1, 2, 2, 2, 2]
     """
     _check_count("minimum", minimum)
     original = columns.column(sample, size_class)

@@ -57,8 +57,28 @@ def impute_forward(
     months : list
         The sales columns, oldest first. The first must be complete. The months need not be
         adjacent: a rotating panel steps from its last visit to the previous month.
-    weight, cell, method, empty_cell
-        As in :func:`~retailmethods.impute`.
+    weight : str
+        The column of sampling weights.
+    cell : str or list of str, optional
+        The column or columns that define the imputation cells. The default is one cell.
+    method : str
+        The imputation rule, as in :func:`~retailmethods.impute`.
+    empty_cell : {"error", "pool", "carry_forward"} or float
+        What to do in a cell that has no donor, as in :func:`~retailmethods.impute`.
+
+    Returns
+    -------
+    ChainedImputation
+        Every month's values, flags and total.
+
+    Examples
+    --------
+    >>> sample = pd.DataFrame({"apr": [10, 40], "may": [20, None], "june": [30, None], "w": 1})
+    >>> filled = impute_forward(sample, ["apr", "may", "june"], weight="w")
+    >>> filled.values.loc[1].tolist()
+    [40.0, 80.0, 120.0]
+    >>> filled.flags.loc[1].tolist()
+    ['reported', 'weighted_ratio', 'weighted_ratio+chained']
     """
     months = list(months)
     if len(months) < 2 or len(set(months)) < len(months):

@@ -19,6 +19,16 @@ def replicate_covariance(replicate_totals: pd.DataFrame) -> pd.DataFrame:
     r"""The bootstrap covariance of months by replicates, which divides by their number :math:`B`.
 
     .. math:: \hat\Sigma = \frac1B \sum_b (y^{(b)} - \bar y)(y^{(b)} - \bar y)^\top
+
+    Parameters
+    ----------
+    replicate_totals : DataFrame
+        Months by replicates, of which there are at least two. Also spelt ``replicates``.
+
+    Returns
+    -------
+    DataFrame
+        Months by months.
     """
     values = finite_table(replicate_totals, "replicates").to_numpy()
     if values.shape[1] < 2:
@@ -31,7 +41,18 @@ def replicate_covariance(replicate_totals: pd.DataFrame) -> pd.DataFrame:
 
 
 def block_diagonal(*blocks: pd.DataFrame) -> pd.DataFrame:
-    """Join the covariances of independent samples, which must have no month in common."""
+    """Join the covariances of independent samples, which must have no month in common.
+
+    Parameters
+    ----------
+    *blocks : DataFrame
+        Each sample's covariance, months by months.
+
+    Returns
+    -------
+    DataFrame
+        The months of every block, in the order given, with zero between blocks.
+    """
     months = blocks[0].index.append([block.index for block in blocks[1:]])
     if months.has_duplicates:
         raise InputError(f"More than one block covers {listed(months[months.duplicated()])}.")
@@ -43,7 +64,22 @@ def block_diagonal(*blocks: pd.DataFrame) -> pd.DataFrame:
 
 
 def assumed_covariance(series: pd.Series, cv: float, correlation: float) -> pd.DataFrame:
-    """A covariance from a constant CV, and a lag-1 correlation that decays geometrically."""
+    """A covariance from a constant CV, and a lag-1 correlation that decays geometrically.
+
+    Parameters
+    ----------
+    series : Series
+        The monthly or quarterly estimates.
+    cv : float
+        The coefficient of variation, as a share from 0 to below 1.
+    correlation : float
+        The correlation of the errors in adjacent periods, from −1 to 1.
+
+    Returns
+    -------
+    DataFrame
+        Periods by periods, in the series' units squared.
+    """
     if not 0 <= cv < 1:
         raise InputError(f"cv must be a share from 0 to below 1, such as 0.02, not {cv!r}.")
     if not -1 <= correlation <= 1:

@@ -19,6 +19,18 @@ def lag_weights(phi: Coefficients, seasonal_phi: Coefficients) -> pd.Series:
 
     Single coefficients give the lags 1, 2, 12, 13 and 14. A lag stays in the list even if its
     weight happens to be zero.
+
+    Parameters
+    ----------
+    phi : float or list of float
+        The regular AR coefficient. A list gives a model with longer lags.
+    seasonal_phi : float or list of float
+        The seasonal AR coefficient, or a list of them.
+
+    Returns
+    -------
+    Series
+        The weights on past logs of sales, by lag in months.
     """
     regular, seasonal = _coefficients("phi", phi), _coefficients("seasonal_phi", seasonal_phi)
     within = np.convolve([1, -1], [1, *-regular])
@@ -54,17 +66,30 @@ def forecast_units(
     calendar : Series or None
         The calendar factors :math:`a_t`, as ratios, for the lagged months and the month to be
         forecast. None means that there are no calendar effects.
-    phi, seasonal_phi : float or list of float
-        The regular and seasonal AR coefficients. Lists give models with longer lags.
-    expected, limit : float
+    phi : float or list of float
+        The regular AR coefficient. A list gives a model with longer lags.
+    seasonal_phi : float or list of float
+        The seasonal AR coefficient, or a list of them.
+    expected : float
+        This month's expected sales over last month's, usually the industry's forecast growth.
+    limit : float
         A forecast is implausible if it is more than ``limit`` times above or below last month's
-        sales times ``expected``, which is usually the growth forecast for the industry. In case
-        last month was itself wrong, it must also be within ``limit`` times of a year ago.
+        sales times ``expected``. In case last month was itself wrong, it must also be within
+        ``limit`` times of a year ago.
 
     Returns
     -------
     Series
         The forecast of each unit.
+
+    Examples
+    --------
+    Sales doubled last month, and :math:`\phi = 0.5` carries on half of that growth in logs:
+
+    >>> months = pd.period_range("2020-01", periods=14, freq="M")
+    >>> history = pd.DataFrame({"shop": [50] * 13 + [100]}, months)
+    >>> forecast_units(history, None, phi=0.5, seasonal_phi=0).round(1).to_dict()
+    {'shop': 141.4}
     """
     screened = screen_forecasts(
         history, calendar, phi=phi, seasonal_phi=seasonal_phi, expected=expected, limit=limit
@@ -83,11 +108,38 @@ def screen_forecasts(
 ) -> pd.DataFrame:
     """Forecast as :func:`forecast_units` does, and say why any unit has no forecast.
 
+    Parameters
+    ----------
+    history : DataFrame
+        Sales as months by units, on an index of periods or dates.
+    calendar : Series or None
+        The calendar factors :math:`a_t`, as ratios, for the lagged months and the month to be
+        forecast. None means that there are no calendar effects.
+    phi : float or list of float
+        The regular AR coefficient. A list gives a model with longer lags.
+    seasonal_phi : float or list of float
+        The seasonal AR coefficient, or a list of them.
+    expected : float
+        This month's expected sales over last month's, usually the industry's forecast growth.
+    limit : float
+        A forecast is implausible if it is more than ``limit`` times above or below last month's
+        sales times ``expected``. In case last month was itself wrong, it must also be within
+        ``limit`` times of a year ago.
+
     Returns
     -------
     DataFrame
         For each unit its ``forecast``; a ``status`` of ``ok``, ``missing``, ``not_positive`` or
         ``implausible``; and a ``reason`` that names the latest month at fault.
+
+    Examples
+    --------
+    >>> months = pd.period_range("2020-01", periods=14, freq="M")
+    >>> history = pd.DataFrame({"open": [100] * 14, "shut": [100] * 13 + [0]}, months)
+    >>> screen_forecasts(history, None, phi=0.5, seasonal_phi=0.5)
+          forecast        status                             reason
+    open     100.0            ok
+    shut       NaN  not_positive  sales are not positive in 2021-02
     """
     numeric = all(isinstance(given, int | float | np.number) for given in (expected, limit))
     if not numeric or not 0 < expected < np.inf or not limit > 1:

@@ -75,9 +75,12 @@ def impute(
     ----------
     sample : DataFrame
         One row per unit.
-    current, previous, weight : str
-        The columns with this month's sales (missing where they must be imputed), last
-        month's sales and the sampling weights.
+    current : str
+        The column of this month's sales, blank for a nonrespondent.
+    previous : str
+        The column of last month's sales.
+    weight : str
+        The column of sampling weights.
     cell : str or list of str, optional
         The column or columns that define the imputation cells. The default is one cell.
     method : str
@@ -92,10 +95,24 @@ def impute(
         What to do for a nonrespondent with no value last month: raise an error, or give it
         the weighted mean of its cell's respondents.
 
+    Returns
+    -------
+    Imputation
+        The values, how each was made, and their total.
+
     Raises
     ------
     InputError
         Naming the column, rows or cell that cannot be used.
+
+    Examples
+    --------
+    The donors grew by half, and so does the nonrespondent:
+
+    >>> sample = pd.DataFrame({"may": [10, 30, 20], "june": [20, 40, None], "w": 2})
+    >>> filled = impute(sample, current="june", previous="may", weight="w")
+    >>> filled.values.tolist(), filled.total
+    ([20.0, 40.0, 30.0], 180.0)
     """
     check_method(method)
     assumed_ratio = _assumed_ratio(empty_cell)

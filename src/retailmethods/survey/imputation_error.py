@@ -79,11 +79,33 @@ def imputation_error(
     ----------
     complete : DataFrame
         One row per unit, with no missing sales.
-    current, previous, weight, cell, method
-        As in :func:`~retailmethods.impute`.
+    current : str
+        The column of this month's sales.
+    previous : str
+        The column of last month's sales.
+    weight : str
+        The column of sampling weights.
     rate : float
         The nonresponse rate. A cell of ``n`` units loses ``rate * n`` of them, rounded to the
         nearest whole number, but always keeps one.
+    cell : str or list of str, optional
+        The column or columns that define the imputation cells. The default is one cell.
+    method : str
+        The imputation rule, as in :func:`~retailmethods.impute`.
+
+    Returns
+    -------
+    ErrorFormulas
+        The complete total, the bias and two forms of the MSE.
+
+    Examples
+    --------
+    The ratio is 2 and the residuals are ±2. Lemma 2 gives 4 × ½ × ½ × 16/3:
+
+    >>> complete = pd.DataFrame({"may": 10, "june": [18, 22, 18, 22], "w": 1})
+    >>> error = imputation_error(complete, current="june", previous="may", weight="w", rate=0.5)
+    >>> round(error.lemma_mse, 2), round(error.corrected_mse, 2)
+    (5.33, 21.33)
     """
     check_method(method)
     total = bias = lemma = variance = 0.0
@@ -117,13 +139,50 @@ def simulate_imputation(
 ) -> pd.DataFrame:
     """Hide units at random, impute them, and return the error of the total.
 
-    The arguments are those of :func:`imputation_error`. Every method sees the same hidden
-    units, so differences between methods are measured more precisely than their levels.
+    Every method sees the same hidden units, so differences between methods are measured more
+    precisely than their levels.
+
+    Parameters
+    ----------
+    complete : DataFrame
+        One row per unit, with no missing sales.
+    current : str
+        The column of this month's sales.
+    previous : str
+        The column of last month's sales.
+    weight : str
+        The column of sampling weights.
+    rate : float
+        The nonresponse rate. A cell of ``n`` units loses ``rate * n`` of them, rounded to the
+        nearest whole number, but always keeps one.
+    cell : str or list of str, optional
+        The column or columns that define the imputation cells. The default is one cell.
+    methods : list of str
+        The rules to compare, from those of :func:`~retailmethods.impute`. The default is all.
+    trials : int
+        How many times to hide units. Also spelt ``draws``.
+    seed : int or Generator, optional
+        Makes the random draws repeatable.
 
     Returns
     -------
     DataFrame
         Trials by methods: the imputed total minus the complete total.
+
+    Raises
+    ------
+    ImputationError
+        If some trial leaves a cell without the donors that a method needs.
+
+    Examples
+    --------
+    Either unit is imputed from the other, and is out by 4:
+
+    >>> complete = pd.DataFrame({"may": [10, 10], "june": [18, 22], "w": 1})
+    >>> names = {"current": "june", "previous": "may", "weight": "w"}
+    >>> errors = simulate_imputation(complete, **names, rate=0.5, methods=["ratio"], seed=1)
+    >>> sorted(set(errors["ratio"].round()))
+    [-4.0, 4.0]
     """
     methods = [methods] if isinstance(methods, str) else list(methods)
     for method in methods:

@@ -65,10 +65,47 @@ def imputed_total(
     Without ``population`` the design variance has no finite population correction. It then
     covers the second term already, except for a take-all unit that is a stratum by itself.
 
-    The arguments are as in :func:`~retailmethods.impute` and :func:`~retailmethods.survey_total`.
     There are no fallbacks: every nonrespondent needs a previous value, and a cell with values to
     impute needs two donors, since one alone has no residual. The method assumes many more than
     that, none of them dominant, and units that respond independently.
+
+    Parameters
+    ----------
+    sample : DataFrame
+        One row per sampled unit, nonrespondents included.
+    current : str
+        The column of this month's sales, blank for a nonrespondent.
+    previous : str
+        The column of last month's sales.
+    weight : str
+        The column of sampling weights.
+    stratum : str, list of str or None
+        The column or columns that define the strata. None makes one stratum.
+    population : str, optional
+        The column with each stratum's population count, as in :func:`~retailmethods.survey_total`.
+    cell : str or list of str, optional
+        The column or columns that define the imputation cells. The default is one cell.
+
+    Returns
+    -------
+    ImputedTotal
+        The estimate, its variance in two parts, and the imputations.
+
+    Raises
+    ------
+    ImputationError
+        If a nonrespondent has no previous value, or its cell has fewer than two donors.
+
+    Examples
+    --------
+    Here :math:`\kappa = 2` and the residuals are ±5, so the second term is 2 × (2 × 2 × 25):
+
+    >>> sample = pd.DataFrame({"may": [10, 10, 20], "june": [10, 20, None], "w": 2, "N": 6})
+    >>> total = imputed_total(
+    ...     sample, current="june", previous="may", weight="w", stratum=None, population="N"
+    ... )
+    >>> total.estimate, total.sampling, total.nonresponse
+    (120.0, 1050.0, 200.0)
     """
     codes, labels = columns.groups(sample, cell)
     x = columns.previous_sales(sample, previous, allow_missing=True)

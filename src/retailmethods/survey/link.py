@@ -21,8 +21,10 @@ class AdvanceTotal(Total):
     ----------
     ratio : float
         The link relative.
-    jackknife, imputation : float
-        The two parts of ``variance``. The second is zero when no forecast was used.
+    jackknife : float
+        The part of ``variance`` that treats forecasts as reports.
+    imputation : float
+        The part that comes from the forecasts' errors. It is zero when none was used.
     flags : Series
         What became of each unit: ``reported``, ``forecast``, ``link_relative`` for a
         nonrespondent left to the ratio, or ``no_previous``.
@@ -47,13 +49,28 @@ def link_relative(sample: pd.DataFrame, *, current: str, previous: str, weight: 
     ----------
     sample : DataFrame
         One row per sampled unit, with missing values where it did not report.
-    current, previous, weight : str
-        The columns with this month's sales, last month's and the sampling weights.
+    current : str
+        The column of this month's sales, blank for a nonrespondent.
+    previous : str
+        The column of last month's sales.
+    weight : str
+        The column of sampling weights.
+
+    Returns
+    -------
+    float
+        The ratio, where 1.05 is growth of 5%.
 
     Raises
     ------
     InputError
         If no unit in :math:`C` had sales last month, or a column cannot be used.
+
+    Examples
+    --------
+    >>> sample = pd.DataFrame({"may": [10, 60, 50], "june": [15, 60, None], "w": [4, 1, 1]})
+    >>> link_relative(sample, current="june", previous="may", weight="w")
+    1.2
     """
     y, x, w = _read(sample, current, previous, weight)
     both = ~np.isnan(y + x)
@@ -77,8 +94,14 @@ def advance_total(
 
     Parameters
     ----------
-    sample, current, previous, weight
-        As in :func:`link_relative`. Keep the nonrespondents' rows, which give the response rate.
+    sample : DataFrame
+        One row per sampled unit. Keep the nonrespondents' rows, which give the response rate.
+    current : str
+        The column of this month's sales, blank for a nonrespondent.
+    previous : str
+        The column of last month's sales.
+    weight : str
+        The column of sampling weights, each at least 1.
     benchmark : float
         Last month's total.
     group : str or list of str, optional
@@ -88,6 +111,23 @@ def advance_total(
         because their errors measure the others'. A unit without one is left to the ratio.
     update : bool
         Scale the forecasts so that the respondents' add up to what they reported.
+
+    Returns
+    -------
+    AdvanceTotal
+        The estimate, its variance in two parts, and the link relative.
+
+    Raises
+    ------
+    ImputationError
+        If fewer than two units can be linked, so that there is no variance.
+
+    Examples
+    --------
+    >>> sample = pd.DataFrame({"may": [10, 60, 50], "june": [15, 60, None], "w": [4, 1, 1]})
+    >>> total = advance_total(sample, current="june", previous="may", weight="w", benchmark=1000)
+    >>> total.ratio, total.estimate
+    (1.2, 1200.0)
     """
     if isinstance(benchmark, bool) or not 0 < _number(benchmark) < np.inf:
         raise InputError(f"benchmark must be a positive number, not {benchmark!r}.")

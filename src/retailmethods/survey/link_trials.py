@@ -44,13 +44,20 @@ def link_trials(
 
     Parameters
     ----------
-    current, previous, weight, responded, forecast : array
-        Trials by units, or one value per unit. ``current`` is read only where ``responded`` is
-        true. ``forecast`` is NaN for a unit that is never to be imputed. Series and tables are
-        matched by their labels.
+    current : array
+        This month's sales, read only where ``responded`` is true. This and the next two are trials
+        by units, or one value per unit. Series and tables are matched by their labels.
+    previous : array
+        Last month's sales, with no blanks.
+    weight : array
+        The sampling weights, each at least 1.
+    responded : array of bool
+        Whether each unit replied, as trials by units. One value per unit makes one trial.
     group : array, optional
         A label for each unit. Response rates are measured within groups, but pooled in a trial
         where some group has no reply.
+    forecast : array, optional
+        Forecasts, shaped like ``current``. NaN marks a unit that is never to be imputed.
     update : bool
         Whether to scale the forecasts to the respondents.
 

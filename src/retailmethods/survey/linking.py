@@ -36,6 +36,16 @@ def link_series(
     power : float
         :math:`\lambda`: 0 keeps absolute movements, and 1 relative ones. Any power but 0 needs a
         positive series.
+
+    Returns
+    -------
+    Series
+        The linked estimates, for the months of ``old``.
+
+    Examples
+    --------
+    >>> link_series([100, 100, 100], 110, tau=1, power=0).tolist()
+    [100.0, 105.0, 110.0]
     """
     series, level = _checked(old, new_level, tau, power)
     linked = _link(series.to_numpy()[:, None], np.array([level]), tau, power)
@@ -45,9 +55,23 @@ def link_series(
 def linking_matrix(
     old: pd.Series | ArrayLike, new_level: float, *, tau: float, power: float
 ) -> pd.DataFrame:
-    """The matrix :math:`U` of derivatives of :func:`link_series`.
+    """The matrix :math:`U` of derivatives of :func:`~retailmethods.link_series`.
 
-    It has a row for each month, and a column for each old estimate and then the ``new`` level.
+    Parameters
+    ----------
+    old : Series
+        The old sample's estimates, from its first month to the month of the link.
+    new_level : float
+        The new sample's estimate for that last month.
+    tau : float
+        From 0 to 1, as in :func:`~retailmethods.link_series`.
+    power : float
+        0 keeps absolute movements, and 1 relative ones.
+
+    Returns
+    -------
+    DataFrame
+        A row for each month, and a column for each old estimate and then the ``new`` level.
     """
     series, level = _checked(old, new_level, tau, power)
     y = series.to_numpy()
@@ -61,7 +85,24 @@ def linking_matrix(
 
 
 def link_samples(old: Replicated, new: Replicated, *, tau: float, power: float) -> Replicated:
-    """Link the estimate and each replicate in the old sample's last month, and append the new."""
+    """Link the estimate and each replicate in the old sample's last month, and append the new.
+
+    Parameters
+    ----------
+    old : Replicated
+        The old sample's estimates, which end in the month of the link.
+    new : Replicated
+        The new sample's estimates, which must include that month and have as many replicates.
+    tau : float
+        From 0 to 1, as in :func:`~retailmethods.link_series`.
+    power : float
+        0 keeps absolute movements, and 1 relative ones.
+
+    Returns
+    -------
+    Replicated
+        From the old sample's first month to the new one's last.
+    """
     later = _from_the_link(old, new)
     if old.replicates.shape[1] != new.replicates.shape[1]:
         raise InputError("The two samples must have the same number of replicates.")
@@ -80,7 +121,24 @@ def link_samples(old: Replicated, new: Replicated, *, tau: float, power: float) 
 def linked_covariance(
     old: Replicated, new: Replicated, *, tau: float, power: float
 ) -> pd.DataFrame:
-    """The covariance of :func:`link_samples` by the matrix :math:`U`, for independent samples."""
+    """The covariance of :func:`link_samples` by the matrix :math:`U`, for independent samples.
+
+    Parameters
+    ----------
+    old : Replicated
+        The old sample's estimates, which end in the month of the link.
+    new : Replicated
+        The new sample's estimates, which must include that month.
+    tau : float
+        From 0 to 1, as in :func:`~retailmethods.link_series`.
+    power : float
+        0 keeps absolute movements, and 1 relative ones.
+
+    Returns
+    -------
+    DataFrame
+        Months by months, from the old sample's first to the new one's last.
+    """
     later = _from_the_link(old, new)
     U = linking_matrix(old.estimate, later.estimate.iloc[0], tau=tau, power=power)
     whole = block_diag(U, np.eye(len(later.estimate) - 1))

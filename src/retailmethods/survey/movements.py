@@ -20,6 +20,17 @@ def movement_tests(
     the estimated :math:`\rho`. The ``zero`` test takes it as 0. The ``overlap`` test asks whether
     the two months' intervals overlap, which takes it as −1.
 
+    Parameters
+    ----------
+    estimate : Series
+        The monthly or quarterly estimates.
+    covariance : DataFrame or array
+        Their covariance, with the same periods on both sides.
+    lag : int
+        The periods between the two estimates: 12 compares a month with a year before.
+    level : float
+        The confidence level, between 0 and 1.
+
     Returns
     -------
     DataFrame
@@ -28,6 +39,16 @@ def movement_tests(
         finds the movement significant. Last come the relative ``change``, as a share, and its
         ``change_margin``. That is the margin of a ratio, since the base is an estimate too. Both
         are NaN where the base is not positive.
+
+    Examples
+    --------
+    The difference has variance 25 + 25 − 2 × 23 = 4, so only the ideal test finds it:
+
+    >>> estimate = pd.Series([100, 105], pd.period_range("2020-01", periods=2, freq="M"))
+    >>> tests = movement_tests(estimate, [[25, 23], [23, 25]])
+    >>> tests[["movement", "ideal_margin", "ideal", "zero", "overlap"]].round(2)
+             movement  ideal_margin  ideal   zero  overlap
+    2020-02       5.0          3.92   True  False    False
     """
     given, estimate = estimate, checked_series(estimate, "estimate")
     if not isinstance(lag, int | np.integer) or not 0 < lag < len(estimate):

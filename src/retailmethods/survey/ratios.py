@@ -27,15 +27,42 @@ def survey_ratio(
 
     Parameters
     ----------
-    numerator, denominator : str
-        The two columns.
-    sample, weight, stratum, population, domain
-        As in :func:`survey_total`.
+    sample : DataFrame
+        One row per sampled unit. Keep every row, even to estimate only a part.
+    numerator : str
+        The column :math:`y`, with no blanks.
+    denominator : str
+        The column :math:`x`, with no blanks.
+    weight : str
+        The column of sampling weights.
+    stratum : str, list of str or None
+        The column or columns that define the strata. None makes one stratum.
+    population : str, optional
+        The column with each stratum's population count, as in :func:`~retailmethods.survey_total`.
+    domain : str or list of str, optional
+        The column or columns that define domains, such as regions.
 
     Returns
     -------
     Total
         The ratio and its variance. With ``domain``, each is a Series.
+
+    Raises
+    ------
+    InputError
+        If the denominator totals zero, or the design cannot be used.
+
+    Warns
+    -----
+    UserWarning
+        If a ratio rests on one sampled unit.
+
+    Examples
+    --------
+    >>> sample = pd.DataFrame({"sales": [10, 30], "staff": [1, 4], "w": 4, "N": 8})
+    >>> ratio = survey_ratio(sample, "sales", "staff", weight="w", stratum=None, population="N")
+    >>> ratio.estimate, round(ratio.variance, 2)
+    (8.0, 0.48)
     """
     y, x = columns.numbers(sample, numerator), columns.numbers(sample, denominator)
     design = read_design(sample, weight, stratum, population)
@@ -74,15 +101,32 @@ def survey_change(
 
     Parameters
     ----------
-    current, previous : str
-        The two months' columns, with no blanks.
-    sample, weight, stratum, population, domain
-        As in :func:`survey_total`.
+    sample : DataFrame
+        One row per sampled unit. Keep every row, even to estimate only a part.
+    current : str
+        The column of the later month's sales, with no blanks.
+    previous : str
+        The column of the earlier month's, with no blanks and none negative.
+    weight : str
+        The column of sampling weights.
+    stratum : str, list of str or None
+        The column or columns that define the strata. None makes one stratum.
+    population : str, optional
+        The column with each stratum's population count, as in :func:`~retailmethods.survey_total`.
+    domain : str or list of str, optional
+        The column or columns that define domains, such as regions.
 
     Returns
     -------
     Total
         The change, where 0.05 is growth of 5%, and its variance.
+
+    Examples
+    --------
+    >>> sample = pd.DataFrame({"may": [10, 30], "june": [12, 32], "w": 4})
+    >>> change = survey_change(sample, current="june", previous="may", weight="w", stratum=None)
+    >>> round(change.estimate, 2), round(change.standard_error, 2)
+    (0.1, 0.05)
     """
     columns.previous_sales(sample, previous, allow_missing=False)
     ratio = survey_ratio(

@@ -57,12 +57,42 @@ def reimputed_total(
 
     Parameters
     ----------
+    sample : DataFrame
+        One row per sampled unit, nonrespondents included.
     replicate_weights : DataFrame
         The result of :func:`bootstrap_weights` for the same units, nonrespondents included.
-    sample, current, previous, weight, cell, method
-        As in :func:`impute`.
+    current : str
+        The column of this month's sales, blank for a nonrespondent.
+    previous : str
+        The column of last month's sales.
+    weight : str
+        The column of sampling weights.
+    cell : str or list of str, optional
+        The column or columns that define the imputation cells. The default is one cell.
+    method : str
+        The imputation rule, as in :func:`~retailmethods.impute`.
     sampling_only : bool
         Pass True if that part is all you want. Otherwise an imputed take-all unit gets a warning.
+
+    Returns
+    -------
+    ReimputedTotal
+        The estimate, its variance, and each replicate's total.
+
+    Raises
+    ------
+    ImputationError
+        If a cell with values to impute has one donor, or too few in some replicate.
+
+    Examples
+    --------
+    Each replicate has one donor, whose ratio is 1 or 2:
+
+    >>> sample = pd.DataFrame({"may": [10, 10, 20], "june": [10, 20, None], "w": 2})
+    >>> weights = pd.DataFrame({1: [4, 0, 2], 2: [0, 4, 2]})
+    >>> total = reimputed_total(sample, weights, current="june", previous="may", weight="w")
+    >>> total.estimate, total.replicates.tolist(), total.variance
+    (120.0, [80.0, 160.0], 1600.0)
     """
     filled = impute(
         sample, current=current, previous=previous, weight=weight, cell=cell, method=method

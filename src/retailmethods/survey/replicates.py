@@ -8,6 +8,7 @@ import pandas as pd
 
 from retailmethods.errors import DesignError, InputError, listed
 from retailmethods.labels import Labelled, in_time_order, matched
+from retailmethods.spellings import also_spelt
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats
 from retailmethods.survey.covariance import finite_table, replicate_covariance
@@ -42,12 +43,36 @@ class Replicated:
         return replicate_covariance(self.replicates)
 
     def between(self, first: pd.Period | str | None, last: pd.Period | str | None) -> "Replicated":
-        """The same for a shorter span. None leaves that end as it is."""
+        """Keep a shorter span.
+
+        Parameters
+        ----------
+        first : Period, str or None
+            The first month to keep. None leaves the start as it is.
+        last : Period, str or None
+            The last month to keep. None leaves the end as it is.
+
+        Returns
+        -------
+        Replicated
+            The estimate and the replicates for those months.
+        """
         span = self.estimate.index.slice_indexer(first, last)
         return Replicated(self.estimate.iloc[span], self.replicates.iloc[span])
 
     def extend(self, later: "Replicated") -> "Replicated":
-        """Add later months, made with the same replicate weights for the units that continue."""
+        """Add later months, made with the same replicate weights for the units that continue.
+
+        Parameters
+        ----------
+        later : Replicated
+            Starts in the month after this one ends, and has the same replicates.
+
+        Returns
+        -------
+        Replicated
+            The two spans, joined.
+        """
         if set(later.replicates.columns) != set(self.replicates.columns):
             raise InputError("The later months must have the same replicates.")
         if later.estimate.index[0] != self.estimate.index[-1] + 1:
@@ -61,14 +86,14 @@ class Replicated:
         )
 
 
-def doubt_other_weights(weights: Floats, replicates: Floats) -> None:
+def doubt_other_weights(weights: Floats, replicates: Floats, stacklevel: int = 3) -> None:
     """Warn if the replicates, a column each, count another population than the weights do."""
     counts = replicates.sum(axis=0)
     if abs(counts.mean() - weights.sum()) > 3 * counts.std() + 0.05 * weights.sum():
         warnings.warn(
             f"The weights add up to {weights.sum():,.0f}, and a replicate's to "
             f"{counts.mean():,.0f}. If the weights have changed, make the replicates again.",
-            stacklevel=3,
+            stacklevel=stacklevel,
         )
 
 
@@ -87,8 +112,9 @@ class MonthlyWeights:
     ----------
     weights : Series
         The sampling weight of each unit.
-    replicates : DataFrame
-        The result of :func:`~retailmethods.bootstrap_weights` for the same units.
+    replicate_weights : DataFrame
+        The result of :func:`~retailmethods.bootstrap_weights` for the same units. Also spelt
+        ``replicates``.
     auxiliary : DataFrame, optional
         Units by months, missing before a unit enters. Without it nothing is calibrated.
     totals : DataFrame or Series, optional
@@ -100,10 +126,11 @@ class MonthlyWeights:
         Without it, a unit is taken to enter with its first value.
     """
 
+    @also_spelt(replicate_weights="replicates")
     def __init__(
         self,
         weights: pd.Series,
-        replicates: pd.DataFrame,
+        replicate_weights: pd.DataFrame,
         *,
         auxiliary: pd.DataFrame | None = None,
         totals: pd.DataFrame | pd.Series | None = None,
@@ -112,10 +139,10 @@ class MonthlyWeights:
     ) -> None:
         if (auxiliary is None) != (totals is None):
             raise InputError("Calibration needs both auxiliary and totals.")
-        self._units, self._names = replicates.index, replicates.columns
+        self._units, self._names = replicate_weights.index, replicate_weights.columns
         full = columns.weights(self._lined_up(weights, "weights").to_frame("weights"), "weights")
-        every = np.column_stack([full, finite_table(replicates, "replicates")])
-        doubt_other_weights(full, every[:, 1:])
+        every = np.column_stack([full, finite_table(replicate_weights, "replicates")])
+        doubt_other_weights(full, every[:, 1:], stacklevel=4)
         self._take_all = (every == 1).all(axis=1)
         self._entered = None if entered is None else self._lined_up(entered, "entered")
         if self._entered is not None:
@@ -130,9 +157,18 @@ class MonthlyWeights:
             self._calibrate(auxiliary, known, codes, cells)
 
     def total(self, values: pd.DataFrame) -> Replicated:
-        """Total a variable given as units by months, missing before a unit enters the sample.
+        """Total a variable in each month, for the full sample and for every replicate.
 
-        For a domain, set the values outside it to zero.
+        Parameters
+        ----------
+        values : DataFrame
+            Units by months, missing before a unit enters the sample. For a domain, set the values
+            outside it to zero.
+
+        Returns
+        -------
+        Replicated
+            The totals.
 
         Warns
         -----

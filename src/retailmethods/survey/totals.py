@@ -26,7 +26,7 @@ class Total:
     Attributes
     ----------
     estimate : float
-        The weighted sum.
+        The weighted sum, or the ratio.
     variance : float
         Its estimated variance.
     """
@@ -41,14 +41,25 @@ class Total:
 
     @property
     def cv(self) -> Any:
-        """The coefficient of variation: the standard error as a share of the estimate."""
+        """The coefficient of variation, which is the standard error as a share of the estimate."""
         if np.any(zero := self.estimate == 0):
             where = f" in {listed(zero.index[zero])}" if isinstance(zero, pd.Series) else ""
             raise InputError(f"The estimate is zero{where}, so it has no coefficient of variation.")
         return self.standard_error / abs(self.estimate)
 
     def interval(self, level: float = 0.90) -> tuple[Any, Any]:
-        """Return the normal-theory confidence limits."""
+        """Return the normal-theory confidence limits.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        tuple
+            The lower and upper limits. By domain, each is a Series.
+        """
         if not 0 < level < 1:
             raise InputError(f"level must lie between 0 and 1, such as 0.90, not {level!r}.")
         margin = NormalDist().inv_cdf((1 + level) / 2) * self.standard_error
@@ -194,10 +205,12 @@ def survey_total(
     ----------
     sample : DataFrame
         One row per sampled unit. Keep every row, even to estimate only a part.
-    value, weight : str
-        The columns with the variable to total and the sampling weights.
-    stratum : str or list of str
-        The column or columns that define the strata.
+    value : str
+        The column to total, with no blanks.
+    weight : str
+        The column of sampling weights.
+    stratum : str, list of str or None
+        The column or columns that define the strata. None makes one stratum.
     population : str, optional
         The column with each stratum's population count :math:`N_h`. Without it no stratum
         gets a finite population correction, as in R's ``survey``, and a one-unit stratum
@@ -209,7 +222,7 @@ def survey_total(
     Returns
     -------
     Total
-        With ``domain``, its ``estimate`` and ``variance`` are Series by domain.
+        The ``estimate`` and its ``variance``. With ``domain``, each is a Series.
 
     Raises
     ------
@@ -223,6 +236,16 @@ def survey_total(
         If a stratum's weights add up to far more or less than its population count, or suit
         another number of rows than it has. Also if they are all 1 and there is no ``population``
         to make it take-all, if only some are 1, or if they are well below 1.
+
+    Examples
+    --------
+    Two of eight small shops, and the only large one:
+
+    >>> sample = pd.DataFrame(
+    ...     {"sales": [10, 30, 500], "w": [4, 4, 1], "h": [1, 1, 2], "N": [8, 8, 1]}
+    ... )
+    >>> survey_total(sample, "sales", weight="w", stratum="h", population="N")
+    Total(estimate=660.0, variance=4800.0)
     """
     values = columns.numbers(sample, value)
     design = read_design(sample, weight, stratum, population)

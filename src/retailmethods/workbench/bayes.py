@@ -30,10 +30,16 @@ class BayesFit:
 
     Attributes
     ----------
+    model : str
+        The model's name.
     parameters : DataFrame
         Draws, by chain and iteration.
-    summary, problems, engine
-        As in :class:`~retailmethods.states.EstablishmentImputation`.
+    summary : DataFrame
+        Each parameter's mean, 90% limits, R-hat and effective sample sizes.
+    problems : tuple of str
+        What is wrong with the chains. Empty for a sound fit.
+    engine : str
+        ``cmdstanpy`` or ``stanli``.
     volatility : Series or None
         The posterior mean of each period's standard deviation, or of the factor's.
     """
@@ -51,9 +57,21 @@ class BayesFit:
     def forecast(
         self, steps: int = 36, *, paths: int = 1000, seed: int | np.random.Generator | None = None
     ) -> pd.DataFrame:
-        """Simulate future periods by paths. Each path has its own draw of the parameters.
+        """Simulate future periods. Each path has its own draw of the parameters.
 
-        For a factor model, the columns are a series and then a path.
+        Parameters
+        ----------
+        steps : int
+            The number of periods ahead.
+        paths : int
+            The number of paths.
+        seed : int or Generator, optional
+            Makes the random draws repeatable.
+
+        Returns
+        -------
+        DataFrame
+            Periods by paths. For a factor model, the columns are a series and then a path.
         """
         if not all(isinstance(k, int | np.integer) and k >= 1 for k in (steps, paths)):
             raise InputError("steps and paths must be whole numbers, at least 1.")
@@ -71,7 +89,18 @@ class BayesFit:
 
 
 def model_program(model: str) -> str:
-    """The text of a model's Stan program."""
+    """Return a model's Stan program.
+
+    Parameters
+    ----------
+    model : str
+        One of the models of :func:`fit_bayes`.
+
+    Returns
+    -------
+    str
+        Its text.
+    """
     require_model(model)
     return engines.Program(__package__, model).text
 
@@ -100,10 +129,21 @@ def fit_bayes(
     priors : dict, optional
         A mean and a standard deviation for any parameter in ``PRIORS[model]``. Those of ``ar`` and
         ``ma`` apply to the partial autocorrelations, which are the coefficients at order 1.
-    order : (p, d, q)
-        For ``arima``. MA coefficients have statsmodels' sign.
-    iterations, acceptance, engine
-        As in :func:`~retailmethods.impute_establishments`.
+    order : tuple of int
+        The orders ``(p, d, q)``, for ``arima`` only. MA coefficients have statsmodels' sign.
+    seed : int or Generator, optional
+        Makes the random draws repeatable.
+    iterations : int
+        The draws kept from each of four chains.
+    acceptance : float
+        Stan's target acceptance rate. A value near 1 takes smaller steps.
+    engine : {"cmdstanpy", "stanli"}, optional
+        The default is the variable ``RETAILMETHODS_STAN``, or else CmdStan if it is installed.
+
+    Returns
+    -------
+    BayesFit
+        The draws and their diagnostics.
 
     Warns
     -----

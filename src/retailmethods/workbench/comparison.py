@@ -25,6 +25,24 @@ def likelihood_ratio(smaller: X13Fit, larger: X13Fit) -> Comparison:
 
     Both fits must have the same series, span, transformation and differencing, and the larger must
     have every term of the smaller.
+
+    Parameters
+    ----------
+    smaller : X13Fit
+        The fit without the extra terms.
+    larger : X13Fit
+        The fit with them.
+
+    Returns
+    -------
+    Comparison
+        Twice the gain in log likelihood, and its p-value from the chi-squared distribution with a
+        degree of freedom for each extra term.
+
+    Raises
+    ------
+    InputError
+        If the fits are not comparable, or not nested.
     """
     period = periods_per_year(smaller.series.index)
     one, other = (
@@ -57,6 +75,26 @@ def compare_forecasts(first: pd.Series, second: pd.Series, *, horizon: int = 1) 
 
     This is Diebold and Mariano's test, with the small-sample correction of Harvey, Leybourne and
     Newbold. A negative statistic favours the ``first``. It is not valid for nested models.
+
+    Parameters
+    ----------
+    first : Series
+        One method's forecast errors, by period.
+    second : Series
+        The other's, for the same periods.
+    horizon : int
+        How many periods ahead each forecast looks, up to a quarter of the number of errors. The
+        variance counts the autocovariances at all shorter lags in full.
+
+    Returns
+    -------
+    Comparison
+        The statistic, and its two-sided p-value from Student's t.
+
+    Raises
+    ------
+    InputError
+        If the estimated variance is not positive.
     """
     first, second = checked_series(first, "first"), checked_series(second, "second")
     if not first.index.equals(second.index):

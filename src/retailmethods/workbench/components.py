@@ -33,10 +33,21 @@ class ComponentFit:
     _smoothed: Any = field(repr=False)
 
     def signal(self, names: Sequence[str], *, movement: bool = False) -> pd.DataFrame:
-        """The ``estimate`` and ``standard_error`` of a sum of components and regression effects.
+        """Estimate a sum of components and regression effects.
 
-        They use the whole series, and take the parameters as known. With ``movement`` they are
-        for the change from the period before.
+        It uses the whole series, and takes the parameters as known.
+
+        Parameters
+        ----------
+        names : list of str
+            The components and regressors to add up.
+        movement : bool
+            Estimate the change from the period before, which leaves out the first period.
+
+        Returns
+        -------
+        DataFrame
+            Each period's ``estimate`` and ``standard_error``.
         """
         names = [names] if isinstance(names, str) else list(names)
         if unknown := [name for name in names if name not in self._loadings]:
@@ -76,6 +87,11 @@ def fit_components(
         For the same periods as the series.
     estimate_before : Period, optional
         Estimate the parameters on earlier periods only, such as a partition's ``start``.
+
+    Returns
+    -------
+    ComponentFit
+        The parameters and prediction errors, from which any signal can be estimated.
 
     Warns
     -----

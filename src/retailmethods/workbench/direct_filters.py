@@ -20,14 +20,38 @@ Target = Callable[[Floats], Floats]
 
 
 def low_pass(period: float) -> Target:
-    """The ideal filter that keeps every cycle of ``period`` months or more, and nothing shorter."""
+    """The ideal filter that keeps every cycle of ``period`` months or more, and nothing shorter.
+
+    Parameters
+    ----------
+    period : float
+        The shortest cycle to keep, above 2.
+
+    Returns
+    -------
+    callable
+        A target, which gives a gain of 1 or 0 at each frequency from 0 to π.
+    """
     if not period > 2:
         raise InputError(f"period must be above 2 months, not {period!r}.")
     return lambda frequency: (frequency <= 2 * np.pi / period + 1e-12).astype(float)
 
 
 def symmetric_weights(target: Target, reach: int) -> pd.Series:
-    """A target's weights on the months from ``reach`` before to ``reach`` after."""
+    """A target's weights on the months from ``reach`` before to ``reach`` after.
+
+    Parameters
+    ----------
+    target : callable
+        The target's gain at each frequency from 0 to π, such as :func:`low_pass` gives.
+    reach : int
+        The number of months on each side.
+
+    Returns
+    -------
+    Series
+        The weights by lag. They are cut off at ``reach``, and not rescaled.
+    """
     frequencies, lags = np.pi * (np.arange(20_000) + 0.5) / 20_000, np.arange(-reach, reach + 1)
     return pd.Series(np.cos(np.outer(lags, frequencies)) @ target(frequencies) / 20_000, lags)
 
@@ -51,7 +75,18 @@ class DirectFilter:
     offset: float
 
     def apply(self, data: pd.Series | pd.DataFrame) -> pd.Series:
-        """The output for each period, which is NaN until the filter has all its lags."""
+        """Run the filter over some data.
+
+        Parameters
+        ----------
+        data : Series or DataFrame
+            The input series. A table needs the columns to which the filter was fitted.
+
+        Returns
+        -------
+        Series
+            The output for each period, which is NaN until the filter has all its lags.
+        """
         table = inputs(data)
         if isinstance(data, pd.Series):
             table.columns = self.weights.columns[:1]
@@ -62,7 +97,18 @@ class DirectFilter:
         return pd.Series(self.offset + sum(lagged), name="output")
 
     def response(self, periods: Floats) -> pd.DataFrame:
-        """The first series' ``gain`` and ``delay`` in months, for cycles of the given lengths."""
+        """Say what the filter does to cycles in its first series.
+
+        Parameters
+        ----------
+        periods : array
+            The cycles' lengths in months.
+
+        Returns
+        -------
+        DataFrame
+            For each length, the ``gain``, and the ``delay`` in months.
+        """
         frequencies = 2 * np.pi / np.asarray(periods, dtype=float)
         transfer = _transfer(self.weights, frequencies)
         table = {"gain": np.abs(transfer), "delay": -np.angle(transfer) / frequencies}
@@ -140,17 +186,31 @@ def direct_filter(
     data : Series or DataFrame
         Stationary series, such as growth rates. The target is applied to the first column, and
         any others help to estimate it. They should be of about the same size.
+    target : callable
+        The target's gain at each frequency from 0 to π, such as :func:`low_pass` gives.
     length : int
-        The number of weights on each series.
-    timeliness, smoothness : float
-        :math:`\lambda` and :math:`\eta`.
-    decay, curvature, similarity : float
-        Penalties on large weights at long lags, on bends in the weights, and on differences
-        between the series' weights. At 1, each is about as strong as the data.
+        The number of weights on each series, from 3 to half the number of periods.
+    timeliness : float
+        :math:`\lambda`, which puts more weight on delay.
+    smoothness : float
+        :math:`\eta`, which puts more weight on noise above the cutoff.
+    decay : float
+        A penalty on large weights at long lags. At 1, this and the next two are each about as
+        strong as the data.
+    curvature : float
+        A penalty on bends in the weights.
+    similarity : float
+        A penalty on differences between the series' weights.
     keep_level : bool
         Make the first series' weights add to the target's gain at zero, and each other's to zero.
+        Also spelt ``level``.
     no_delay : bool
         Make each series' delay zero for the longest cycles.
+
+    Returns
+    -------
+    DirectFilter
+        The weights, ready to apply.
     """
     table = inputs(data)
     require_penalties(
@@ -209,6 +269,20 @@ def error_parts(fitted: DirectFilter, series: pd.Series, target: Target) -> pd.S
 
     The first two are the errors of gain and of delay where the target keeps at least half of a
     cycle. The third is all the error elsewhere.
+
+    Parameters
+    ----------
+    fitted : DirectFilter
+        A filter of one series.
+    series : Series
+        The data on which to measure the error.
+    target : callable
+        The target's gain at each frequency from 0 to π, such as :func:`low_pass` gives.
+
+    Returns
+    -------
+    Series
+        ``accuracy``, ``timeliness`` and ``smoothness``, which add to the mean squared error.
     """
     if fitted.weights.shape[1] != 1:
         raise InputError("The error can be split only for a filter of one series.")
@@ -230,7 +304,24 @@ def error_parts(fitted: DirectFilter, series: pd.Series, target: Target) -> pd.S
 def adaptive_output(
     data: pd.Series | pd.DataFrame, target: Target, *, window: int, **options: Any
 ) -> pd.Series:
-    """Refit :func:`direct_filter` in every period on the last ``window`` periods, and apply it."""
+    """Refit :func:`direct_filter` in every period on the last ``window`` periods, and apply it.
+
+    Parameters
+    ----------
+    data : Series or DataFrame
+        Stationary series, of which the first is the one to filter.
+    target : callable
+        The target's gain at each frequency from 0 to π, such as :func:`low_pass` gives.
+    window : int
+        The number of periods in each fit, ending with the current one.
+    **options : dict
+        Passed to :func:`direct_filter`, such as ``length``.
+
+    Returns
+    -------
+    Series
+        The output for each period, which is NaN until the first window is full.
+    """
     table = inputs(data)
     if not isinstance(window, int | np.integer) or not 0 < window <= len(table):
         raise InputError(f"window must be a whole number, up to the {len(table)} periods.")

@@ -31,14 +31,36 @@ class Preparation:
     spread: float
 
     def apply(self, series: pd.Series) -> pd.Series:
-        """Transform any series in the same way, such as later months of the same one."""
+        """Transform any series in the same way, such as later months of the same one.
+
+        Parameters
+        ----------
+        series : Series
+            Monthly or quarterly, and positive if logs are taken.
+
+        Returns
+        -------
+        Series
+            The transformed values.
+        """
         series = checked_series(series)
         if self.log:
             require_positive(series, "A log")
         return ((series.apply(np.log) if self.log else series) - self.centre) / self.spread
 
     def restore(self, values: Dated) -> Dated:
-        """Return results to the original units."""
+        """Return results to the original units.
+
+        Parameters
+        ----------
+        values : Series or DataFrame
+            Results on the transformed scale, such as forecasts.
+
+        Returns
+        -------
+        Series or DataFrame
+            The same in the original units, with no correction for the bias of logs.
+        """
         values = values * self.spread + self.centre
         return values.apply(np.exp) if self.log else values
 
@@ -48,7 +70,21 @@ def prepare(
 ) -> Preparation:
     """Learn a transformation from a series. Give it the training part only.
 
-    ``scale`` divides by the standard deviation.
+    Parameters
+    ----------
+    series : Series
+        Monthly or quarterly, with no blanks.
+    log : bool
+        Take logs first.
+    demean : bool
+        Subtract the mean.
+    scale : bool
+        Divide by the standard deviation.
+
+    Returns
+    -------
+    Preparation
+        The transformation, to apply and to undo.
     """
     values = Preparation(log, 0.0, 1.0).apply(series)
     if scale and not values.std() > 0:
@@ -76,7 +112,13 @@ class Partition(Generic[Dated]):
         return self.data.iloc[self._cut :]
 
     def histories(self) -> Iterator[tuple[pd.Period, Dated]]:
-        """Each test period, with all that was known before it."""
+        """Step through the test, one period at a time.
+
+        Yields
+        ------
+        tuple
+            A test period, and all the data before it.
+        """
         for position in range(self._cut, len(self.data)):
             yield self.data.index[position], self.data.iloc[:position]
 
@@ -84,6 +126,16 @@ class Partition(Generic[Dated]):
         """Each column's root mean squared error, in and out of sample.
 
         A period counts only if every column has an error for it, so that all face the same test.
+
+        Parameters
+        ----------
+        errors : DataFrame or Series
+            Errors by period, with a column for each model.
+
+        Returns
+        -------
+        DataFrame
+            A row for each model, and the columns ``In sample`` and ``Out of sample``.
         """
         shared = pd.DataFrame(errors).dropna()
         parts = {
@@ -100,7 +152,20 @@ class Partition(Generic[Dated]):
 
 
 def partition(data: Dated, test: int | str | pd.Period) -> Partition[Dated]:
-    """Hold back the last ``test`` periods, or everything from the period ``test``."""
+    """Hold back the end of some data as a test.
+
+    Parameters
+    ----------
+    data : Series or DataFrame
+        Monthly or quarterly. At least 24 periods must come before the test.
+    test : int, str or Period
+        The number of periods to hold back, or the first of them.
+
+    Returns
+    -------
+    Partition
+        With the parts ``train`` and ``test``.
+    """
     if not isinstance(data, pd.Series | pd.DataFrame):
         raise InputError(f"data must be a pandas Series or DataFrame, not {type(data).__name__}.")
     data = on_periods(data, "data")

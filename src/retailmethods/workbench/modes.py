@@ -25,6 +25,18 @@ def decompose_modes(
     Each mode is found by subtracting a local mean ten times. With ``spline`` that is the middle of
     two cubic envelopes, as Huang and others proposed, computed by PyEMD. With ``kernel`` it is a
     Gaussian average whose width follows the spacing of the turning points.
+
+    Parameters
+    ----------
+    series : Series
+        At least 24 months or quarters, with no blanks.
+    method : {"spline", "kernel"}
+        How the local mean is found.
+
+    Returns
+    -------
+    DataFrame
+        Periods by ``mode 1``, ``mode 2`` and so on, up to twelve, and then ``residue``.
     """
     series = checked_series(series)
     if method not in ("spline", "kernel"):
@@ -42,7 +54,18 @@ def decompose_modes(
 
 
 def instantaneous(mode: pd.Series) -> pd.DataFrame:
-    """A mode's ``amplitude``, ``phase`` and ``frequency``, in cycles a period."""
+    """Follow a mode's amplitude and frequency through time, by the Hilbert transform.
+
+    Parameters
+    ----------
+    mode : Series
+        One oscillation about zero, such as a column of :func:`decompose_modes`.
+
+    Returns
+    -------
+    DataFrame
+        Each period's ``amplitude``, ``phase`` in radians, and ``frequency`` in cycles a period.
+    """
     mode = checked_series(mode, "mode")
     if len(mode) < 3:
         raise InputError("A frequency needs at least three periods.")
@@ -58,9 +81,21 @@ def instantaneous(mode: pd.Series) -> pd.DataFrame:
 
 
 def time_frequency(modes: pd.DataFrame, *, bins: int = 50) -> pd.DataFrame:
-    """The modes' amplitudes, as frequencies from 0 to 0.5 by periods. The residue is left out.
+    """Place the modes' amplitudes on a grid of frequencies from 0 to 0.5 cycles a period.
 
     A noisy mode can have a frequency outside that range, which goes in the nearest bin.
+
+    Parameters
+    ----------
+    modes : DataFrame
+        The result of :func:`decompose_modes`. The residue is left out.
+    bins : int
+        The number of equal bands of frequency.
+
+    Returns
+    -------
+    DataFrame
+        The summed amplitudes, as the bands' middle frequencies by periods.
     """
     modes = on_periods(modes, "modes")
     edges, grid = np.linspace(0, 0.5, bins + 1), np.zeros((bins, len(modes)))

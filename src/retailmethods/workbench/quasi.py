@@ -25,6 +25,20 @@ def fit_quasi(
     ``stochastic_volatility``, the log squares are treated as an AR(1) plus normal noise. ``heavy``
     has one likelihood for each of its two equations. ``factor_volatility`` has no such form.
 
+    Parameters
+    ----------
+    model : str
+        Any model of :func:`fit_bayes` but ``factor_volatility``.
+    data : Series or DataFrame
+        Centred and scaled, as for :func:`fit_bayes`.
+    order : tuple of int
+        The orders ``(p, d, q)``, for ``arima`` only. MA coefficients have statsmodels' sign.
+
+    Returns
+    -------
+    Series
+        The estimates, under the names that :func:`fit_bayes` uses. ``heavy`` has no ``shape``.
+
     Warns
     -----
     UserWarning

@@ -24,7 +24,8 @@ class Simulator:
     ----------
     length : int
         The number of months, which begin in January 2000.
-    seed : int, optional
+    seed : int or Generator, optional
+        Makes the random draws repeatable.
     innovations : {"normal", "t", "skewed"}
         The shocks' distribution: normal, Student's t with 5 degrees of freedom, or a centred gamma
         with shape 4. Each has a mean of 0 and a variance of 1.
@@ -59,7 +60,30 @@ class Simulator:
         seasonal_ma: Sequence[float] = (),
         sd: float = 1.0,
     ) -> pd.Series:
-        """A seasonal ARIMA series that starts near zero. MA coefficients have X-13's sign."""
+        """A seasonal ARIMA series that starts near zero. MA coefficients have X-13's sign.
+
+        Parameters
+        ----------
+        ar : list of float
+            The regular AR coefficients, which must be stationary.
+        d : int
+            The number of regular differences.
+        ma : list of float
+            The regular MA coefficients.
+        seasonal_ar : list of float
+            The AR coefficients at lags 12, 24 and so on.
+        seasonal_d : int
+            The number of seasonal differences.
+        seasonal_ma : list of float
+            The MA coefficients at lags 12, 24 and so on.
+        sd : float
+            The shocks' standard deviation.
+
+        Returns
+        -------
+        Series
+            By month.
+        """
         lists = ar, ma, seasonal_ar, seasonal_ma
         _require(all(np.ndim(x) == 1 for x in lists), "Coefficients come in lists, as in ar=[0.8]")
         _require(0 <= sd < np.inf, "sd must be zero or more")
@@ -73,7 +97,22 @@ class Simulator:
     def trend(
         self, *, slope: float = 0.0, level_sd: float = 1.0, slope_sd: float = 0.0
     ) -> pd.Series:
-        """A local linear trend: both its level and its slope wander."""
+        """A local linear trend, whose level and slope both wander.
+
+        Parameters
+        ----------
+        slope : float
+            The starting growth a month.
+        level_sd : float
+            The standard deviation of the level's shocks.
+        slope_sd : float
+            That of the slope's shocks.
+
+        Returns
+        -------
+        Series
+            By month.
+        """
         level, bend = self._shocks(2)[BURN_IN:].T
         return pd.Series(
             np.cumsum(slope + slope_sd * bend.cumsum() + level_sd * level), self._months
@@ -82,7 +121,24 @@ class Simulator:
     def cycles(
         self, count: int = 2, *, period: float = 48, damping: float = 0.95, correlation: float = 0.7
     ) -> pd.DataFrame:
-        """Stochastic cycles of one period, each with variance 1, and any two equally correlated."""
+        """Stochastic cycles of one period, each with variance 1, and any two equally correlated.
+
+        Parameters
+        ----------
+        count : int
+            The number of cycles.
+        period : float
+            Their length in months, above 2.
+        damping : float
+            The share of a cycle's amplitude that survives a month, from 0 to below 1.
+        correlation : float
+            Between any two cycles, from 0 to 1.
+
+        Returns
+        -------
+        DataFrame
+            Months by cycles.
+        """
         _require(
             count >= 1 and period > 2 and 0 <= damping < 1,
             "Cycles need a period above 2 and a damping from 0 to below 1",
@@ -95,7 +151,22 @@ class Simulator:
         return pd.DataFrame(values[BURN_IN:], self._months)
 
     def garch(self, *, omega: float = 0.1, alpha: float = 0.15, beta: float = 0.75) -> pd.DataFrame:
-        """GARCH(1, 1): the ``value`` and its true ``volatility``, which is a standard deviation."""
+        """GARCH(1, 1), in which a large value raises the next month's variance.
+
+        Parameters
+        ----------
+        omega : float
+            The constant in the variance, above 0.
+        alpha : float
+            The weight on last month's squared value.
+        beta : float
+            The weight on last month's variance. With ``alpha`` it must add to less than 1.
+
+        Returns
+        -------
+        DataFrame
+            Each month's ``value`` and its true ``volatility``, which is a standard deviation.
+        """
         _require(
             omega > 0 and min(alpha, beta) >= 0 and alpha + beta < 1,
             "GARCH needs omega above 0, and alpha and beta at least 0 with a sum below 1",
@@ -109,7 +180,24 @@ class Simulator:
     def egarch(
         self, *, omega: float = 0.0, alpha: float = 0.3, gamma: float = -0.15, beta: float = 0.9
     ) -> pd.DataFrame:
-        """EGARCH(1, 1), in which a fall raises the volatility more than a rise if gamma < 0."""
+        """EGARCH(1, 1), in which a fall raises the volatility more than a rise if gamma < 0.
+
+        Parameters
+        ----------
+        omega : float
+            The constant in the log variance.
+        alpha : float
+            The weight on the size of last month's shock.
+        gamma : float
+            The weight on that shock with its sign.
+        beta : float
+            The weight on last month's log variance, between −1 and 1.
+
+        Returns
+        -------
+        DataFrame
+            Each month's ``value`` and its true ``volatility``.
+        """
         _require(abs(beta) < 1, "beta must lie between -1 and 1")
         shocks = self._shocks()
         return self._scaled(
@@ -120,7 +208,22 @@ class Simulator:
     def stochastic_volatility(
         self, *, mean_log_variance: float = 0.0, phi: float = 0.9, eta: float = 0.4
     ) -> pd.DataFrame:
-        """The log variance is an AR(1) around its mean, with normal shocks of size ``eta``."""
+        """A series whose log variance is an AR(1) with normal shocks of its own.
+
+        Parameters
+        ----------
+        mean_log_variance : float
+            The mean of the log variance. Also spelt ``level``.
+        phi : float
+            Its AR coefficient, between −1 and 1.
+        eta : float
+            The standard deviation of its shocks.
+
+        Returns
+        -------
+        DataFrame
+            Each month's ``value`` and its true ``volatility``.
+        """
         _require(abs(phi) < 1, "phi must lie between -1 and 1")
         moves = self._rng.standard_normal(BURN_IN + len(self._months))
         mean = mean_log_variance
@@ -131,14 +234,47 @@ class Simulator:
     def dynamic_factor(
         self, loadings: Sequence[float], *, phi: float = 0.7, noise: float = 0.5
     ) -> pd.DataFrame:
-        """One series for each loading on an AR(1) ``factor`` of variance 1, which comes last."""
+        """Several series that share an AR(1) factor of variance 1.
+
+        Parameters
+        ----------
+        loadings : list of float
+            Each series' multiple of the factor.
+        phi : float
+            The factor's AR coefficient, between −1 and 1.
+        noise : float
+            The standard deviation of each series' own noise.
+
+        Returns
+        -------
+        DataFrame
+            Months by ``series 1``, ``series 2`` and so on, and then the ``factor``.
+        """
         _require(abs(phi) < 1, "phi must lie between -1 and 1")
         return self._load(self.sarima(ar=[phi], sd=np.sqrt(1 - phi**2)), loadings, noise)
 
     def factor_volatility(
         self, loadings: Sequence[float], *, phi: float = 0.9, eta: float = 0.4, noise: float = 0.5
     ) -> pd.DataFrame:
-        """The same for a ``factor`` with stochastic ``volatility``, which are the last columns."""
+        """Several series that share a factor with stochastic volatility.
+
+        Parameters
+        ----------
+        loadings : list of float
+            Each series' multiple of the factor.
+        phi : float
+            The AR coefficient of the factor's log variance, between −1 and 1.
+        eta : float
+            The standard deviation of that log variance's shocks.
+        noise : float
+            The standard deviation of each series' own noise.
+
+        Returns
+        -------
+        DataFrame
+            Months by ``series 1``, ``series 2`` and so on, then the ``factor`` and its
+            ``volatility``.
+        """
         factor = self.stochastic_volatility(phi=phi, eta=eta)
         return self._load(factor["value"], loadings, noise).join(factor["volatility"])
 
@@ -153,7 +289,30 @@ class Simulator:
         beta_r: float = 0.5,
         shape: float = 5.0,
     ) -> pd.DataFrame:
-        """HEAVY: a ``realised`` measure, with gamma noise of a ``shape``, drives volatility."""
+        """HEAVY, in which last month's realised measure drives this month's variance.
+
+        Parameters
+        ----------
+        omega : float
+            The constant in the variance, above 0.
+        alpha : float
+            The weight on last month's realised measure.
+        beta : float
+            The weight on last month's variance, below 1.
+        omega_r : float
+            The constant in the expected realised measure, above 0.
+        alpha_r : float
+            Its weight on last month's realised measure.
+        beta_r : float
+            Its weight on its own last value. With ``alpha_r`` it must add to less than 1.
+        shape : float
+            The shape of the gamma noise in the realised measure. A larger one means less noise.
+
+        Returns
+        -------
+        DataFrame
+            Each month's ``value``, true ``volatility`` and ``realised`` measure.
+        """
         _require(
             min(omega, omega_r, shape) > 0
             and min(alpha, beta, alpha_r, beta_r) >= 0

@@ -21,17 +21,21 @@ from retailmethods.survey.columns import Floats, as_floats
 class Component:
     """One unobserved ARIMA series.
 
-    Attributes
+    Parameters
     ----------
     differencing : list of float
         The polynomial that makes it stationary: ``[1, -1]`` for a random walk, or twelve ones for
         a seasonal whose yearly sum is noise.
-    ar, ma : list of float
-        ARMA coefficients, with statsmodels' signs. They are fixed unless ``estimate_arma``.
+    ar : list of float
+        The AR coefficients.
+    ma : list of float
+        The MA coefficients, with statsmodels' sign.
     variance : float, optional
         The variance of its shocks. The default is to estimate it.
     scale : Series, optional
         A known multiplier for each period, such as a survey's standard error.
+    estimate_arma : bool
+        Estimate ``ar`` and ``ma``, starting from the values given. Otherwise they are fixed.
     """
 
     differencing: Sequence[float] = (1,)

@@ -46,8 +46,27 @@ def zero_pole_filter(
               {1 - 2 p_k \cos\omega_k \, B + p_k^2 B^2}
 
     Each factor dips the gain near :math:`\omega_k` if :math:`z_k > p_k`, and lifts it if not. The
-    criterion has local minima, so the search starts from several fixed points. With ``keep_level``,
-    the weights add to the target's gain at zero.
+    criterion has local minima, so the search starts from several fixed points.
+
+    Parameters
+    ----------
+    series : Series
+        One stationary series, such as growth rates.
+    target : callable
+        The target's gain at each frequency from 0 to π, such as :func:`low_pass` gives.
+    pairs : {1, 2, 3}
+        The number of factors in the product.
+    timeliness : float
+        :math:`\lambda`, which puts more weight on delay.
+    smoothness : float
+        :math:`\eta`, which puts more weight on noise above the cutoff.
+    keep_level : bool
+        Make the weights add to the target's gain at zero. Also spelt ``level``.
+
+    Returns
+    -------
+    ZeroPoleFilter
+        The pairs, and the first 48 weights that they imply.
     """
     table = inputs(series)
     require_penalties(timeliness=timeliness, smoothness=smoothness)

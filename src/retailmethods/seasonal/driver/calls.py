@@ -56,6 +56,13 @@ def x13(series: pd.Series | None = None, /, *, timeout: float = TIMEOUT, **specs
         ``series={"missingcode": -99999}``.
     timeout : float
         Seconds after which the run is stopped.
+    **specs : dict
+        The arguments of each spec. An empty dict runs the spec with its defaults.
+
+    Returns
+    -------
+    X13Fit
+        The components, the diagnostics and every other table.
 
     Raises
     ------
@@ -68,6 +75,14 @@ def x13(series: pd.Series | None = None, /, *, timeout: float = TIMEOUT, **specs
     -----
     X13Warning
         Once for each of the program's warnings. They are also kept in ``fit.warnings``.
+
+    Examples
+    --------
+    >>> quarters = pd.period_range("2015Q1", periods=24, freq="Q")
+    >>> sales = pd.Series([90, 100, 95, 115] * 6, quarters) + np.cos(np.arange(24) ** 2) / 10
+    >>> fit = x13(sales, x11={"mode": "add"})
+    >>> fit.seasonal["2020"].round().add(100).tolist()
+    [90.0, 100.0, 95.0, 115.0]
     """
     if series is None:
         series = specs.pop("series", None)
@@ -104,11 +119,33 @@ def x13_many(
     diagnostics : bool
         False saves the time of writing them, as when only the tables of many replicates matter.
         A fit then runs again if it is asked for a diagnostic. Warnings are kept either way.
+    timeout : float
+        Seconds after which one series' run is stopped.
+    **specs : dict
+        The specs that the series share, as in :func:`x13`.
 
     Returns
     -------
     dict
         An :class:`X13Fit` for each name, in the order given.
+
+    Raises
+    ------
+    X13Error
+        Naming the series that failed, unless ``on_error="return"``.
+
+    Warns
+    -----
+    X13Warning
+        Once, naming the series about which the program warned.
+
+    Examples
+    --------
+    >>> quarters = pd.period_range("2015Q1", periods=24, freq="Q")
+    >>> toys = pd.Series([90, 100, 95, 115] * 6, quarters) + np.cos(np.arange(24) ** 2) / 10
+    >>> fits = x13_many({"toys": toys, "food": 2 * toys}, x11={"mode": "add"})
+    >>> {name: round(fit.adjusted.mean()) for name, fit in fits.items()}
+    {'toys': 100, 'food': 200}
     """
     if on_error not in ("raise", "return"):
         raise InputError(f"on_error must be 'raise' or 'return', not {on_error!r}.")
@@ -160,10 +197,34 @@ def x13_composite(
 ) -> X13Fit:
     """Adjust a total both directly and as the sum of its adjusted components.
 
-    The components take ``specs`` and ``each`` as in :func:`x13_many`. They are added unless their
-    ``series`` spec gives another ``comptype``. The total takes the shared specs, or else
-    those in ``total``, such as the result of ``freeze``. The ``composite`` spec goes there too.
-    In the result, ``adjusted`` is the direct adjustment and ``table("isa")`` the indirect one.
+    Parameters
+    ----------
+    components : DataFrame or dict of Series
+        Two or more series that cover the same periods. They are added unless their ``series`` spec
+        gives another ``comptype``.
+    total : dict, optional
+        The total's specs, such as the result of ``freeze``. The ``composite`` spec goes here too.
+        The default is the shared specs.
+    each : dict, optional
+        Specs for single series, by name. Each replaces the shared spec of the same name.
+    timeout : float
+        Seconds after which one series' run is stopped.
+    **specs : dict
+        The specs that the components share, as in :func:`x13`.
+
+    Returns
+    -------
+    X13Fit
+        The total's fit. Its ``adjusted`` is the direct adjustment, and ``table("isa")`` the
+        indirect one.
+
+    Examples
+    --------
+    >>> quarters = pd.period_range("2015Q1", periods=24, freq="Q")
+    >>> toys = pd.Series([90, 100, 95, 115] * 6, quarters) + np.cos(np.arange(24) ** 2) / 10
+    >>> fit = x13_composite({"toys": toys, "food": 2 * toys}, x11={"mode": "add"})
+    >>> round(fit.adjusted.mean()), round(fit.table("isa").mean())
+    (300, 300)
     """
     named = _named_specs(components, specs, each)
     jobs = {}

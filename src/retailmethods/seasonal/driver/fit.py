@@ -40,8 +40,10 @@ class X13Fit:
 
     Attributes
     ----------
-    warnings, notes : tuple of str
-        Everything that the program said about the run.
+    warnings : tuple of str
+        Every warning about the run.
+    notes : tuple of str
+        Everything else that was said about it.
     """
 
     warnings: tuple[str, ...]
@@ -74,7 +76,7 @@ class X13Fit:
 
     @property
     def adjusted(self) -> pd.Series:
-        """The seasonally adjusted series, without calendar effects too: table D11 or S11.
+        """The seasonally adjusted series, without calendar effects too, from table D11 or S11.
 
         With the ``force`` spec, the series forced to yearly totals is table ``saa``.
         """
@@ -87,12 +89,12 @@ class X13Fit:
 
     @property
     def trend(self) -> pd.Series:
-        """The trend, with any level shifts: table D12 or S12."""
+        """The trend, with any level shifts, from table D12 or S12."""
         return self._component("12", "trend")
 
     @property
     def irregular(self) -> pd.Series:
-        """The irregular, with any additive outliers: table D13, or S13 and any transitory, S14.
+        """The irregular, with any additive outliers, from D13, or S13 and any transitory, S14.
 
         So under either method it is all that the adjusted series has besides the trend.
         """
@@ -105,7 +107,7 @@ class X13Fit:
 
     @property
     def calendar(self) -> pd.Series:
-        """What the adjustment removes besides the seasonal: calendar effects and prior factors.
+        """The calendar effects and prior factors, which are removed along with the seasonal.
 
         The trend, seasonal, calendar and irregular multiply, or add, back to the series.
         """
@@ -187,10 +189,24 @@ class X13Fit:
         return pd.Series(each | summary, dtype=float).dropna()
 
     def table(self, code: str) -> Any:
-        """Return any table by its short code, such as ``"d10"``, ``"fct"`` or ``"sfs"``.
+        """Return any of the program's tables.
 
-        A table with one column is a Series, and any other a DataFrame. If the run did not save
-        the table, the program runs again to fetch it.
+        If the run did not save the table, the program runs again to fetch it.
+
+        Parameters
+        ----------
+        code : str
+            The table's short code, such as ``"d10"``, ``"fct"`` or ``"sfs"``.
+
+        Returns
+        -------
+        Series or DataFrame
+            A Series if the table has one column.
+
+        Raises
+        ------
+        X13Error
+            If there is no such table, or these specs do not make it.
         """
         code = str(code).lower()
         if code == "spc" or not self._files.get(code):
@@ -220,6 +236,16 @@ class X13Fit:
             Also fix the ARMA coefficients at their estimates.
         check : bool
             Run the frozen specs once, to confirm that they give the same model.
+
+        Returns
+        -------
+        dict
+            A dict of arguments for each spec.
+
+        Raises
+        ------
+        X13Error
+            If the check finds that the frozen specs give a model with other terms.
         """
         coefficients = self.coefficients
         specs = frozen_specs(
@@ -236,6 +262,16 @@ class X13Fit:
         The other arguments stay as they were, automatic choices included. None removes an argument
         or a whole spec. ``seats`` and ``x11`` replace each other, and so do ``arima``, ``automdl``
         and ``pickmdl``.
+
+        Parameters
+        ----------
+        **changes : dict or None
+            For each spec to change, its new arguments.
+
+        Returns
+        -------
+        X13Fit
+            The new run. This one is unchanged.
         """
         fit = self._rerun(changed(self._job.specs, changes))
         for message in fit.warnings:
@@ -243,7 +279,13 @@ class X13Fit:
         return fit
 
     def summary(self) -> Summary:
-        """The choices, main diagnostics, coefficients and messages, to print or to display."""
+        """The choices, main diagnostics, coefficients and messages, to print or to display.
+
+        Returns
+        -------
+        Summary
+            With the attributes ``facts``, ``coefficients`` and ``messages``.
+        """
         adjusts = any(code in self._files for code in ("d11", "s11"))
         periods = (self.adjusted if adjusts else self.series).index
         facts = summary_facts(periods, self.diagnostics, self._job.specs)
@@ -254,6 +296,16 @@ class X13Fit:
 
         Any other file that the specs name is copied beside it. To save the automatic choices, write
         the fit that ``x13(fit.series, **fit.freeze())`` gives.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write or replace, whose name ends in ``.spc``.
+
+        Returns
+        -------
+        Path
+            That file.
         """
         return write_spec(self._job, Path(path).expanduser())
 

@@ -67,9 +67,11 @@ def recommended_estimates(
         What a missing or zero payroll means. Such a store gets its area's mean payroll. A new one
         is also taken to win much of its trade from the old ones, so it adds less to its area.
     domains : Domains
-        As in :func:`top_down`.
+        The areas and subsectors, if they are not US states and three-digit NAICS.
     draws : int
         The number of simulated truths. The estimates do not depend on it, or on ``seed``.
+    seed : int or Generator, optional
+        Makes the random draws repeatable.
 
     Returns
     -------
