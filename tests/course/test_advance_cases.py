@@ -22,6 +22,14 @@ def test_fresh_samples_are_unbiased_for_the_frame(tmp_path):
     assert abs(totals.mean() - case.sales[case.month].sum()) < 3 * totals.std() / 4000**0.5
 
 
+def test_the_number_of_samples_has_two_spellings(tmp_path):
+    case = panel(tmp_path)
+    new = case.fresh_samples("The panel", case.month, samples=7, rng=np.random.default_rng(0))
+    old = case.fresh_samples("The panel", case.month, draws=7, rng=np.random.default_rng(0))
+    assert len(new.rows) == 7
+    assert np.array_equal(new.rows, old.rows)
+
+
 def test_whatever_is_set_aside_is_described(tmp_path):
     def spoil(table):
         table.iloc[0, -3] = -5

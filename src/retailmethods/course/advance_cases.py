@@ -11,6 +11,7 @@ from retailmethods.economy import SAMPLES, SUBSECTORS, Economy, Register, Survey
 from retailmethods.economy.population import CHAIN
 from retailmethods.economy.sampling import stratify
 from retailmethods.errors import InputError
+from retailmethods.spellings import also_spelt
 from retailmethods.survey import impute
 
 #: The counterparts of the three industries that Czaplicki and González show.
@@ -93,15 +94,16 @@ class AdvanceCase:
         replied = trading["current"].notna()
         return replied.groupby([trading["industry"], trading["group"]]).mean()
 
+    @also_spelt(samples="draws")
     def fresh_samples(
-        self, industry: str, month: pd.Period, draws: int, rng: np.random.Generator
+        self, industry: str, month: pd.Period, samples: int, rng: np.random.Generator
     ) -> "Samples":
         """Draw new advance samples of a featured industry, with response at ``EARLY_RATES``."""
         members = self.frame[self.frame["industry"] == industry]
         chosen, places = [], []
         for _, stratum in members.groupby("stratum", observed=True):
             count = stratum["sampled"].iloc[0]
-            rows = np.tile(self.frame.index.get_indexer(stratum.index), (draws, 1))
+            rows = np.tile(self.frame.index.get_indexer(stratum.index), (samples, 1))
             chosen.append(rows if count == len(stratum) else rng.permuted(rows, axis=1)[:, :count])
             places.append(stratum.iloc[:count].assign(weight=len(stratum) / count))
         design, rows = pd.concat(places), np.hstack(chosen)
@@ -127,7 +129,7 @@ class Samples:
     returns : dict
         The arguments of :func:`~retailmethods.survey.link_trials`.
     rows : array
-        The position in the frame of each sampled unit, as draws by units.
+        The position in the frame of each sampled unit, as samples by units.
     true_ratio : float
         The growth of the whole industry's units that have a value in both months.
     """
