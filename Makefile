@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lab sync clean
+.PHONY: book pdf test lab sync clean
 
 book: $(READY)
 	$(BIN)/retailmethods build
+
+pdf: $(READY)
+	$(BIN)/retailmethods pdf
 
 test: $(READY)
 	$(BIN)/ruff check

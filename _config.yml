@@ -36,6 +36,7 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    html_context: {default_mode: auto}
     html_theme_options:
       # The theme's default leaves the menu button dead on a phone.
       navbar_persistent: []

@@ -5,10 +5,12 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - beautifulsoup4>=4.13
   - cloudpickle>=3
   - cmdstan
   - cmdstanpy>=1.3
   - distributed>=2024.8
+  - docutils>=0.18
   - filelock>=3.16
   - hypothesis>=6.100
   - ipykernel>=6.29

@@ -21,6 +21,12 @@
 #
 # In this chapter you will write a series as a sum of parts, each with its own small model, and make the sampling error one of them. This is the idea of the Census Bureau's program regCMPNT {cite:p}`Bell-2011`, which iMetrica uses {cite:p}`Monsell-Blakely`. Then you will see whether it beats X-11 and SEATS.
 #
+# :::{admonition} Questions
+# - Can a model take the sampling error out?
+# - How is a series written as a sum of parts, each with its own model?
+# - Does such a model come closer to the truth than X-11 and SEATS?
+# :::
+#
 # :::{admonition} Before you start
 # :class: tip
 # You need the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb), the variance of [chapter 16](16-adjusted-variance.ipynb) and the partition of [chapter 18](18-sarima-workbench.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.

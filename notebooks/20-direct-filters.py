@@ -21,6 +21,12 @@
 #
 # A good trend is a two-sided average, and at the end of a series one side is missing. X-11 fills it with forecasts. The **direct filter approach**, due to Marc Wildi and built into iMetrica {cite:p}`Monsell-Blakely`, skips the forecasts and fits the one-sided filter itself. In this chapter you will build one, tune it for speed or for calm, and race it against X-11.
 #
+# :::{admonition} Questions
+# - How soon can a recession be called?
+# - How is a one-sided filter fitted, and tuned for speed or for calm?
+# - What does an early alarm cost in false ones?
+# :::
+#
 # :::{admonition} Before you start
 # :class: tip
 # You need filters and revisions from [chapter 5](05-x11-by-hand.ipynb), the spectrum from [chapter 7](07-seats-and-diagnostics.ipynb) and the partition of [chapter 18](18-sarima-workbench.ipynb). The race borrows chapter 16's matrices, which you can take on trust. The chapter also runs on [a series of your own](../own-files.md). Allow an hour and a half.
@@ -34,7 +40,11 @@ start = None  # such as "2002-01"
 end = None
 peak = "2007-12"  # the last month before the recession
 period = 18  # the shortest cycle that counts as trend, in months
-replicates = 1000  # made-up recessions in the race
+trials = 1000  # made-up recessions in the race
+replicates = None  # another name for trials
+
+# %% tags=["remove-cell", "other-names"] jupyter={"source_hidden": true}
+trials = trials if replicates is None else replicates
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import matplotlib.pyplot as plt
@@ -62,8 +72,8 @@ from retailmethods.workbench import (
 
 page.use_style()
 page.require(
-    6 <= period <= 36 and replicates >= 100,
-    "period must lie from 6 to 36, and replicates must be at least 100.",
+    6 <= period <= 36 and trials >= 100,
+    "period must lie from 6 to 36, and trials must be at least 100.",
 )
 rng = np.random.default_rng(seed)
 case = load_series(seed, file, series or (None if file else "442"), start, end)
@@ -386,7 +396,7 @@ trend_growth, adjusted_growth = (
 )
 
 slopes = np.r_[np.full(216, 0.3), np.full(12, -1.0)]
-sales = slopes.cumsum() + rng.normal(0, irregular, (replicates, 228))
+sales = slopes.cumsum() + rng.normal(0, irregular, (trials, 228))
 
 # %% [markdown]
 # The direct filters learn from a separate history of twenty years, with two recessions in it. We then vary the level at which each method sounds its alarm, and record the delay against the false alarms.
@@ -440,7 +450,7 @@ at_two = {
 }
 page.figure(
     fig,
-    f"Lower is better. The irregular is {irregular:.1f}%, and there are {replicates:,} recessions.",
+    f"Lower is better. The irregular is {irregular:.1f}%, and there are {trials:,} recessions.",
     alt="Three curves fall as more false alarms are allowed.",
 )
 table = pd.DataFrame(
@@ -453,14 +463,14 @@ table = pd.DataFrame(
 ).T
 page.table(
     table,
-    f"With the alarm set at zero, and set to give two false alarms in ten years. A mean month has a standard error of at most {6 / replicates**0.5:.1f}.",
+    f"With the alarm set at zero, and set to give two false alarms in ten years. A mean month has a standard error of at most {6 / trials**0.5:.1f}.",
     "{:.1f}",
 )
 
 
 # %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
 def sooner(gap):
-    if abs(gap) < 6 / replicates**0.5:
+    if abs(gap) < 6 / trials**0.5:
         return "about level with X-11"
     return f"{abs(gap):.1f} months {'ahead of' if gap > 0 else 'behind'} X-11"
 

@@ -21,6 +21,12 @@
 #
 # **Empirical mode decomposition** is told nothing {cite:p}`Huang-1998`. It peels off the fastest wiggle, then the next, until only a trend is left. Each layer may change its size and speed over time. It is one of iMetrica's modules {cite:p}`Monsell-Blakely`. In this chapter you will build it, watch it work on a signal made for it, and then see what retail sales do to it.
 #
+# :::{admonition} Questions
+# - What do we see if we assume no model at all?
+# - How does sifting split a series into modes?
+# - When should we distrust the modes?
+# :::
+#
 # :::{admonition} Before you start
 # :class: tip
 # You need moving averages from [chapter 5](05-x11-by-hand.ipynb), and the partition of [chapter 18](18-sarima-workbench.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.

@@ -21,6 +21,12 @@
 #
 # **Volatility** is the size of the surprises, and in this chapter it is allowed to change. You will fit four models in two ways, by maximising a likelihood and by Bayesian simulation, and draw paths three years ahead. This is the ground of iMetrica's module BayesCronos {cite:p}`Monsell-Blakely`. A [second part](22-factor-models.ipynb) takes its models for several series.
 #
+# :::{admonition} Questions
+# - Should intervals widen in stormy times?
+# - How do models let the size of the surprises change?
+# - How do maximum likelihood and Bayesian simulation differ on such models?
+# :::
+#
 # :::{admonition} Before you start
 # :class: tip
 # You need priors, draws and Stan's diagnostics from [chapter 11](11-spatial-imputation.ipynb), the training and test months of [chapter 18](18-sarima-workbench.ipynb), and the Kalman filter of [chapter 19](19-state-space.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.
@@ -35,7 +41,11 @@ end = None
 test_months = 36  # held back and forecast, if three years remain
 beta_mean = 0.5  # your prior for GARCH's beta
 beta_sd = 0.5
-replicates = 8  # made-up series in the test of recovery
+trials = 8  # made-up series in the test of recovery
+replicates = None  # another name for trials
+
+# %% tags=["remove-cell", "other-names"] jupyter={"source_hidden": true}
+trials = trials if replicates is None else replicates
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import warnings
@@ -68,7 +78,7 @@ rng = np.random.default_rng(seed)
 case = load_series(seed, file, series or (None if file else "447"), start, end)
 page.require(test_months >= 6, "test_months must be at least 6.")
 test_months = min(test_months, len(case.sales) - 37)
-page.require(replicates >= 3, "replicates must be at least 3.")
+page.require(trials >= 3, "trials must be at least 3.")
 
 
 # %% [markdown]
@@ -360,7 +370,7 @@ def draw(model):
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-made = [(model, draw(model)) for model in truths for _ in range(replicates)]
+made = [(model, draw(model)) for model in truths for _ in range(trials)]
 found = run_tasks(
     lambda case, rng: (
         fit_bayes(*case, seed=rng, iterations=150).summary,
@@ -394,7 +404,7 @@ recovery = (
 recovery.iloc[:, 1:3] **= 0.5
 page.table(
     recovery,
-    f"Root mean squared errors in {replicates} series, and the coverage of the 90% posterior interval. Each coverage has a standard error of about {0.3 / replicates**0.5:.0%}.",
+    f"Root mean squared errors in {trials} series, and the coverage of the 90% posterior interval. Each coverage has a standard error of about {0.3 / trials**0.5:.0%}.",
     dict.fromkeys(recovery.columns, "{:.2f}") | {"Covered": "{:.0%}"},
 )
 

@@ -21,6 +21,12 @@
 #
 # This is the second part of [chapter 22](22-bayesian-volatility.ipynb). You will pull one common movement out of several series, let its volatility change, and use the spread among the series to forecast the volatility of their total. These are the last three models of BayesCronos {cite:p}`Monsell-Blakely`.
 #
+# :::{admonition} Questions
+# - Do several series share one piece of news?
+# - How is a common movement pulled out of them?
+# - Can the spread among series forecast the volatility of their total?
+# :::
+#
 # :::{admonition} Before you start
 # :class: tip
 # You need the first part of the chapter, and the Kalman filter of [chapter 19](19-state-space.ipynb). This part also runs on [three or more series of your own](../own-files.md). Allow about an hour.

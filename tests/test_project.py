@@ -3,6 +3,8 @@
 import ast
 import re
 import tomllib
+from collections import defaultdict
+from graphlib import TopologicalSorter
 
 import pytest
 import yaml
@@ -73,6 +75,7 @@ def test_method_code_imports_no_truth_files_or_plots(root):
     forbidden = (
         "retailmethods.economy",
         "retailmethods.course",
+        "retailmethods.publishing",
         "retailmethods.files",
         "matplotlib",
     )
@@ -81,6 +84,24 @@ def test_method_code_imports_no_truth_files_or_plots(root):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 names = [getattr(node, "module", None) or "", *(alias.name for alias in node.names)]
                 assert not any(name.startswith(forbidden) for name in names), path.name
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("retailmethods."):
+            yield node.module
+
+
+@pytest.mark.parametrize("depth", [2, None], ids=["packages", "modules"])
+def test_imports_run_one_way(root, depth):
+    needs = defaultdict(set)
+    for path in (root / "src/retailmethods").rglob("*.py"):
+        name = path.relative_to(root / "src").with_suffix("").parts[:depth]
+        needs[name] |= {tuple(module.split(".")[:depth]) for module in imports_of(path)} - {name}
+    order = list(TopologicalSorter(needs).static_order())  # raises on a cycle
+    assert len(order) > 10
+    if depth:
+        assert ("retailmethods", "course") in needs["retailmethods", "publishing"]
 
 
 def test_the_source_map_names_tests_that_exist(root):

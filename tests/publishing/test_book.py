@@ -2,6 +2,7 @@
 
 import re
 import sys
+from itertools import groupby
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -10,7 +11,10 @@ import pytest
 from bs4 import BeautifulSoup
 
 from retailmethods.publishing.cli import main
+from retailmethods.publishing.contents import chapters, pages_in_order
+from retailmethods.publishing.numbers import MENTION
 from retailmethods.publishing.parameters import defaults
+from retailmethods.publishing.pdf import one_page
 from retailmethods.publishing.sources import Book, out_of_step, read_notebook
 
 each_chapter = pytest.mark.parametrize("script", Book.installed().chapters, ids=lambda p: p.stem)
@@ -51,7 +55,7 @@ def test_a_chapter_has_figures_exercises_and_a_download(site, script):
     assert all(figure.img["alt"] and figure.figcaption.text for figure in figures)
     assert len(page.select(".exercise")) == len(page.select(".solution.dropdown")) >= 3
     solutions = " ".join(solution.text for solution in page.select(".solution"))
-    assert solutions.count("Correct.") == page.text.count("Replace None with") >= 1
+    assert solutions.count("Correct.") == len(page.select(".book-check")) >= 1
     download = site / "notebooks" / page.select_one("a.btn-download-source-button")["href"]
     assert nbformat.read(download, 4).cells[0].source == read_notebook(script).cells[0].source
 
@@ -74,6 +78,50 @@ def test_no_machine_path_or_unfinished_number_reaches_a_page(site, root):
     for path in site.glob("notebooks/*.html"):
         for output in parse(path).select(".cell_output"):
             assert not re.search(r"\b(nan|inf)\b", output.text), path.name
+
+
+def test_a_mention_of_a_figure_table_or_equation_leads_to_it(site):
+    pages = {path: parse(path) for path in [*site.glob("*.html"), *site.glob("notebooks/*.html")]}
+    mentions = [
+        (path, link)
+        for path, page in pages.items()
+        for link in page.select("article a[href]")
+        if MENTION.fullmatch(link.text)
+    ]
+    assert len(mentions) > 100
+    for path, link in mentions:
+        address = urlsplit(link["href"])
+        target = pages[(path.parent / address.path).resolve() if address.path else path]
+        assert len(target.find_all(id=address.fragment)) == 1, (path.name, link.text)
+
+
+def test_no_page_asks_for_what_only_a_notebook_can_do(site):
+    for path in site.glob("notebooks/*.html"):
+        text = parse(path).select_one("article").text
+        assert not re.search(r"Replace None|check_\w+\(None\)", text), path.name
+
+
+def test_the_welcome_page_and_each_part_open_with_the_process(site):
+    welcome = parse(site / "index.html")
+    assert welcome.select("article img[alt^='A flow chart']")
+    listed = [link["href"] for link in welcome.select("#the-chapters td a")]
+    assert listed == [f"notebooks/{script.stem}.html" for script in Book.installed().chapters]
+    for _, (first, *_) in groupby(chapters(Book.installed()), lambda chapter: chapter.part):
+        page = parse((site / first.page).with_suffix(".html"))
+        assert "Marked: " in page.select_one("figure.book-figure img")["alt"], first.slug
+
+
+def test_the_book_has_figures_that_move(site):
+    pages = [path for path in site.glob("notebooks/*.html") if parse(path).select("img[onload]")]
+    assert len(pages) >= 3
+
+
+def test_the_page_for_the_pdf_holds_the_whole_book_and_links_inside_itself(site):
+    page = BeautifulSoup(one_page(Book.installed(), site), "html.parser")
+    assert len(page.select("article")) == len(pages_in_order(Book.installed()))
+    anchors = {tag["id"] for tag in page.select("[id]")}
+    inside = {link["href"] for link in page.select("a[href]") if "://" not in link["href"]}
+    assert {address.removeprefix("#") for address in inside} <= anchors
 
 
 def test_search_and_citations(site):

@@ -15,14 +15,15 @@ STEPS = {
     "Impute": (2, 0, "Fill the gaps in\nthe returns"),
     "Estimate": (3, 0, "Weight up to a\nnational total"),
     "Adjust": (3, 1, "Take out the\nseasons"),
-    "Test": (2, 1, "Ask if sales\nreally moved"),
-    "Bulletin": (1, 1, "Say what\nhappened"),
-    "States": (3, -1, "Share the total\namong areas"),
+    "Test": (3, 2, "Ask if sales\nreally moved"),
+    "Bulletin": (2, 2, "Say what\nhappened"),
+    "States": (2, 1, "Share the total\namong areas"),
 }
 _MAIN_LINE = ["Frame", "Sample", "Impute", "Estimate", "Adjust", "Test", "Bulletin"]
-_ARROWS = [*pairwise(_MAIN_LINE), ("Estimate", "States")]
+_ARROWS = [*pairwise(_MAIN_LINE), ("Estimate", "States"), ("States", "Bulletin")]
 DESCRIPTION = (
-    f"A flow chart. Its steps are {', '.join(_MAIN_LINE)}. States branches off after Estimate."
+    f"A flow chart. Its steps are {', '.join(_MAIN_LINE)}. "
+    "A second path runs from Estimate through States to Bulletin."
 )
 _WIDTH, _HEIGHT = 0.8, 0.7
 
@@ -53,7 +54,7 @@ def draw_process(*marked: str) -> Figure:
             color=page.INK,
         )
         axes.add_patch(arrow)
-    axes.set(xlim=(-0.43, 3.43), ylim=(1.4, -1.4))
+    axes.set(xlim=(-0.43, 3.43), ylim=(2.4, -0.4))
     axes.set_axis_off()
     return figure
 

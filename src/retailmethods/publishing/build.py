@@ -10,6 +10,7 @@ from filelock import FileLock
 from retailmethods.errors import InputError
 from retailmethods.publishing.batch import Report, Run, run_all
 from retailmethods.publishing.execution import BuildError
+from retailmethods.publishing.prose import filled_in
 from retailmethods.publishing.sources import Book, digest, out_of_step
 
 WORK_FOLDER = ".retailmethods"
@@ -63,7 +64,13 @@ def _render(book: Book, results: dict[Path, Path], stage: Path) -> Path:
     for source, content in ({path: path for path in book.prose} | results).items():
         staged = stage / book.staged_name(source)
         staged.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(content, staged)
+        if source.suffix == ".md":
+            page = filled_in(book, source)
+            staged.write_text(page.text, encoding="utf-8")
+            for name, picture in page.pictures.items():
+                staged.with_name(name).write_bytes(picture)
+        else:
+            shutil.copyfile(content, staged)
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     done = subprocess.run(
         [*jupyter_book, "build", ".", "--warningiserror", "--keep-going", "--quiet"],

@@ -12,9 +12,12 @@ from retailmethods.economy.streams import DEFAULT_SEED
 from retailmethods.errors import InputError
 from retailmethods.publishing import parameters
 from retailmethods.publishing.batch import Run, run_all
+from retailmethods.publishing.browser import find_browser
 from retailmethods.publishing.build import build
+from retailmethods.publishing.contents import chapters
 from retailmethods.publishing.execution import BuildError, execute, save, warnings_in
 from retailmethods.publishing.learner import start_folder
+from retailmethods.publishing.pdf import write_pdf
 from retailmethods.publishing.sources import Book, read_notebook
 
 
@@ -47,6 +50,23 @@ def _jobs(options: argparse.Namespace) -> int | None:
 
 def _build(options: argparse.Namespace) -> None:
     _report(f"Open {build(Book.installed(), options.out, jobs=_jobs(options), report=_report)}")
+
+
+def _pdf(options: argparse.Namespace) -> None:
+    find_browser()  # before the build, which is slow
+    book, out = Book.installed(), options.out / "measuring-retail-sales.pdf"
+    front_page = build(book, options.out, jobs=_jobs(options), report=_report)
+    _report("Printing the pages")
+    write_pdf(book, front_page.parent, out)
+    _report(f"Wrote {out}")
+
+
+def _list(options: argparse.Namespace) -> None:
+    book = Book.installed()
+    for chapter in chapters(book):
+        settings = parameters.settings(read_notebook(book.chapter(chapter.slug)))
+        _report(f"{chapter.number:02} {chapter.slug}: {chapter.question}")
+        _report("   " + ", ".join(f"{name}={value!r}" for name, value in settings.items()))
 
 
 def _run(options: argparse.Namespace) -> None:
@@ -107,12 +127,19 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("retailmethods"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    command = commands.add_parser("build", help="run the notebooks and render the book")
-    command.add_argument(
-        "--out", type=Path, default=Path("_build"), metavar="DIR", help="pages go to DIR/html"
-    )
-    command.add_argument("--jobs", type=int, metavar="N", help="notebooks at once (one per core)")
-    command.set_defaults(command=_build)
+    for name, does, result, action in [
+        ("build", "run the notebooks and render the book", "pages go to DIR/html", _build),
+        ("pdf", "build the book, and print it as one PDF", "the PDF goes in DIR", _pdf),
+    ]:
+        command = commands.add_parser(name, help=does)
+        command.add_argument("--out", type=Path, default=Path("_build"), metavar="DIR", help=result)
+        command.add_argument(
+            "--jobs", type=int, metavar="N", help="notebooks at once (one per core)"
+        )
+        command.set_defaults(command=action)
+
+    command = commands.add_parser("list", help="list the chapters, with their parameters")
+    command.set_defaults(command=_list)
 
     command = commands.add_parser("run", help="rerun one chapter with other settings or files")
     command.add_argument("chapter", metavar="SLUG", help="such as ratio-imputation, or 02")

@@ -10,6 +10,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from retailmethods.publishing.plain_markdown import PlainMarkdown
+from retailmethods.publishing.prose import filled_in
 from retailmethods.publishing.sources import Book, files_under, read_notebook
 
 # These pages are made by Sphinx, and have no text of their own.
@@ -54,7 +55,10 @@ def _files(book: Book, solutions: bool) -> Iterator[tuple[PurePosixPath, bytes]]
         if path in templates:
             yield place, path.read_bytes()
         elif path in pages:
-            yield place, markdown.convert(path.read_text(encoding="utf-8"), place).encode()
+            page = filled_in(book, path)
+            yield place, markdown.convert(page.text, place).encode()
+            for name, picture in page.pictures.items():
+                yield place.with_name(name), picture
         else:
             notebook = read_notebook(path)
             yield place, _saved(_started(_without_solutions(notebook), path.stem), markdown, place)

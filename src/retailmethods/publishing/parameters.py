@@ -31,11 +31,15 @@ def other_names(notebook: NotebookNode) -> dict[str, str]:
     }
 
 
+def settings(notebook: NotebookNode) -> dict[str, object]:
+    """Each parameter under its main name, with its default."""
+    others = other_names(notebook)
+    return {name: value for name, value in defaults(notebook).items() if name not in others}
+
+
 def typed(notebook: NotebookNode, pairs: Iterable[Sequence[str]]) -> dict[str, object]:
     """Give each value the type of its default. Anything but a number stays text, as typed."""
-    known = defaults(notebook)
-    others = other_names(notebook)
-    known = {name: value for name, value in known.items() if name not in others}
+    known, others = settings(notebook), other_names(notebook)
     values: dict[str, object] = {}
     for given, text in pairs:
         name = others.get(given, given)
