@@ -17,18 +17,20 @@
 # %% [markdown]
 # # The state release, and a verdict
 #
-# The estimates are made, and now someone has to publish them. Users want to know how each state compares with a year ago, and how sure that figure is. You will want to know something more: whether the method works.
+# The state estimates are made, and now someone has to publish them. Users want to know how each state compares with a year ago, and how far they can rely on that figure. So our first job is to turn two months of estimates into a release, with a standard error for every change.
 #
-# This chapter answers four questions.
+# As a methodologist you will want to know something more, which is whether the method works. We will test it against the truth of our economy, and then against real figures. What we learn about its weak point leads to an estimator of our own, which closes the chapter.
 #
-# - How does a change on the year get a standard error, and what goes into a release?
-# - Do the composite's intervals hold the truth, and how much does that depend on how we read the source?
+# :::{admonition} Questions
+# - What should be published, how wrong is it, and can we do better?
+# - How does a change on the year get its standard error?
+# - Do the composite's intervals hold the truth, and does that depend on how we read the source?
 # - How far does a finding on our economy carry over to real figures?
-# - Can we build a better estimator from the same data?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need [chapter 10](10-top-down.ipynb) and [chapter 12](12-composite.ipynb). This is a long chapter. Allow two hours to read it, with a break before the verdict. The notebook fits about a hundred Stan models, which takes a minute or two.
+# You need [chapter 10](10-top-down.ipynb) and [chapter 12](12-composite.ipynb). This is a chapter for two sittings. Allow about an hour for the release and the verdict, and another from "Does this carry over?" to the end. The notebook fits about a hundred Stan models, which takes a minute or two.
 # :::
 
 # %% tags=["parameters"]
@@ -56,89 +58,132 @@ from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
 from retailmethods.course.own_survey import frame_for_areas, own_files
 from retailmethods.course.state_cases import SIZES, Office, state_month
-from retailmethods.states import (
-    lag12_correlation,
-    release_files,
-    state_release,
-    year_change,
-)
+from retailmethods.states import lag12_correlation, release_files, state_release
 
 page.use_style()
 page.require(samples >= 3, "samples must be at least 3.")
-own = own_files(sample_file, frame_file, neighbors_file, needs_frame=True)
+
+# %% [markdown]
+# We work in the same `office` as in chapter 12. It holds the frame, the survey and the feeds, and it can also tell us the truth. The verdict has to rerun everything many times, so it will use `studied`, which is the same office with fewer subsectors to look after.
+
+# %%
 month = state_month(month)
 latest = month.year - 2  # the last year whose payroll has arrived
+own = own_files(sample_file, frame_file, neighbors_file, needs_frame=True)
+
 office = Office(seed, scale)
-codes = str(subsectors).replace(",", " ").split()
-studied = office.only(office.subsectors if subsectors == "all" else codes)
+if subsectors == "all":
+    studied = office
+else:
+    studied = office.only(str(subsectors).replace(",", " ").split())
 
 # %% [markdown]
 # ## A change by hand
 #
-# The Census Bureau publishes only the change from the same month a year before {cite:p}`Census-2025`. It does not say why, but there are two good reasons. Comparing July with July removes most of the seasons. And an error that is the same in both years cancels.
+# The Census Bureau does not publish a state's sales in dollars, which we will call the *level*. It publishes only the change from the same month a year before {cite:p}`Census-2025`. Its documentation, which is our source, does not say why, but there are two good reasons. Comparing July with July removes most of the seasonal pattern. And if an estimate is too high by the same proportion in both years, the error cancels when we divide one by the other.
 #
-# Suppose a state's estimate is 110 now, with a variance of 9. A year ago it was 100, with a variance of 4. The covariance of the two is 3. Their ratio is $\hat\theta = 1.1$, which is growth of 10%.
+# Write $\hat Y_t$ for a state's estimate in month $t$, and $\hat Y_{t-12}$ for its estimate a year before. Suppose that these are 110 and 100. Their ratio is $\hat\theta = \hat Y_t / \hat Y_{t-12} = 1.1$, and the change is $\hat\theta - 1$, or 10%. How sure can we be of that?
 #
-# If this year's figure is 1% too high, so is the ratio. If last year's is 1% too high, the ratio is 1% too low. So the ratio's relative error is the difference of the two relative errors, and that gives its **Taylor variance**:
+# Think about what an error in each year does to the ratio. If this year's figure is 1% too high, the ratio is 1% too high. If last year's figure is 1% too high, the ratio is about 1% too low. So the ratio's relative error is close to this year's relative error minus last year's.
+#
+# The variance of a difference is the sum of the two variances, less twice the covariance. Applying that rule to the relative errors gives the **{term}`Taylor variance`** of the ratio, where $v$ stands for an estimated variance:
 #
 # $$
 # v(\hat\theta) = \hat\theta^2 \left[ \frac{v(\hat Y_t)}{\hat Y_t^2} + \frac{v(\hat Y_{t-12})}{\hat Y_{t-12}^2}
-# - 2 \, \frac{\operatorname{Cov}(\hat Y_t, \hat Y_{t-12})}{\hat Y_t \, \hat Y_{t-12}} \right] .
+# - 2 \, \frac{\operatorname{Cov}(\hat Y_t, \hat Y_{t-12})}{\hat Y_t \, \hat Y_{t-12}} \right] . \tag{13.1}
 # $$
+#
+# The bracket is the variance of the relative error, and the factor $\hat\theta^2$ puts it back on the scale of the ratio. Subtracting 1 does not alter a variance, so this is the variance of the change too.
+#
+# Here is equation (13.1) as a function. For our example, let this year's variance be 9, last year's 4, and the covariance 3.
+
 
 # %%
-variance = 1.1**2 * (9 / 110**2 + 4 / 100**2 - 2 * 3 / (110 * 100))
+def change_standard_error(now, variance_now, before, variance_before, covariance):
+    """The standard error of now / before - 1, by the Taylor variance."""
+    theta = now / before
+    this_year = variance_now / now**2
+    last_year = variance_before / before**2
+    shared = covariance / (now * before)
+    return theta * np.sqrt(this_year + last_year - 2 * shared)
 
-given = [pd.Series([value]) for value in (110, 9, 100, 4, 3)]
-assert np.isclose(year_change(*given)["variance"].item(), variance)
+
+example_error = change_standard_error(110, 9, 100, 4, covariance=3)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""The growth of 10% has a standard error of {100 * example_error:.1f} percentage points. Notice the minus sign before the
+covariance. The more alike the two years' errors are, the more of them cancels, and the more precise the change becomes.""")
 
 # %% [markdown]
-# The variance is 0.000724, so the growth of 10% has a standard error of 2.7 points.
-#
 # (lag-12)=
 # ## The covariance
 #
-# Chapter 12 gave us the two variances, but not the covariance. The source takes the two years' bottom-up errors to be independent, since each month has its own model. The top-down estimates are not independent, because they come from the same sample of firms. So only the top-down share of each composite counts:
+# Chapter 12 gave us each year's {term}`composite estimate <Composite estimate>` $\hat Y^C$ and its variance. The one thing that equation (13.1) still needs is the covariance between the years.
+#
+# Recall that a composite is a blend. It gives the weight $\phi$, the {term}`compositing factor <Compositing factor>`, to the {term}`bottom-up estimate <Bottom-up estimate>` $\hat Y^B$, and the weight $1 - \phi$ to the {term}`top-down estimate <Top-down estimate>` $\hat Y^T$. The blend is then multiplied by a benchmarking factor $f$, so that the states add up to the national total.
+#
+# Each month's bottom-up estimate has a model of its own, and the source takes the two years' bottom-up errors to be independent. We will test that assumption later. The top-down errors cannot be independent, because both years' national totals come from the same sample of firms. So the only covariance that the source counts is that of the two top-down parts:
 #
 # $$
 # \operatorname{Cov}(\hat Y^C_t, \hat Y^C_{t-12}) = f_t f_{t-12} \, (1 - \phi_t)(1 - \phi_{t-12})
-# \sqrt{v(\hat Y^T_t) \, v(\hat Y^T_{t-12})} \;\, \gamma_{12} .
+# \sqrt{v(\hat Y^T_t) \, v(\hat Y^T_{t-12})} \;\, \gamma_{12} . \tag{13.2}
 # $$
 #
-# Here $\phi$ is the compositing factor and $f$ is the benchmarking factor. The source leaves out $f$, and we put it in because the variances have it. The **lag-12 autocorrelation** $\gamma_{12}$ says how alike the survey's errors are a year apart. It is estimated for each subsector from the last 24 national totals:
+# Read this as the standard error of this year's top-down part, times that of last year's, times a correlation $\gamma_{12}$. The source leaves out the two factors $f$. We put them in because the variances have them.
+#
+# ### How alike are the survey's errors a year apart?
+#
+# The correlation $\gamma_{12}$ is called the **{term}`lag-12 autocorrelation <Lag-12 autocorrelation>`**. Each subsector has one, which all its states share. It is estimated from the subsector's national totals in the last 24 months, which we number from 1 to 24. Those months make twelve pairs that are a year apart, and the source divides the sum of the pairs' covariances by the sum of the months' variances:
 #
 # $$
-# \gamma_{12} = \frac{\sum_{t=1}^{12} \widehat{\operatorname{Cov}}(\hat Y_t, \hat Y_{t+12})}{\sum_{t=1}^{24} v(\hat Y_t)} .
+# \gamma_{12} = \frac{\sum_{t=1}^{12} \widehat{\operatorname{Cov}}(\hat Y_t, \hat Y_{t+12})}{\sum_{t=1}^{24} v(\hat Y_t)} . \tag{13.3}
 # $$
 #
-# A program that gives only variances can still give these covariances, because $\operatorname{Cov}(a, b) = \tfrac12 [v(a + b) - v(a) - v(b)]$. To see the formula at work, take ten firms from a hundred, and let each sell exactly the same in both years.
+# Survey software usually gives variances and not covariances, but that is enough. For any two totals $a$ and $b$, we know that $v(a + b) = v(a) + v(b) + 2 \operatorname{Cov}(a, b)$. So we can add up each firm's two months, find the variance of that total, and solve for the covariance.
+#
+# A good way to understand a formula is to try it where you know the answer. Take a sample of ten firms from a hundred, and let every firm sell exactly the same in the second year as in the first. The two years' errors are then identical, so we would expect a correlation of 1.
 
 # %%
-span = pd.period_range(end=month, periods=24)
-one_year = np.arange(120).reshape(10, 12) ** 2
-sales = pd.DataFrame(np.hstack([one_year, one_year]), columns=span)
+two_years = pd.period_range(end=month, periods=24)
+one_year = np.arange(120).reshape(10, 12) ** 2  # any sales will do
+repeated = pd.DataFrame(np.hstack([one_year, one_year]), columns=two_years)
 
 
-def v(values):
-    """The variance of a total from a simple random sample of 10 in 100."""
-    return 100**2 * (1 - 10 / 100) * values.var() / 10
+def variance_of_total(sales):
+    """The variance of a total from a simple random sample of 10 firms in 100."""
+    return 100**2 * (1 - 10 / 100) * sales.var() / 10
 
-
-covariances = []
-for t in span[:12]:
-    a, b = sales[t], sales[t + 12]
-    covariances.append((v(a + b) - v(a) - v(b)) / 2)
-by_hand = sum(covariances) / v(sales).sum()
-
-firms = pd.DataFrame({"weight": [10] * 10, "stratum": 1, "naics": "448"})
-design = {"weight": "weight", "stratum": "stratum"}
-packaged = lag12_correlation(firms, sales, **design, domain="naics")
-assert np.allclose([by_hand, packaged.item()], 0.5)
 
 # %% [markdown]
-# A perfect correlation has come out as one half. Count the terms, and you will find twelve above the line and 24 below. That is the textbook autocorrelation, which is meant for series much longer than the lag. It errs on the safe side, since a smaller covariance gives a wider interval.
+# The loop goes through the twelve pairs of months, and builds up the top and the bottom of equation (13.3). The last lines check the result against the package.
+
+# %%
+sum_of_covariances = 0
+sum_of_variances = 0
+for earlier in two_years[:12]:
+    first, second = repeated[earlier], repeated[earlier + 12]
+    separately = variance_of_total(first) + variance_of_total(second)
+    together = variance_of_total(first + second)
+    sum_of_covariances += (together - separately) / 2
+    sum_of_variances += separately
+gamma_by_hand = sum_of_covariances / sum_of_variances
+
+ten_firms = pd.DataFrame({"weight": [10] * 10, "stratum": 1, "subsector": "448"})
+packaged = lag12_correlation(
+    ten_firms, repeated, weight="weight", stratum="stratum", domain="subsector"
+)
+assert np.allclose([gamma_by_hand, packaged["448"]], 0.5)
+
+# %% [markdown]
+# A perfect correlation has come out as one half. To see why, count the terms in equation (13.3): there are twelve above the line and 24 below it. This is the textbook formula for an autocorrelation, which is meant for a series much longer than the lag. Here it can never exceed one half. We follow the source all the same, and the error is on the safe side, since a smaller covariance gives a wider interval.
 #
-# A real sample needs three more rules. The totals use only the firms that were active in all 24 months, and a nonrespondent adds nothing to them. The sampling fraction is the number of firms that reported every month, over the stratum's sum of weights. And any month before 2020 uses the mean $\gamma_{12}$ of January to March 2020, which is where the Bureau's own estimates of it begin. Our `office` follows all three.
+# A real sample is less tidy than our ten firms, so the source adds three rules.
+#
+# 1. The totals are over the subsector's firms that were active in all 24 months. Every other sampled firm stays in its stratum with sales of zero, and so does a firm in any month in which it did not reply.
+# 2. The variances are the usual stratified ones, except for the sampling fraction in the {term}`finite population correction <Finite population correction>`. It is the number of the stratum's firms that were active and replied in all 24 months, divided by the stratum's sum of weights.
+# 3. The Bureau's estimates of $\gamma_{12}$ begin in January 2020. Any earlier month uses the mean of the values for January, February and March 2020.
+#
+# Our office follows all three rules, and returns one correlation for each subsector.
 
 # %%
 gamma = office.correlation(month)
@@ -146,35 +191,101 @@ gamma = office.correlation(month)
 # %% [markdown]
 # ## The release
 #
-# We run chapter 12's estimator for both months, and compare them.
+# We now have every ingredient. We run chapter 12's estimator twice, for this month and for the same month a year before. Each result has a `table`, with a row for every subsector in every state. We will call such a row a *cell*.
 
 # %%
 now = office.estimate(month, latest, draws=draws)
 before = office.estimate(month - 12, latest, draws=draws)
-release = state_release(now, before, gamma)
 
 # %% [markdown]
-# The release has four levels: each subsector in each state, each subsector for the nation, each state's total, and the national total. A state's total adds up its subsectors' variances.
+# Before handing these to the package, let us work out one state ourselves. We take Ohio's eleven cells in each year, and find their covariances by equation (13.2).
+
+
+# %%
+def top_down_part(cells):
+    """The standard error of the top-down part of each composite."""
+    return cells["factor"] * (1 - cells["phi"]) * np.sqrt(cells["top_down_variance"])
+
+
+ohio_now = now.table.xs("OH", level="state")
+ohio_before = before.table.xs("OH", level="state")
+ohio = pd.DataFrame(
+    {
+        "now": ohio_now["estimate"],
+        "variance_now": ohio_now["variance"],
+        "before": ohio_before["estimate"],
+        "variance_before": ohio_before["variance"],
+        "covariance": top_down_part(ohio_now) * top_down_part(ohio_before) * gamma,
+    }
+)
+
+# %% [markdown]
+# Users also want the state's total. The subsectors are taken to be independent of each other, so each of these five columns simply adds up. With that extra row in place, equation (13.1) gives all the standard errors at once.
+
+# %%
+ohio.loc["TOTAL"] = ohio.sum()
+ohio_errors = change_standard_error(
+    ohio["now"],
+    ohio["variance_now"],
+    ohio["before"],
+    ohio["variance_before"],
+    ohio["covariance"],
+)
+
+# %% [markdown]
+# `state_release` does the same for every state, and for the nation. We check that it agrees with us about Ohio.
+
+# %%
+release = state_release(now, before, gamma)
+
+ohio_release = release.xs("OH", level="state")
+assert np.allclose(ohio_release["change_se"], ohio_errors)
+
+# %% [markdown]
+# Figure 13.1 shows what most users will look at first, which is the change in each state's total.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-printed = release["change"].where(release["suppressed"] == "")
-nation = printed["TOTAL", "USA"]
-fig, ax = plt.subplots(figsize=(6.2, 4.5))
-state_map(ax, printed["TOTAL"], centre=nation, pattern="{:+z.1f}")
+printed = release["change"].where(release["suppressed"] == "")["TOTAL"]
+fig, ax = plt.subplots(figsize=(6.6, 4.2))
+state_map(
+    ax, printed, centre=printed["USA"], pattern="{:+z.1f}", label="Change on the year"
+)
 page.figure(
     fig,
     f"Total retail sales in {month.strftime('%B %Y')}, as a percentage change on the year. Orange states are above the "
-    f"national {nation:+.1%}, and purple ones below.",
+    f"national {printed['USA']:+.1%}, and purple ones below.",
     alt="A map with a square for each state, shaded by its growth.",
+    number="13.1",
 )
 
 # %% [markdown]
 # (quality-measures)=
 # ### How good is each figure?
 #
-# Each figure comes with measures of its quality. The **margin of error** is 1.645 standard errors, and the 90% limits lie that far on either side. If they include zero, there is no evidence of change. That happens when the change's CV is above $1/1.645 = 0.608$.
+# A map like this invites people to rank the states, so each figure goes out with measures of its quality. The first is the **{term}`margin of error <Margin of error>`**. The Bureau works at 90% confidence, so its margin is 1.645 standard errors, and the interval reaches that far on either side of the estimate.
 #
-# Users also ask how much of a figure rests on sales that were really observed in the state. Only the bottom-up part has any. So a cell's **directly collected share** is $\phi_g D_g / \hat Y^B_g$, and that of a sum of cells is $\sum \phi_g D_g / \sum \hat Y^C_g$. The Bureau's data files give it as a grade. A is under 10%, B is under 25%, C is under 50%, and D is the rest, so D is the best.
+# If the interval for a change includes zero, there is no evidence that sales changed at all. The same test can be put in terms of the {term}`coefficient of variation <Coefficient of variation>`, or CV, which is the standard error over the size of the estimate. The interval includes zero whenever the change's CV is above $1/1.645 = 0.608$.
+#
+# Users also ask how much of a figure rests on sales that were really observed in the state. The top-down estimate has none. In the bottom-up estimate $\hat Y^B_g$ of state $g$, they are the {term}`directly collected <Directly collected>` sales $D_g$. That estimate has the weight $\phi_g$ in the composite, so a cell's **directly collected share** is
+#
+# $$
+# \phi_g \, \frac{D_g}{\hat Y^B_g} . \tag{13.4}
+# $$
+#
+# For a sum of cells, such as a state's total, the source uses $\sum \phi_g D_g / \sum \hat Y^C_g$. We can check both on Ohio, starting with equation (13.4) for clothing, whose code is 448.
+
+# %%
+weighted_direct = ohio_now["phi"] * ohio_now["direct"]
+clothing_share = weighted_direct["448"] / ohio_now.loc["448", "bottom_up"]
+total_share = weighted_direct.sum() / ohio_now["estimate"].sum()
+
+assert np.isclose(ohio_release.loc["448", "direct_share"], clothing_share)
+assert np.isclose(ohio_release.loc["TOTAL", "direct_share"], total_share)
+
+# %% [markdown]
+# The Bureau's data files give this share as a grade. A share under 10% gets an A, one under 25% a B, one under 50% a C, and any higher share a D. Take care with these, because D is the best.
+#
+# The release has four kinds of row, and Table 13.1 shows one of each. Compare each change with its margin, and you will see how little can be said about one state in one month.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 examples = {
@@ -185,53 +296,42 @@ examples = {
 }
 measures = {
     "change": "Change", "change_margin": "Margin", "cv": "CV of level",
-    "phi": "Phi", "direct_share": "Direct", "grade": "Grade",
+    "phi": "Compositing factor", "direct_share": "Direct share", "grade": "Grade",
 }  # fmt: skip
 shown = release.loc[list(examples), list(measures)].set_axis(list(examples.values()))
 page.table(
     shown.rename(columns=measures),
-    "One row from each level of the release.",
-    dict.fromkeys(measures.values(), "{:.1%}") | {"Phi": "{:.2f}"},
+    "Four rows of our release. The margin is that of the change, in percentage points. A sum of cells has no compositing factor.",
+    dict.fromkeys(measures.values(), "{:.1%}") | {"Compositing factor": "{:.2f}"},
+    number="13.1",
 )
 
 # %% [markdown]
-# We can rebuild the first row from the formulas above.
+# (national-error)=
+# ### The nation's standard error
+#
+# The source does not say which standard error the national rows get, and there are two reasonable choices. The states were scaled to add up to the survey's total, so the national figure *is* that total. Our release therefore gives it the survey's own CV in each year, with $\gamma_{12}$ as the correlation between the years.
+#
+# The other choice is to add up the states' variances and covariances, just as we added up Ohio's subsectors. Passing `national_variance="states"` to `state_release` does that. We can tell which one the Bureau prefers from its published standard errors. `evidence.stored` reads a small table of results that we worked out beforehand from its files.
 
 # %%
-new = now.table.loc["448", "OH"]
-old = before.table.loc["448", "OH"]
-
-
-def top_down_part(cell):
-    return cell["factor"] * (1 - cell["phi"]) * cell["top_down_variance"] ** 0.5
-
-
-covariance = top_down_part(new) * top_down_part(old) * gamma["448"]
-theta = new["estimate"] / old["estimate"]
-spread = new["variance"] + theta**2 * old["variance"] - 2 * theta * covariance
-
-ohio = release.loc["448", "OH"]
-assert np.isclose(ohio["change_se"], spread**0.5 / old["estimate"])
-assert np.isclose(ohio["direct_share"], new["phi"] * new["direct"] / new["bottom_up"])
-
-# %% [markdown]
-# (national-error)=
-# The source does not say which standard error the nation gets. Our release gives it the survey's own, because the states were scaled to the survey's total, and so the national figure *is* that total. The other choice is to add up the states' variances, and `national_variance="states"` does that.
+real_nation = evidence.stored("real national errors").loc["Census Bureau"]
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-real_nation = evidence.stored("real national errors").iloc[0]
-page.say(f"""The Bureau appears to make the second choice. In its file for July 2019, the median subsector's national standard error is
-{real_nation["Over the sum of states"]:.2f} times the square root of the states' summed variances.""")
+page.say(f"""In the Bureau's file for July 2019, the median subsector's national standard error is {real_nation["Over the sum of states"]:.2f} times
+the one that comes from adding up the states' variances. So it appears to make the second choice.""")
 
 # %% [markdown]
 # (suppression)=
 # ### What not to print
 #
-# Some cells are too weak to print. The source mentions **suppression** but gives no rule, so this one is ours. We withhold a cell if, in either month, it has no sales, fewer than three firms, or a level whose CV is above 30%. A real office would add its rules on confidentiality.
+# Some cells are so weak that printing them would mislead. Withholding such a figure is called **{term}`suppression <Suppression>`**. The source mentions it but gives no rule, so the following one is ours. We withhold a cell if, in either year, it has no sales, has fewer than three firms on the frame, or has a level whose CV is above 30%. A real office would add its own rules on confidentiality.
 #
-# `release_files` writes the changes, their standard errors and the grades in the layout of the Bureau's three files, with an S for each suppressed figure. Set `folder` at the top to save them.
+# The last step is to write the files. `release_files` lays out the changes, their standard errors and the grades as the Bureau's three files do, with an S in place of each suppressed figure. To save them, set `folder` at the top of the notebook.
 
 # %%
+withheld = release["suppressed"] != ""  # the column gives the reason, if any
+
 files = release_files({month: release})
 if folder:
     Path(folder).mkdir(parents=True, exist_ok=True)
@@ -240,7 +340,7 @@ if folder:
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(
-    f"""This release withholds {(release["suppressed"] != "").sum()} of its {len(release)} figures. The file of changes begins like this."""
+    f"""This release withholds {withheld.sum()} of its {len(release)} figures. The file of changes begins like this."""
 )
 page.listing("\n".join(files["state_retail_yy.csv"].splitlines()[:4]), "text")
 
@@ -248,215 +348,297 @@ page.listing("\n".join(files["state_retail_yy.csv"].splitlines()[:4]), "text")
 # (state-verdict)=
 # ## The verdict
 #
-# The source says that the bias of these estimates cannot be measured, since nobody knows the true sales by state. In our economy we do know them. So we can draw the survey again and again, rerun everything for both months, and compare with the truth.
+# The source says that the bias of these estimates cannot be measured, since nobody knows the true sales by state. In our economy we do know them. So we can draw the survey again and again, rerun everything for both years, and compare the results with the truth.
 #
-# There is a choice to make first. {ref}`Chapter 12 <two-readings>` found two ways to read the source on the stores of a chain that reports one figure for several states. They can be *drawn* from the model, or their pro-rated sales can be kept as *exact*. We will score both, with the top-down estimate beside them. To keep the page quick, we use four subsectors and fewer imputations.
+# We begin with that truth. A cell that sold nothing in one of the years has no relative error or no change, so we leave it out.
 
 # %%
 truth = pd.DataFrame(
-    {"true": studied.truth(month), "before": studied.truth(month - 12)}
+    {"true_now": studied.truth(month), "true_before": studied.truth(month - 12)}
 )
-truth = truth[(truth["true"] > 0) & (truth["before"] > 0)]
-truth["true_change"] = truth["true"] / truth["before"] - 1
-quick = {"draws": 250, "iterations": 400}
-
-
-def one_sample(number):
-    desk = studied.another_sample(number)  # fresh firms, and fresh nonresponse
-    tables = {
-        "Top-down": desk.top_down(month, latest),
-        "Composite, exact": desk.composite(month, latest, prorated="exact", **quick),
-        "Composite, drawn": desk.composite(month, latest, prorated="drawn", **quick),
-        "Recommended": desk.recommended(month, latest, draws=200),  # for later
-    }
-    return pd.concat(tables, names=["method"])
-
-
-results = run_tasks(one_sample, range(samples), label="Samples")
-runs = pd.concat(results, keys=range(samples), names=["sample"])
-runs = runs.join(truth, on=["subsector", "state"], how="inner")
+truth = truth[(truth["true_now"] > 0) & (truth["true_before"] > 0)]
+truth["true_change"] = truth["true_now"] / truth["true_before"] - 1
 
 # %% [markdown]
-# `desk.composite` does what we did above: it estimates both months, and passes them to `state_release`. Each row of `runs` is now one subsector in one state, by one method, in one sample. We ask two things of it. How far is it from the truth? And does its 90% interval reach that far?
+# Next we must decide exactly which method to test. A chain with stores in several states reports one figure for all of them, and {term}`pro-rating <Pro-rating>` shares that figure among its stores by payroll. {ref}`Chapter 12 <two-readings>` found that the source can be read in two ways on what happens next. On one reading, the pro-rated sales are kept as if they were *exact*. On the other, they only help to fit the model, and those stores' sales are then *drawn* from the model like any other missing value.
+#
+# We cannot tell which the Bureau does, so we will score both, with the top-down estimate beside them. The function below deals with one fresh sample. In it, `composite` takes the steps that we took above: it estimates both years and calls `state_release`. The `top_down` method uses the same formulas with $\phi = 0$. To save a second pass, we also run the estimator that we will meet at the end of the chapter.
+
 
 # %%
-runs["level_error"] = runs["estimate"] / runs["true"] - 1
-runs["change_error"] = runs["change"] - runs["true_change"]
-level_margin = 1.645 * runs["se"] / runs["true"]
+def one_sample(number):
+    """Draw a fresh sample, estimate every cell by each method, and add the truth."""
+    fresh = studied.another_sample(number)  # new firms, and new nonresponse
+    tables = {"Top-down": fresh.top_down(month, latest)}
+    for reading in ["exact", "drawn"]:
+        # Fewer draws and shorter chains than a release would have, to save time.
+        tables[f"Composite, {reading}"] = fresh.composite(
+            month, latest, prorated=reading, draws=250, iterations=400
+        )
+    tables["Recommended"] = fresh.recommended(month, latest, draws=200)
+    estimates = pd.concat(tables, names=["method"])
+    return estimates.join(truth, on=["subsector", "state"], how="inner")
+
+
+# %% [markdown]
+# `run_tasks` calls the function once for each sample, using all the computer's cores. We stack the results, so that each row of `runs` is one cell, estimated by one method from one sample.
+
+# %%
+results = run_tasks(one_sample, range(samples), label="Samples")
+runs = pd.concat(results, keys=range(samples), names=["sample"])
+
+# %% [markdown]
+# We ask two things of each row, both for its level and for its change. How far is the estimate from the truth? And does its 90% interval reach that far? We measure the error of a level as a share of the true sales, so that large and small cells can be compared.
+
+# %%
+level_error = runs["estimate"] / runs["true_now"] - 1
+level_margin = 1.645 * runs["se"] / runs["true_now"]
+change_error = runs["change"] - runs["true_change"]
 change_margin = 1.645 * runs["change_se"]
 
-sizes = pd.DataFrame(
-    {
-        "Error of level": runs["level_error"].abs(),
-        "Error of change": runs["change_error"].abs(),
-    }
-)
-hits = pd.DataFrame(
-    {
-        "Levels covered": runs["level_error"].abs() <= level_margin,
-        "Changes covered": runs["change_error"].abs() <= change_margin,
-    }
-)
-# Medians, because a few tiny cells would rule a mean.
-scores = sizes.groupby("method").median().join(hits.groupby("method").mean())
-by_sample = hits.groupby(["method", "sample"]).mean()
-noise = by_sample.groupby("method").sem()
+runs["Error of level"] = level_error.abs()
+runs["Error of change"] = change_error.abs()
+runs["Levels covered"] = level_error.abs() <= level_margin
+runs["Changes covered"] = change_error.abs() <= change_margin
+
+# %% [markdown]
+# Now we summarise each method. For the errors we take the median, because a few tiny cells have huge relative errors and would dominate a mean. The share of intervals that hold the truth is the {term}`coverage <Coverage>`. Cells from the same sample are not independent, so we judge the simulation's own error by how much the coverage varies from one sample to the next.
+
+# %%
+errors = runs[["Error of level", "Error of change"]]
+covered = runs[["Levels covered", "Changes covered"]]
+
+median_errors = errors.groupby("method").median()
+coverage = covered.groupby("method").mean()
+scores = median_errors.join(coverage)
+
+coverage_by_sample = covered.groupby(["method", "sample"]).mean()
+simulation_error = coverage_by_sample.groupby("method").sem()
+
+# %% [markdown]
+# Table 13.2 has the result. Look first at the last column, since the change is what gets published, and compare the two readings with the 90% that they promise.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-BUREAU = ["Top-down", "Composite, exact", "Composite, drawn"]
-METHODS = [*BUREAU, "Recommended"]
-
-
-def show_scores(table, caption):
-    formats = dict.fromkeys(sizes.columns, "{:.1%}") | dict.fromkeys(
-        hits.columns, "{:.0%}"
-    )
-    names = [None] * table.index.nlevels
-    page.table(table[list(formats)].rename_axis(names), caption, formats)
-
-
-show_scores(
-    scores.loc[BUREAU],
+READINGS = ["Top-down", "Composite, exact", "Composite, drawn"]
+SCORES = dict.fromkeys(errors, "{:.1%}") | dict.fromkeys(covered, "{:.0%}")
+page.table(
+    scores.loc[READINGS].rename_axis(None),
     f"Median errors, ignoring sign, and the coverage of 90% intervals in {samples} samples. The error of a change is in "
-    f"percentage points. A coverage has a simulation standard error of at most {noise.max(axis=None):.1%}.",
+    f"percentage points. A coverage has a simulation standard error of at most {simulation_error.max(axis=None):.1%}.",
+    SCORES,
+    number="13.2",
 )
 
+# %% [markdown]
+# An average over all the states could hide a failure among the small ones. So we also group the states by their sales, and Figure 13.2 shows the coverage in each group.
+
+# %%
+state_size = office.state_sizes().reindex(covered.index, level="state")
+coverage_by_size = covered.groupby(["method", state_size]).mean()
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-state_size = office.state_sizes().reindex(hits.index, level="state")
-covered = hits.groupby(["method", state_size]).mean()
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(6.6, 3.4))
-for ax, name in zip(axes, hits.columns, strict=True):
-    for method, offset, colour, ink in [
-        ("Composite, exact", -0.2, page.ORANGE, page.INK),
-        ("Composite, drawn", 0.2, page.BLUE, "white"),
+for ax, title in zip(axes, covered, strict=True):
+    for label, offset, colour in [
+        ("Composite, exact", -0.2, page.ORANGE),
+        ("Composite, drawn", 0.2, page.SKY),
     ]:
-        heights = covered.loc[method, name]
-        bars = ax.bar(
-            np.arange(3) + offset, heights, 0.38, color=colour, label=method
-        )
-        ax.bar_label(bars, fmt="{:.0%}", label_type="center", fontsize=9, color=ink)
+        heights = coverage_by_size.loc[label, title]
+        bars = ax.bar(np.arange(3) + offset, heights, 0.38, color=colour, label=label)
+        ax.bar_label(bars, fmt="{:.0%}", label_type="center", fontsize=9)
     ax.axhline(0.9, color=page.INK, linewidth=1)
     ax.set_xticks(range(3), [size.replace(" ", "\n") for size in SIZES])
-    ax.set(title=name, ylim=(0, 1), xlabel="States")
+    ax.set(title=title, ylim=(0, 1), xlabel="States")
 axes[0].set_ylabel("Coverage of the 90% interval")
 axes[0].yaxis.set_major_formatter(page.percent)
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 page.figure(
     fig,
-    "One method, read in two ways. The reading decides whether the interval for a change comes near the line at 90%.",
+    "One method, read in two ways. The reading decides how near the intervals come to the line at 90%.",
     alt="Pairs of bars for three sizes of state. The drawn reading's bars are the taller, and for changes they are near the line.",
+    number="13.2",
 )
 
 # %% [markdown]
-# The reading matters a great deal. Kept as exact, the pro-rated stores add nothing to the variance, though we never saw what any of them sold. The intervals are then far too narrow. Drawn from the model, those stores bring their uncertainty with them, and the interval for a change does about what it promises.
+# The two readings give estimates of much the same accuracy, but very different intervals. The reason is that a variance counts only the errors that it has been told about. When the pro-rated sales are kept as exact, they add nothing to the variance, although we never saw what any one of those stores sold. The intervals are then far too narrow. When the stores are drawn from the model, they bring their uncertainty with them, and in an ordinary month the interval for a change does about what it promises.
 #
-# Had we tried only the exact reading, we would have reported that the Bureau's intervals fail. That would have been a finding about our own guess. When a published method seems to fail, suspect your reading of it first.
+# There is a lesson here that goes beyond this method. Had we tried only the exact reading, we would have reported that the Bureau's intervals fail, and that would really have been a finding about our own guess. When a published method seems to fail, suspect your reading of it first.
 #
 # ### Why changes fare better than levels
 #
-# Under either reading, the interval for a level covers far too seldom. Chapter 12 showed the reason: the ratio adjustment puts the independent shops in the wrong states, and no variance counts that. But it should misplace them in the same way each year. We can check.
+# Under either reading, the interval for a level covers far too seldom. Chapter 12 showed why. The {term}`ratio adjustment <Ratio adjustment>` puts the unseen independent shops wherever the chains' stores are, which is often the wrong state, and no variance counts that mistake.
+#
+# But shops seldom move, so the adjustment should make much the same mistake every year. If so, a cell that is too high this year was also too high last year. To check, we recover last year's estimate from this year's and the change, and correlate the two years' errors.
 
 # %%
 drawn = runs.xs("Composite, drawn", level="method")
 estimate_before = drawn["estimate"] / (1 + drawn["change"])
-error_before = estimate_before / drawn["before"] - 1
-persistence = drawn["level_error"].corr(error_before)
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""A cell's errors a year apart have a correlation of {persistence:.2f}, where the source assumes none for the bottom-up part. So two
-simplifications work against each other. The variance of a level leaves out a large error, and the variance of a change ignores that most of this
-error cancels. The Bureau publishes only changes, and this is a good reason not to work out levels from them.""")
+error_now = drawn["estimate"] / drawn["true_now"] - 1
+error_before = estimate_before / drawn["true_before"] - 1
+persistence = error_now.corr(error_before)
 
 # %% [markdown]
-# (state-realism)=
-# ## Does this carry over?
-#
-# So far we have a few samples of a small economy that we built ourselves. Before saying anything about a real agency, we should try a larger study, compare our release with the real one, and find a real truth.
-#
-# Those studies need files and time that this page does not have. Their results are stored, and do not follow your settings. [The evidence page](../evidence.ipynb) says how they were made.
-#
-# ### At full size
+# In Figure 13.3, a cell whose error was the same in both years would lie on the diagonal. Its change would then be exactly right, however wrong its level.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-full_size = evidence.stored("full size")
-show_scores(
-    full_size.loc[BUREAU],
-    f"The same study for July 2019 at the size of the US, with all eleven subsectors and {full_size['Samples'].min():.0f} samples.",
+fig, ax = plt.subplots(figsize=(4.6, 4))
+ax.plot(error_before, error_now, "o", markersize=3, alpha=0.4)
+ax.axline((0, 0), slope=1, color=page.INK, linewidth=1)
+ax.set(xlabel="Error of the level a year before", xlim=(-0.5, 0.5))
+ax.set(ylabel="Error of the level this year", ylim=(-0.5, 0.5), aspect="equal")
+ax.xaxis.set_major_formatter(page.percent)
+ax.yaxis.set_major_formatter(page.percent)
+page.figure(
+    fig,
+    f"A cell's errors a year apart have a correlation of {persistence:.2f}. Each dot is a cell in one sample, under the "
+    "drawn reading. Errors beyond 50% are counted but not shown.",
+    alt="A long cloud of dots that follows the diagonal.",
+    number="13.3",
 )
 
 # %% [markdown]
-# The larger study agrees about the two readings. It also shows what the composite is for. Its changes are a little closer to the truth than the top-down ones, and its levels are about as far off.
+# So most of a level's error lasts from year to year, although the source assumes that the bottom-up part of it starts afresh. That leaves the variance of a change with two simplifications. First, it is built from two variances that leave out a large error, and this narrows the interval. Second, it ignores most of the covariance between the years, and this widens the interval.
 #
-# The top-down intervals are not right either. At this size they are too narrow for a level, and too wide for a change.
+# The two work against each other in a change, whereas a level suffers the first with nothing to offset it. This is a good reason to publish only changes, and a good reason for users not to work out levels from them.
+#
+# ### Are the two estimators independent?
+#
+# The source makes one more assumption, which is that the top-down and bottom-up errors of the same month are independent. It calls this conservative, meaning that it would overstate the composite's variance. That would be so if the two errors tended to have opposite signs, and partly cancelled in the blend.
+#
+# We can look at this in the release that we made earlier. One tiny cell with an enormous error can swamp an ordinary correlation, so we also correlate the ranks of the errors.
+
+# %%
+true_sales = office.truth(month)
+true_sales = true_sales[true_sales > 0]
+cells = now.table.loc[true_sales.index]
+
+top_down_error = cells["top_down"] / true_sales - 1
+bottom_up_error = cells["bottom_up"] / true_sales - 1
+ordinary_correlation = top_down_error.corr(bottom_up_error)
+rank_correlation = top_down_error.corr(bottom_up_error, method="spearman")
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""Across the cells, the ordinary correlation is {ordinary_correlation:.2f} and the rank correlation is {rank_correlation:.2f}. The first can
+swing widely from one economy to another, so go by the second. In a typical cell the two errors lean the same way, as we might expect of estimators that
+rest on the same payrolls and the same national total. On our economy, then, the assumption is not a conservative one.""")
+
+# %% [markdown]
+# This is a good place to take a break.
+#
+# (state-realism)=
+# ## Does this carry over?
+#
+# So far we have a few samples of a small economy that we built ourselves. That is not enough to say anything about a real agency. In this section we make three further checks: we repeat the study at full size, we compare our release with the real one, and we try the method on real data whose truth is known.
+#
+# These studies need more time than a notebook can take, and files that do not come with the book. So we ran them beforehand, scored them as above, and stored the results. They do not follow your settings. [The evidence page](../evidence.ipynb) says how they were made.
+
+# %%
+full_size = evidence.stored("full size")
+real_quality = evidence.stored("real quality")
+our_quality = evidence.stored("our quality")
+all_counties = evidence.stored("counties")
+large_counties = evidence.stored("large counties")
+shutdown = evidence.stored("economy 2020-05")
+
+# %% [markdown]
+# ### At full size
+#
+# Table 13.3 repeats Table 13.2 on an economy with about as many stores as the United States.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    full_size.loc[READINGS, list(SCORES)],
+    f"The same study for July 2019 at the size of the US, with all eleven subsectors and {full_size['Samples'].min():.0f} samples.",
+    SCORES,
+    number="13.3",
+)
+
+# %% [markdown]
+# The larger study agrees about the two readings. It also shows what the composite gains over the much simpler top-down estimate. Its changes are a little closer to the truth, while its levels are about as far off.
+#
+# Notice that the top-down intervals are not right either. At this size they are too narrow for a level and too wide for a change. The explanation is the one that we have just met. A state whose sales are out of line with its payroll stays out of line, so the error spoils the level and cancels in the change.
 #
 # ### Beside the real release
 #
-# We cannot know the Bureau's errors, but it does publish its standard errors and its grades. If we have read the method rightly, and our economy is like the real one, then ours should look like theirs.
+# We cannot know the Bureau's errors, but it does publish its standard errors and its grades. If we have read the method rightly, and if our economy is like the real one, then ours should look like theirs. Figure 13.4 compares the standard errors.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-quality = pd.concat([evidence.stored("real quality"), evidence.stored("our quality")])
+quality = pd.concat([real_quality, our_quality])
 fig, ax = plt.subplots()
-for name, label, colour, style in [
+for row, label, colour, style in [
     ("Census Bureau", "The Census Bureau's", page.INK, "o-"),
     ("Composite, drawn", "Ours, drawn", page.BLUE, "s--"),
     ("Composite, exact", "Ours, exact", page.ORANGE, "^--"),
 ]:
-    ax.plot(SIZES, 100 * quality.loc[name, SIZES], style, color=colour, label=label)
-ax.set(
-    xlabel="States",
-    ylabel="Median standard error\nof a change, in points",
-    ylim=(0, None),
-)
+    heights = 100 * quality.loc[row, SIZES]
+    ax.plot(SIZES, heights, style, color=colour, label=label)
+    for size, height in heights.items():
+        ax.text(size, height + 0.25, f"{height:.1f}", ha="center", size=9)
+ax.set(xlabel="States", ylim=(0, 7.2))
+ax.set_ylabel("Median standard error\nof a change, in points")
 fig.legend(loc="outside upper center", ncols=3)
 page.figure(
     fig,
-    "Subsectors within states in July 2019. Drawing the pro-rated stores brings our standard errors nearer to the real ones, "
-    "which is why it is the default.",
+    "Standard errors of the cells in July 2019, with ours at full size. Drawing the pro-rated stores brings ours nearer to the real ones.",
     alt="Three lines rise from large states to small ones. The Bureau's is the highest, and the exact reading's is the lowest.",
-)
-page.table(
-    quality[["A", "B", "C", "D", "D in 452"]],
-    "The share of cells with each grade. The last column is for general merchandise alone. Every row but the first is ours, at full size.",
-    "{:.0%}",
+    number="13.4",
 )
 
 # %% [markdown]
-# Our standard errors rise from large states to small ones as the real ones do. But even when drawn, they are only a little over half as large. So either real stores are harder to predict than ours, or the Bureau counts something that we do not. Either way, our coverage is no estimate of theirs.
+# Our standard errors rise from large states to small ones, as the real ones do. The drawn reading is the nearer of the two, which is why the package uses it unless told otherwise. But even its standard errors are only a little over half as large as the Bureau's. Either real stores are harder to predict than ours, or the Bureau counts some error that we do not. In both cases, the coverage that we measured is not an estimate of theirs.
 #
-# The grades are alike at the two ends, and differ in between. Our feeds are concentrated: they cover so much of general merchandise that nearly every state gets a D there, and few cells anywhere get a C. The real release has far fewer Ds in that subsector, and more Cs overall.
-#
-# Does the verdict depend on feeds that we made up? The sternest check is to take them all away.
+# Table 13.4 compares the grades, which tell us whether our made-up {term}`feeds <Feed>` are like the real ones. Remember that D is the grade with the most directly collected sales.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-show_scores(
-    full_size.loc[["Top-down", "Composite, drawn", "Composite, drawn, no feeds"]],
-    "The full-size study with our feeds, and with none.",
+grades = quality[["A", "B", "C", "D", "D in 452"]]
+page.table(
+    grades.rename(columns={"D in 452": "D in general merchandise"}),
+    "The share of cells with each grade. The first row is the real release. Every other row is ours, at full size.",
+    "{:.0%}",
+    number="13.4",
 )
 
 # %% [markdown]
-# The coverage hardly moves, so what we said about the intervals does not rest on the feeds. The composite's lead over the top-down estimate does. Without feeds it is gone.
+# With feeds, we have about as many As and Ds as the Bureau, but hardly any Cs. That is because our feeds are more concentrated than the real ones. They cover so much of general merchandise that nearly every state gets a D there, and they cover much less of everything else. The real release has far fewer Ds in that subsector, and more Cs overall.
+#
+# Since our feeds are not quite realistic, we should ask whether the verdict depends on them. The sternest check is to take them all away, which the last row of Table 13.5 does.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+compared = ["Top-down", "Composite, drawn", "Composite, drawn, no feeds"]
+page.table(
+    full_size.loc[compared, list(SCORES)],
+    "The full-size study with our feeds, and with none.",
+    SCORES,
+    number="13.5",
+)
+
+# %% [markdown]
+# The coverage hardly moves, so what we said about the intervals does not rest on the feeds. The composite's accuracy does rest on them. Without feeds, it loses its lead over the top-down estimate for changes, and falls behind for levels.
 #
 # (texas-counties)=
 # ### Against a real truth
 #
-# Texas taxes the mixed drinks that its bars and restaurants sell, and publishes every outlet's monthly receipts. That is a real population with a known truth by county. We let an earlier year's receipts stand in for payroll, and grouped outlets into firms by their trade names. Then we drew samples of about 1,000 firms, and estimated the counties from those alone.
+# Texas taxes the mixed drinks that its bars and restaurants sell, and it publishes every outlet's monthly receipts. That gives us a real population in which the true total of every county is known.
+#
+# To make it look like a survey problem, we let an earlier year's receipts stand in for payroll, and grouped the outlets into firms by their trade names. Then we drew samples of about 1,000 firms, and estimated the counties from each sample alone. Many counties have only a handful of outlets, so Table 13.6 also shows the larger ones by themselves.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-texas = pd.concat(
-    {
-        "All counties": evidence.stored("counties"),
-        "50 or more outlets": evidence.stored("large counties"),
-    }
-)
-show_scores(
-    texas.loc[:, BUREAU, :].reindex(texas.index.unique(0), level=0),
-    f"Texas counties in three months of 2016, from {texas['Samples'].min():.0f} samples. There are no feeds.",
+texas = {
+    "All counties": all_counties.loc[READINGS, list(SCORES)],
+    "50 or more outlets": large_counties.loc[READINGS, list(SCORES)],
+}
+page.table(
+    pd.concat(texas),
+    f"Texas counties in three months of 2016, from {all_counties['Samples'].min():.0f} samples. There are no feeds.",
+    SCORES,
+    number="13.6",
 )
 
 # %% [markdown]
-# The real data tell the same story about the intervals. Drawn, the composite's interval for a change covers well, and its interval for a level does not.
+# The real data tell the same story about the intervals. Under the drawn reading, the composite's interval for a change covers well, and its interval for a level does not.
 #
-# They add something too. With no feeds, the composite's levels are worse than the top-down ones, and its changes are no better. Most of these outlets are independents, so this is the case that the source itself warns of. It is no test of the Bureau's figures, which do have feeds. But it is a warning to any office that would copy the method without them.
+# They also sharpen the warning about feeds. Here the composite's levels are clearly worse than the top-down ones, and its changes are no better. Most of these outlets are independents and none is in a feed, so this is the very case in which the source expects the bottom-up estimator to be poor. It is no test of the Bureau's figures, which do have feeds. But it matters to any office that is thinking of copying the method without them.
 #
 # (recommended-estimator)=
 # ## A better estimator
@@ -466,11 +648,13 @@ show_scores(
 # What follows is this book's own proposal. It is no part of the Census Bureau's method, and no office has adopted it.
 # :::
 #
-# The bottom-up estimator has one clear fault. It puts the unseen independent shops wherever the chains are, although the frame gives every one of them an address and a payroll. The top-down estimator uses those payrolls, but throws away the sales that we did see. We can keep the good half of each.
+# Each of the two estimators wastes something that we know. The bottom-up estimator puts the unseen independent shops wherever the chains are, although the frame gives every one of them an address and a payroll. The top-down estimator uses those payrolls, but it takes no notice of where the sales that we did see were made.
+#
+# We can keep the good half of each. We leave the known sales where they were made, and we share out only the rest of the national total by payroll.
 #
 # ### Six stores by hand
 #
-# Firm A is a chain, and was taken with certainty. Firms B and C were sampled from the four independents, so each has a weight of 2. D and E were not sampled.
+# Here is a country with two areas and six stores. Firm A is a chain with a store in each area, and was taken with certainty. The other four firms are independent shops. B and C were sampled from those four, so each has a weight of 2, while D and E were not sampled.
 
 # %%
 stores = pd.DataFrame(
@@ -483,7 +667,7 @@ stores = pd.DataFrame(
 sample = pd.DataFrame(
     {
         "sales": [220, 50, 60],
-        "previous": [200, 50, 50],
+        "previous": [200, 50, 50],  # a year before
         "weight": [1, 2, 2],
         "stratum": ["chains", "others", "others"],
     },
@@ -491,166 +675,211 @@ sample = pd.DataFrame(
 )
 
 # %% [markdown]
-# The survey's total is $220 + 2 \times (50 + 60) = 440$. Start with what we know. Firm A's 220 splits evenly by payroll, so the North has $110 + 50 = 160$ and the South has $110 + 60 = 170$.
+# The survey's national total is $220 + 2 \times (50 + 60) = 440$, and our task is to divide it between the North and the South.
 #
-# That leaves a **remainder** of 110, which D and E must have sold between them. D has a quarter of their payroll, so the North gets 27.5 more and the South gets 82.5.
+# Start with what we know. Firm A's two stores have the same payroll, so we give each of them half of its 220. Adding shop B, the North has known sales of $110 + 50 = 160$. Adding shop C, the South has $110 + 60 = 170$. We use no weights here, because each firm now stands only for itself.
 #
-# In general, write $K_g$ for the known sales of area $g$, which include any feeds. Write $m_k$ for what we expect of an unseen store $k$, which for now is just its payroll. With $\hat Y$ for the national total, the **recommended estimate** is
+# That accounts for 330 of the 440. The other 110 is the **{term}`remainder <Remainder>`**, which the unseen shops D and E must have sold between them. D has a quarter of their joint payroll, so the North gets 27.5 of the remainder and the South gets 82.5. The estimates are 187.5 and 252.5.
+#
+# To write this in general, let $\hat Y$ be a subsector's national total. Let $K_g$ be the known sales of area $g$, which include any feeds. And let $m_k$ be what we expect an unseen store $k$ to sell, which for now is just its payroll. Then the **recommended estimate** is
 #
 # $$
-# \hat Y^R_g = K_g + \Big(\hat Y - \sum_h K_h\Big) \, \frac{\sum_{k \in g} m_k}{\sum_k m_k} .
+# \hat Y^R_g = K_g + \Big(\hat Y - \sum_h K_h\Big) \, \frac{\sum_{k \in g} m_k}{\sum_k m_k} . \tag{13.5}
 # $$
+#
+# The bracket is the remainder, in which $h$ runs over all the areas. The fraction is area $g$'s share of it. Both of its sums are over unseen stores only, which are those in no feed whose firm was not sampled or did not reply.
+#
+# The function below is equation (13.5), for a subsector without feeds. Its argument `expected` holds $m_k$ for every store, and `reported` holds the sales of the firms that replied.
 
 
 # %%
 def share_out(stores, expected, reported, total):
     """Split each report among its firm's stores, and the remainder among the others."""
-    within_firm = expected / expected.groupby(stores["firm"]).transform("sum")
-    known = stores["firm"].map(reported) * within_firm  # blank for an unseen store
+    firm_expected = expected.groupby(stores["firm"]).transform("sum")
+    firm_sales = stores["firm"].map(reported)  # blank for an unseen store
+    known = firm_sales * expected / firm_expected
+
     remainder = total - known.sum()
     unseen = expected[known.isna()]
-    sales = known.fillna(remainder * unseen / unseen.sum())
+    shared = remainder * unseen / unseen.sum()
+
+    sales = known.fillna(shared)
     return sales.groupby(stores["area"]).sum()
 
 
-by_hand = share_out(stores, stores["payroll"], sample["sales"], total=440)
+# %% [markdown]
+# It gives the answer that we found by hand. So does the package's `estimate_areas`, once we switch off a refinement that we have yet to meet.
 
-months = {"current": "sales", "previous": "previous"}
-packaged = estimate_areas(stores, sample, **months, **design, area_effects=False)
-assert np.allclose([by_hand, packaged["estimate"]], [187.5, 252.5])
+# %%
+by_hand = share_out(stores, stores["payroll"], sample["sales"], total=440)
+assert np.allclose(by_hand, [187.5, 252.5])
+
+packaged = estimate_areas(
+    stores,
+    sample,
+    current="sales",
+    previous="previous",
+    weight="weight",
+    stratum="stratum",
+    area_effects=False,
+)
+assert np.allclose(packaged["estimate"], by_hand)
 
 # %% [markdown]
-# Do the same for the year before, and divide, to get the change.
+# To get a change, we do the same for the year before, with the same frame, and divide one estimate by the other.
 #
 # ### How wrong might it be?
 #
-# The estimate is wrong because stores do not sell in proportion to their payroll. The sample shows us by how much, since we know both numbers for its independent shops. Call a shop's sales, over what its payroll suggested, its **luck**.
+# The estimate is wrong mainly because stores do not sell in exact proportion to their payroll. The sample can show us by how much, since we know both the sales and the payroll of each independent shop that replied. We will call a shop's sales, divided by what its payroll suggested, its **luck**. A shop with a luck of 1.2 sold 20% more than we would have guessed.
 #
-# So we can make up a truth. Give every store the luck of a sampled shop, chosen at random, and share out the same reports and the same total again. That truth agrees with everything we know. Make many of them, and see how far our estimate is from each. Here it is for gasoline stations, which have no feeds.
+# Let us try this on gasoline stations, which have no feeds. First we make the estimate, from the stations that have a payroll.
 
 # %%
 gasoline = office.only(["447"])
 stations = gasoline.frame(month, latest).rename(columns={"state": "area"})
 stations = stations.dropna(subset="payroll")
 reported = gasoline.reported(month)
-total = gasoline.published(month, latest).item()
-estimate = share_out(stations, stations["payroll"], reported, total)
+national_total = gasoline.published(month, latest)["447"]
 
-shops = stations[~stations["firm"].duplicated(keep=False)]
-per_dollar = (shops["firm"].map(reported) / shops["payroll"]).dropna()
-luck = per_dollar / per_dollar.mean()
-luck = luck.clip(lower=1e-9)  # never zero, so every report can be split
+estimate = share_out(stations, stations["payroll"], reported, national_total)
+
+# %% [markdown]
+# Then we measure the luck of the independent stations that replied. Chains are no use for this, because we do not know what each of their stores sold.
+
+# %%
+in_a_chain = stations["firm"].duplicated(keep=False)
+independents = stations[~in_a_chain]
+their_sales = independents["firm"].map(reported)
+sales_per_payroll = (their_sales / independents["payroll"]).dropna()
+
+luck = sales_per_payroll / sales_per_payroll.mean()
+luck = luck.clip(lower=1e-9)  # never zero, so that every report can be split
+
+# %% [markdown]
+# Now we can make up a truth. We give every station the luck of a sampled one, chosen at random, and share out the same reports and the same national total again. The result agrees with everything that we know, so for all we can tell it might be the real truth.
+#
+# We make 200 of these, and record how far our estimate is from each. A state's margin of error is the distance that covers 90% of its misses.
 
 # %%
 rng = np.random.default_rng(seed)
 misses = []
 for _ in range(200):
-    lucky = stations["payroll"] * rng.choice(luck, len(stations))
-    made_up_truth = share_out(stations, lucky, reported, total)
+    borrowed_luck = rng.choice(luck, len(stations))
+    lucky_payroll = stations["payroll"] * borrowed_luck
+    made_up_truth = share_out(stations, lucky_payroll, reported, national_total)
     misses.append(estimate - made_up_truth)
 
 margin = pd.DataFrame(misses).abs().quantile(0.9)
 
+# %% [markdown]
+# Nothing so far has used the real truth, so an office could do all of it. We can go one step further, and see whether the margins hold the real errors. If the margins were exactly right, about nine dots in ten would lie inside the band of Figure 13.5. Expect somewhat fewer, because this simple version treats the national total as exact and every state as equally lucky.
+
+# %%
+true_gasoline = gasoline.truth(month)["447"].loc[estimate.index]
+real_miss = estimate - true_gasoline
+inside = real_miss.abs() <= margin
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-true = gasoline.truth(month)["447"][estimate.index]
-order = true.sort_values(ascending=False).index
-miss, reach = ((x / true)[order] for x in (estimate - true, margin))
-fig, ax = plt.subplots()
+order = true_gasoline.sort_values(ascending=False).index
+reach, dots = (margin / true_gasoline)[order], (real_miss / true_gasoline)[order]
 rank = np.arange(1, len(order) + 1)
-ax.bar(
-    rank,
-    2 * reach,
-    1,
-    -reach,
-    color=page.SKY,
-    alpha=0.5,
-    label="Simulated 90% margin",
-)
-ax.plot(rank, miss, "o", color=page.INK, markersize=4, label="True error")
-ax.set(
-    xlabel="States, from the largest to the smallest", ylabel="Share of true sales"
-)
+fig, ax = plt.subplots()
+ax.bar(rank, 2 * reach, 1, -reach, color=page.SKY, alpha=0.5, label="90% margin")
+ax.plot(rank, dots, "o", color=page.INK, markersize=4, label="Real error")
+ax.set_xlabel("States, from the largest to the smallest")
+ax.set_ylabel("Share of true sales")
 ax.yaxis.set_major_formatter(page.percent)
 fig.legend(loc="outside upper center", ncols=2)
 page.figure(
     fig,
-    f"Gasoline stations. The margins were made without the truth, and hold it in {(miss.abs() <= reach).sum()} of the {len(order)} states.",
+    f"Gasoline stations. The margins were made without the truth, and hold it in {inside.sum()} of the {len(inside)} states.",
     alt="A band around zero widens from large states to small ones. Most of the points lie inside it.",
+    number="13.5",
 )
 
 # %% [markdown]
-# We took the 90th percentile, and not 1.645 standard deviations, because these errors are far from normal. In a small area, one closure can halve the total. The package reports this margin divided by 1.645 as its standard error, so use it for 90% intervals only.
+# You may wonder why we took the 90th percentile of the misses, and not 1.645 times their standard deviation. It is because these errors are far from normal. In a small area, one closure can halve the total. The package reports this margin divided by 1.645 as its standard error, so use that figure for 90% intervals and no others.
 #
-# ### Four refinements
+# ### Five refinements
 #
-# The package's version adds four things to the code above.
+# The code above is the heart of the estimator. The package adds five refinements, each of which deals with something that real frames and samples do. We give the idea of each here, and leave the finer details to the package's code.
 #
-# **Areas differ.** If the shops that we did see in an area all beat their payroll, its unseen ones probably did too. Let $r_g$ be their mean luck less 1, and $v_g$ its variance. A few shops prove little, so we multiply $m_k$ by
+# **Industries differ.** A dollar of payroll goes with more sales in some industries than in others. So where a subsector has several industries, $m_k$ is the store's share of its own industry's payroll, times that industry's national total.
+#
+# **Areas differ.** If the shops that we did see in an area all beat their payroll, its unseen shops probably did too. How far an area's stores run above or below their payroll is its **{term}`area effect <Area effect>`**. A first estimate of it is $r_g$, the mean luck of the shops seen there, less 1. But a few shops prove little, so we believe only part of $r_g$, and multiply the area's $m_k$ by
 #
 # $$
-# 1 + \frac{s^2}{s^2 + v_g} \, r_g ,
+# 1 + \frac{s^2}{s^2 + v_g} \, r_g . \tag{13.6}
 # $$
 #
-# where $s^2$ is the variance of the true **area effects**. This is the Fay–Herriot model {cite:p}`Fay-Herriot-1979`. Given a list of neighbours, we shrink an area towards them, with chapter 11's ICAR prior, and not towards zero. One such effect is fitted for the level, and another for the growth.
+# Here $v_g$ is the variance of $r_g$, and $s^2$ is the variance of the true effects among areas. With many shops, $v_g$ is small and we believe nearly all of $r_g$. With few, the factor stays near 1. For example, if the shops ran 20% high and $v_g$ is three times $s^2$, equation (13.6) raises the unseen stores by 5%.
 #
-# **A firm that replied in only one of the two months** is carried to the other at its industry's growth. Otherwise it would be known in one year and guessed in the next, and the gap would look like growth.
+# This is the Fay–Herriot model {cite:p}`Fay-Herriot-1979`. The package fits one effect for an area's level and another for its growth, and it caps any one shop's surprise at two standard deviations. Given a list of neighbours, it pulls an area towards them instead of towards zero, with chapter 11's {term}`ICAR` prior.
 #
-# **A store with no payroll** is taken to be new. It gets its area's mean payroll, scaled by what the sampled new stores sell. But a new bar often replaces an old one, which stays on the frame with its payroll. In a small place there is seldom room for both. So in an area with $n$ old stores, we count only the share $\tfrac12 n / (n + 15)$ of its sales as extra, except that new stores never replace more trade than the old ones had. We chose the two constants on the Texas data. If a blank on your frame means only that the payroll is unknown, pass `no_payroll="unknown"` to switch this rule off.
+# **Some firms reply in only one of the two years.** Such a firm would be known in one year and guessed in the other, and the gap between the two would look like growth. So we carry its one report to the other year at its industry's rate of growth, and count it as known in both.
 #
-# **The made-up truths** take a store's luck in both months from one of the 40 sampled shops nearest to it in size. They also draw the area effects and the national totals, since those are estimates too.
+# **Some stores have no payroll.** We take such a store to be new. It gets the mean payroll of its kind in its area, scaled by how the sampled new stores sell. But a new bar often replaces an old one, which stays on the frame with its payroll, and in a small place there is seldom room for both. So in an area with $n$ old stores, we count only the share $\tfrac12 n / (n + 15)$ of a new store's $m_k$ as extra trade. The share is raised if the new stores would otherwise replace more trade than the old ones had.
+#
+# We chose the constants $\tfrac12$ and 15 on the Texas data. If a blank on your frame means only that the payroll is unknown, pass `no_payroll="unknown"` to switch this rule off.
+#
+# **Luck depends on size, and is not the only error.** In the package's made-up truths, a store borrows its luck from one of the 40 sampled shops nearest to it in size. It takes both years' luck from the same shop, which is how the change gets its margin. Each made-up truth also draws the area effects and the national totals afresh, since those are estimates too.
 #
 # ### Does it work?
 #
-# We designed the estimator while looking at other months and other samples. These results are from ones that played no part in that.
+# An estimator always looks good on the data that it was designed on. So the results in Table 13.7 come from months and samples that played no part in its design. In each block, compare the last row with the two above it.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-everywhere = {
+no_feeds = full_size.filter(regex="Top|no feeds", axis=0)
+studies = {
     "This page's study": scores,
     "Full size": full_size,
-    "Full size, no feeds": full_size.filter(regex="Top|no feeds", axis=0).rename(
-        lambda method: method.removesuffix(", no feeds")
+    "Full size, no feeds": no_feeds.rename(
+        lambda row: row.removesuffix(", no feeds")
     ),
-    "Texas, all counties": texas.loc["All counties"],
-    "Texas, large counties": texas.loc["50 or more outlets"],
+    "Texas, all counties": all_counties,
+    "Texas, large counties": large_counties,
 }
 rivals = ["Top-down", "Composite, drawn", "Recommended"]
-show_scores(
-    pd.concat({name: table.loc[rivals] for name, table in everywhere.items()}),
-    "The recommended estimator beside the other two. Only the first three rows follow your settings.",
+blocks = {study: table.loc[rivals, list(SCORES)] for study, table in studies.items()}
+page.table(
+    pd.concat(blocks).rename_axis([None, None]),
+    "Our recommended estimator beside the other two. Only the first three rows follow your settings.",
+    SCORES,
+    number="13.7",
 )
 
 # %% [markdown]
-# In the stored studies, its levels are clearly the best, and both of its intervals cover between 85% and 95% of the time.
+# In all four stored studies, the recommended estimator has clearly the best levels. Its intervals for both levels and changes cover between 85% and 95% of the time in every one of them, which neither rival manages.
 #
-# For changes there is little to choose, since payroll's errors mostly cancel in a change anyway. With feeds, it beats the top-down estimate and is about level with the composite, which can come out ahead where feeds are large. Without feeds, it gains only in the small Texas counties. On the economy and in the large counties it is fractionally behind.
+# For the accuracy of changes there is little to choose, because payroll's errors mostly cancel in a change anyway. With feeds, the recommended estimator beats the top-down one and is about as good as the composite, which can come out ahead where feeds are large. Without feeds, it gains only in the small Texas counties. On the economy and in the large counties it is then fractionally behind the top-down estimate.
 #
-# It has limits. The Texas months that we held back have the same outlets as those we tuned on, so the rule for new stores has met only one real population. The simulation lends chain stores the luck of independents, which is too wild for them. It also knows nothing of stores that are missing from the frame. Those two faults pull in opposite directions on our economy, and need not balance on yours.
+# You should know its limits before you use it. The Texas months that we held back have the same outlets as those that we tuned on, so the rule for new stores has met only one real population.
+#
+# Its margins also have two known faults. The made-up truths lend chain stores the luck of independents, which varies too much for them, and this widens the margins. They know nothing of stores that are missing from the frame, and this narrows the margins. The two faults roughly balance on our economy, but they need not do so on yours.
 #
 # ## What the source says, and what we found
 #
-# The source calls its figures experimental. It says that their bias cannot be measured, that the bottom-up estimator is poor for single units, and that it improves as more sales are observed.
+# The source calls its figures experimental. It says that their bias cannot be measured, that the bottom-up estimator is poor for independent shops, and that it improves as more sales are observed. Nothing that we found contradicts this. We differ on two of its assumptions: on our economy the bottom-up errors last from year to year, and they lean the same way as the top-down ones.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-ours = full_size.loc["Composite, drawn"]
-page.say(f"""We agree with all of that. Under the reading that comes nearer to the Bureau's own standard errors, the 90% interval for a change covered
-{ours["Changes covered"]:.0%} of the time on our full-size economy, and {texas.loc[("All counties", "Composite, drawn"), "Changes covered"]:.0%} on the Texas counties.
-In the shutdown of May 2020, on a smaller economy, it fell to {evidence.stored("economy 2020-05").loc["Composite, drawn", "Changes covered"]:.0%}.
-The interval for a level did much worse, but the Bureau does not publish levels.
-
-The source also treats the two estimators as independent, and calls that conservative. It would be, if their errors pulled in opposite directions. On our economy they
-tend to pull the same way, since both rest on the same payrolls and the same national total. An exercise measures this.
+ours = "Composite, drawn", "Changes covered"
+page.say(f"""Even so, the interval for a change held up well, under the reading that comes nearer to the Bureau's own standard errors. It promises 90%, and it covered
+{full_size.loc[ours]:.0%} of the time on our full-size economy and {all_counties.loc[ours]:.0%} on the Texas counties. In the shutdown of May 2020,
+on a smaller economy, that fell to {shutdown.loc[ours]:.0%}. The interval for a level did much worse, but the Bureau does not publish levels.
 
 None of this measures the Bureau's own errors. We do not have its program, its feeds or its returns.""")
 
 # %% [markdown]
 # ## On your own frame and sample
 #
-# Set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The areas can be counties, provinces or anything else, and `neighbors_file` says which of them touch. The change is measured from the sample's column `previous`, so put the same month of last year there for a change on the year. One call runs each method, and the results are in `mine`.
+# To try all three methods on your own country, set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The areas can be counties, provinces or anything else, and `neighbors_file` says which of them touch.
+#
+# The change is measured from the sample's column `previous`. For a change on the year, put the same month of last year in that column. One call runs each method, and the results are kept in `mine`.
 
 # %%
+mine = {}
 if own:
-    mine = {}
-    for method in ("top_down", "composite", "recommended"):
+    for method in ["top_down", "composite", "recommended"]:
         mine[method] = estimate_areas(
             frame_for_areas(own),
             own.sample,
@@ -664,37 +893,30 @@ if own:
             seed=seed,
         )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
 if own:
     page.say(own.description)
     largest = mine["recommended"]["estimate"].nlargest(10)
     headings = {
-        "estimate": "Sales", "se": "Its error", "change": "Change",
-        "change_se": "Its error ", "flag": "Flag",
+        "estimate": "Sales", "se": "Standard error", "change": "Change",
+        "change_se": "Standard error of change", "flag": "Flag",
     }  # fmt: skip
     for method, table in mine.items():
         shown = table.loc[largest.index[largest > 0]].rename(columns=headings)
         page.table(
             shown.rename_axis(["Area", "Industry"][: shown.index.nlevels]),
-            f"The {method.replace('_', '-')} estimates and standard errors of your largest cells. "
-            f"Of all {len(table):,} cells, {(table['flag'] != '').sum():,} have a flag.",
-            {"Change": "{:+.1%}", "Its error ": "{:.1%}"},
+            f"The {method.replace('_', '-')} estimates of your largest cells. "
+            f"Cells with a flag: {(table['flag'] != '').sum():,} of {len(table):,}.",
+            {"Change": "{:+.1%}", "Standard error of change": "{:.1%}"},
         )
 
 # %% [markdown]
-# ## Key points
-#
-# - An error that lasts from year to year spoils a level, and cancels in a change. That is a good reason to publish only changes.
-# - A variance counts only the errors that it was told about. Treating a guess as exact makes the intervals too narrow.
-# - Where a source is silent, try each reading, and compare with what the agency publishes, before you say that its method fails.
-# - The composite needs feeds to beat the top-down estimate. Sharing the remainder among all the unseen stores gives better levels even without them.
-#
 # ## Exercises
 #
 # ```{exercise} Is it news?
 # :label: is-it-news
 #
-# In the example at the start, suppose that the covariance is zero. What is the margin of error of the 10% growth, in percentage points? Is there still evidence of growth?
+# In the example at the start, a state's estimate rose from 100 to 110, with variances of 4 and 9. Suppose now that the covariance is zero. What is the 90% margin of error of the growth, in percentage points to one decimal place? Is there still evidence of growth?
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -718,12 +940,14 @@ check_margin(None)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-points = 100 * 1.645 * np.sqrt(1.1**2 * (9 / 110**2 + 4 / 100**2))
-print(f"{points:.1f} points")
+standard_error = change_standard_error(110, 9, 100, 4, covariance=0)
+points = 100 * 1.645 * standard_error
+
+page.say(f"The margin is {points:.1f} points.")
 check_margin(points)
 
 # %% [markdown]
-# The limits exclude zero, so there is still evidence of growth. But the interval is over a third wider than before.
+# The growth of 10% is larger than its margin, so there is still evidence of growth. But with no error cancelling between the years, the interval is over a third wider than before.
 #
 # ```{solution-end}
 # ```
@@ -731,7 +955,7 @@ check_margin(points)
 # ```{exercise} The North's growth
 # :label: north-growth
 #
-# Go back to the six stores. Make the recommended estimate for the year before, with no area effects. By what percentage did the North grow?
+# Go back to the six stores, and make the recommended estimate for the year before by equation (13.5). By how much did the North grow? Give a percentage, to one decimal place.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -739,8 +963,7 @@ check_north = SelfCheck(
     100 * (187.5 / 175 - 1),
     {
         "That is the national growth, which the top-down estimate gives every area.": 10,
-        "That is the growth of the known sales. Add the remainder.": 100
-        * (160 / 150 - 1),
+        "That is the growth of the known sales. Add the remainder.": 100 * 10 / 150,
         "Give it as a percentage.": 187.5 / 175 - 1,
         "That is the South's.": 100 * (252.5 / 225 - 1),
     },
@@ -755,16 +978,17 @@ check_north(None)
 # :class: dropdown
 # ```
 #
-# The total was 400, and each area had known sales of 150. The North gets a quarter of the remaining 100.
+# The national total was $200 + 2 \times (50 + 50) = 400$, and each area had known sales of 150. The North gets a quarter of the remaining 100, which makes 175.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-earlier = share_out(stores, stores["payroll"], sample["previous"], total=400)
-growth = 100 * (187.5 / earlier["North"] - 1)
-print(f"{growth:.1f}%")
+year_before = share_out(stores, stores["payroll"], sample["previous"], total=400)
+growth = 100 * (by_hand["North"] / year_before["North"] - 1)
+
+page.say(f"The North grew by {growth:.1f}%.")
 check_north(growth)
 
 # %% [markdown]
-# The North grew more slowly than the nation, because its one sampled shop stood still.
+# The nation grew by 10%. The North grew more slowly, because its one sampled shop stood still.
 #
 # ```{solution-end}
 # ```
@@ -772,7 +996,7 @@ check_north(growth)
 # ```{exercise} The best blend
 # :label: best-blend
 #
-# The compositing factor minimises the variance, and ignores bias. Take the columns `top_down` and `bottom_up` of `now.table`, and find their relative errors from `office.truth(month)`, leaving out any cell with no true sales. Try every weight from 0 to 1 on the bottom-up level. Which gives the smallest median error? Should the office use it?
+# The compositing factor is chosen to give the least variance, and it takes no account of bias. With the truth in hand, we can choose a weight that gives the least error. Blend `top_down_error` and `bottom_up_error`, trying weights of 0, 0.1 and so on up to 1 on the bottom-up one. Which weight gives the smallest median error, ignoring sign? Should the office use it?
 # ```
 #
 # ```{solution-start} best-blend
@@ -780,19 +1004,18 @@ check_north(growth)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-true_sales = office.truth(month)
-levels = now.table[["top_down", "bottom_up"]].div(true_sales, axis=0)
-errors = levels[true_sales > 0] - 1
-typical = {}
+median_error = {}
 for weight in np.linspace(0, 1, 11):
-    blend = (1 - weight) * errors["top_down"] + weight * errors["bottom_up"]
-    typical[weight] = blend.abs().median()
+    blend_error = (1 - weight) * top_down_error + weight * bottom_up_error
+    median_error[weight] = blend_error.abs().median()
 
-page.say(f"""The best weight is {min(typical, key=typical.get):.1f}, where the formula's median is {now.table["phi"].median():.1f}.
-Across the cells, the two estimators' errors have a correlation of {errors.corr().iloc[0, 1]:.2f}, though the formula takes them to be independent.""")
+best_weight = pd.Series(median_error).idxmin()
+usual_phi = now.table["phi"].median()
+page.say(f"""The best weight is {best_weight:.1f}, whereas the median
+compositing factor is {usual_phi:.1f}.""")
 
 # %% [markdown]
-# An office could not find this weight, since it has no truth. And the weight is the best only for levels. Most of the bias that spoils the bottom-up level cancels in the change, which is what gets published.
+# The compositing factor favours the bottom-up estimate, because that estimate's variance leaves out its largest error. But an office could not find the better weight, since it has no truth. And the weight is the best only for levels. Most of the error that spoils the bottom-up level cancels in the change, which is what gets published.
 #
 # ```{solution-end}
 # ```
@@ -800,7 +1023,7 @@ Across the cells, the two estimators' errors have a correlation of {errors.corr(
 # ```{exercise} The annual revision
 # :label: annual-revision
 #
-# Once a year the Bureau goes back over its estimates, with a newer frame, newer payroll and newly benchmarked totals. For us that means moving `latest` on by a year. Revise the clothing estimates, with `office.only(["448"]).composite`. How far do the changes move, and what would you tell users?
+# Once a year the Bureau goes back over its estimates, with a newer frame, newer payroll and newly benchmarked totals. For us that means moving `latest` on by a year. Revise the clothing estimates, using `office.only(["448"]).composite`. How far do the changes move, and what would you tell users?
 # ```
 #
 # ```{solution-start} annual-revision
@@ -809,16 +1032,26 @@ Across the cells, the two estimators' errors have a correlation of {errors.corr(
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 clothing = office.only(["448"])
-first = clothing.composite(month, latest)
+first_release = clothing.composite(month, latest)
 revised = clothing.composite(month, latest + 1)
-step = (revised["change"] - first["change"]).abs()
 
-page.say(
-    f"""The median change moves by {100 * step.median():.1f} points, against a median standard error of {100 * first["change_se"].median():.1f}."""
-)
+revision = revised["change"] - first_release["change"]
+usual_revision = 100 * revision.abs().median()
+usual_error = 100 * first_release["change_se"].median()
+page.say(f"""The median revision to a change is {usual_revision:.1f} points,
+against a median standard error of {usual_error:.1f}.""")
 
 # %% [markdown]
-# The first release used one frame for both years. The revised one uses two, so it sees the stores that opened and closed, but also any noise in the frame. Tell users the usual size of a revision when you first publish, so that it does not come as a surprise.
+# The first release used one frame for both years. The revised one uses a different frame for each, so it sees the stores that opened and closed, but it also picks up any noise in the frames. Tell users the usual size of a revision when you first publish, so that it does not come as a surprise.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - Publish changes on the year, each with its margin and grade, and withhold the weakest cells. An error that lasts from year to year spoils a level, but mostly cancels in a change.
+# - The standard error of a change comes from the two years' variances and their covariance. The source counts only the covariance of the top-down parts.
+# - A variance counts only the errors that it has been told about. Keeping pro-rated sales as exact makes the intervals far too narrow, while drawing them from the model gives about the right coverage for a change in an ordinary month.
+# - Where a source is silent, try each reading, and compare with what the agency publishes, before you say that its method fails.
+# - Our findings on the intervals hold at full size and on real Texas data, but they do not measure the Bureau's own errors.
+# - In the stored studies, the composite needs feeds to beat the top-down estimate. Our own estimator, which shares the remainder among all the unseen stores, gives better levels with feeds or without them.
