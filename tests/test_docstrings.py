@@ -90,6 +90,19 @@ def test_every_public_function_and_class_is_on_the_api_page(root):
     assert {name for name, found in PUBLIC.items() if callable(found)} <= set(shown)
 
 
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_no_signature_on_the_api_page_prints_a_table(name, root):
+    """A function with a table for a default has its signature written out, and kept true."""
+    signature = inspect.signature(FUNCTIONS[name])
+    bare = [
+        argument.replace(annotation=argument.empty) for argument in signature.parameters.values()
+    ]
+    text = str(inspect.Signature(bare))
+    if "\n" in text:
+        page = (root / "book/api.md").read_text(encoding="utf-8")
+        assert f".{name}{text.replace(repr(states.MODELS), 'MODELS')}\n" in page
+
+
 @pytest.mark.parametrize(
     "name",
     [

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from retailmethods import adjusted_variance, simulate_imputation, x13
+from retailmethods import adjusted_variance, reimputed_total, simulate_imputation, x13
 from retailmethods.seasonal import replicated_design_variance
 from retailmethods.survey import MonthlyWeights, assumed_covariance, replicate_covariance
 from retailmethods.workbench import Simulator, direct_filter, low_pass, zero_pole_filter
@@ -25,6 +25,7 @@ SPELLINGS = {
     simulate_imputation: ("trials", "draws", 7),
     replicate_covariance: ("replicate_totals", "replicates", TOTALS),
     replicated_design_variance: ("replicate_totals", "replicates", TOTALS),
+    reimputed_total: ("replicate_weights", "replicates", WEIGHTS),
     MonthlyWeights: ("replicate_weights", "replicates", WEIGHTS),
     adjusted_variance: ("scale_by", "level", "trend"),
     direct_filter: ("keep_level", "level", True),
@@ -43,6 +44,9 @@ def calls():
         simulate_imputation: partial(simulate_imputation, SAMPLE, **names, rate=0.3, seed=1),
         replicate_covariance: replicate_covariance,
         replicated_design_variance: partial(replicated_design_variance, fit),
+        reimputed_total: lambda **given: reimputed_total(
+            SAMPLE.assign(june=[12, 21, None]), **names, **given
+        ).replicates.to_frame(),
         MonthlyWeights: lambda **given: (
             MonthlyWeights(SAMPLE["w"], **given).total(SAMPLE[["may", "june"]]).replicates
         ),

@@ -23,7 +23,7 @@ def write_tables(
     folder: str | PathLike[str],
     *,
     establishment_sales: bool = False,
-    progress: Callable[[str], object] = lambda name: None,
+    progress: Callable[[str], object] | None = None,
 ) -> None:
     """Write the economy's tables and their dictionary.
 
@@ -37,7 +37,7 @@ def write_tables(
         Where the Parquet files go. It is made if need be.
     establishment_sales : bool
         Add every establishment's monthly sales, which are far larger than the rest.
-    progress : callable
+    progress : callable, optional
         Called with each table's name before it is written.
 
     Returns
@@ -57,7 +57,8 @@ def write_tables(
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         draft, entries = Path(scratch), {}
         for table in chain(tables.tables(economy), extra):
-            progress(table.name)
+            if progress:
+                progress(table.name)
             _portable(table.rows).to_parquet(
                 draft / f"{table.name}.parquet",
                 index=False,

@@ -108,7 +108,8 @@ def linearize(
 
     >>> quarters = pd.period_range("2015Q1", periods=24, freq="Q")
     >>> pattern = pd.Series([90, 100, 95, 115] * 6, quarters)
-    >>> fit = x13(pattern + np.cos(np.arange(24) ** 2), x11={"mode": "add", "seasonalma": "s3x3"})
+    >>> noise = np.cos(np.arange(24) ** 2)
+    >>> fit = x13(pattern + noise, x11={"mode": "add", "seasonalma": "s3x3"})
     >>> set((linearize(fit).adjusted @ pattern).round(6))
     {100.0}
     """

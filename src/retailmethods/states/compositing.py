@@ -54,9 +54,10 @@ def composite(
 
     Examples
     --------
-    >>> top, top_variance = pd.Series({"ME": 100, "NH": 200}), pd.Series({"ME": 30, "NH": 10})
-    >>> bottom, bottom_variance = pd.Series({"ME": 120, "NH": 170}), pd.Series({"ME": 10, "NH": 10})
-    >>> composite(top, top_variance, bottom, bottom_variance, published_total=600).iloc[:, :4]
+    >>> top = pd.DataFrame({"y": [100, 200], "v": [30, 10]}, ["ME", "NH"])
+    >>> bottom = pd.DataFrame({"y": [120, 170], "v": [10, 10]}, ["ME", "NH"])
+    >>> table = composite(top["y"], top["v"], bottom["y"], bottom["v"], published_total=600)
+    >>> table.drop(columns="flag")
         estimate  variance   phi  factor
     ME     230.0      30.0  0.75     2.0
     NH     370.0      20.0  0.50     2.0

@@ -33,6 +33,9 @@ class Domains:
     neighbours: pd.DataFrame
     digits: int | None = None
 
+    def __repr__(self) -> str:
+        return f"Domains({len(self.neighbours)} areas, digits={self.digits})"
+
     @classmethod
     def from_pairs(cls, areas: pd.Series, pairs: pd.DataFrame | None = None) -> "Domains":
         """Make domains of every area that either argument names.

@@ -160,7 +160,8 @@ def impute_establishments(
     --------
     Stores sell about half their annual payroll in a month, and the first has not replied:
 
-    >>> frame = pd.DataFrame({"state": ["CT", "MA", "ME", "NH", "VT"] * 20, "naics": "4481"})
+    >>> states = ["CT", "MA", "ME", "NH", "VT"]
+    >>> frame = pd.DataFrame({"state": states * 20, "naics": "4481"})
     >>> frame["payroll"] = np.linspace(200_000, 900_000, 100)
     >>> frame["sales"] = frame["payroll"] / 2 * np.exp(np.cos(np.arange(100) ** 2) / 10)
     >>> frame.loc[0, "sales"] = np.nan

@@ -73,8 +73,8 @@ def impute_forward(
 
     Examples
     --------
-    >>> sample = pd.DataFrame({"apr": [10, 40], "may": [20, None], "june": [30, None], "w": 1})
-    >>> filled = impute_forward(sample, ["apr", "may", "june"], weight="w")
+    >>> sample = pd.DataFrame({"apr": [10, 40], "may": [20, None], "june": [30, None]})
+    >>> filled = impute_forward(sample.assign(w=1), ["apr", "may", "june"], weight="w")
     >>> filled.values.loc[1].tolist()
     [40.0, 80.0, 120.0]
     >>> filled.flags.loc[1].tolist()

@@ -103,7 +103,8 @@ def imputation_error(
     The ratio is 2 and the residuals are ±2. Lemma 2 gives 4 × ½ × ½ × 16/3:
 
     >>> complete = pd.DataFrame({"may": 10, "june": [18, 22, 18, 22], "w": 1})
-    >>> error = imputation_error(complete, current="june", previous="may", weight="w", rate=0.5)
+    >>> names = {"current": "june", "previous": "may", "weight": "w"}
+    >>> error = imputation_error(complete, **names, rate=0.5)
     >>> round(error.lemma_mse, 2), round(error.corrected_mse, 2)
     (5.33, 21.33)
     """

@@ -125,7 +125,8 @@ def advance_total(
     Examples
     --------
     >>> sample = pd.DataFrame({"may": [10, 60, 50], "june": [15, 60, None], "w": [4, 1, 1]})
-    >>> total = advance_total(sample, current="june", previous="may", weight="w", benchmark=1000)
+    >>> names = {"current": "june", "previous": "may", "weight": "w"}
+    >>> total = advance_total(sample, **names, benchmark=1000)
     >>> total.ratio, total.estimate
     (1.2, 1200.0)
     """

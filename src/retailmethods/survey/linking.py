@@ -26,7 +26,7 @@ def link_series(
 
     Parameters
     ----------
-    old : Series
+    old : Series or array
         The old sample's estimates, from its first month to the month of the link.
     new_level : float
         The new sample's estimate :math:`z_T` for that last month.
@@ -59,7 +59,7 @@ def linking_matrix(
 
     Parameters
     ----------
-    old : Series
+    old : Series or array
         The old sample's estimates, from its first month to the month of the link.
     new_level : float
         The new sample's estimate for that last month.

@@ -60,7 +60,8 @@ def survey_ratio(
     Examples
     --------
     >>> sample = pd.DataFrame({"sales": [10, 30], "staff": [1, 4], "w": 4, "N": 8})
-    >>> ratio = survey_ratio(sample, "sales", "staff", weight="w", stratum=None, population="N")
+    >>> design = {"weight": "w", "stratum": None, "population": "N"}
+    >>> ratio = survey_ratio(sample, "sales", "staff", **design)
     >>> ratio.estimate, round(ratio.variance, 2)
     (8.0, 0.48)
     """
@@ -124,7 +125,8 @@ def survey_change(
     Examples
     --------
     >>> sample = pd.DataFrame({"may": [10, 30], "june": [12, 32], "w": 4})
-    >>> change = survey_change(sample, current="june", previous="may", weight="w", stratum=None)
+    >>> design = {"weight": "w", "stratum": None}
+    >>> change = survey_change(sample, current="june", previous="may", **design)
     >>> round(change.estimate, 2), round(change.standard_error, 2)
     (0.1, 0.05)
     """

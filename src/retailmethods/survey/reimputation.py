@@ -8,6 +8,7 @@ import pandas as pd
 
 from retailmethods.errors import ImputationError, InputError, listed
 from retailmethods.labels import matched
+from retailmethods.spellings import also_spelt
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Names
 from retailmethods.survey.covariance import finite_table
@@ -36,6 +37,7 @@ class ReimputedTotal(Total):
     imputation: Imputation
 
 
+@also_spelt(replicate_weights="replicates")
 def reimputed_total(
     sample: pd.DataFrame,
     replicate_weights: pd.DataFrame,
@@ -60,7 +62,8 @@ def reimputed_total(
     sample : DataFrame
         One row per sampled unit, nonrespondents included.
     replicate_weights : DataFrame
-        The result of :func:`bootstrap_weights` for the same units, nonrespondents included.
+        The result of :func:`bootstrap_weights` for the same units, nonrespondents included. Also
+        spelt ``replicates``.
     current : str
         The column of this month's sales, blank for a nonrespondent.
     previous : str
@@ -90,7 +93,8 @@ def reimputed_total(
 
     >>> sample = pd.DataFrame({"may": [10, 10, 20], "june": [10, 20, None], "w": 2})
     >>> weights = pd.DataFrame({1: [4, 0, 2], 2: [0, 4, 2]})
-    >>> total = reimputed_total(sample, weights, current="june", previous="may", weight="w")
+    >>> names = {"current": "june", "previous": "may", "weight": "w"}
+    >>> total = reimputed_total(sample, weights, **names)
     >>> total.estimate, total.replicates.tolist(), total.variance
     (120.0, [80.0, 160.0], 1600.0)
     """
@@ -111,7 +115,7 @@ def reimputed_total(
         warnings.warn(
             f"The take-all units in {columns.rows(sample, unseen)} are imputed, and the replicates "
             "cannot see that error. Add the nonresponse part of imputed_total.",
-            stacklevel=2,
+            stacklevel=3,
         )
 
     totals = weights @ np.where(from_line, 0, y)

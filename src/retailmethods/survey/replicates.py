@@ -86,14 +86,14 @@ class Replicated:
         )
 
 
-def doubt_other_weights(weights: Floats, replicates: Floats, stacklevel: int = 3) -> None:
+def doubt_other_weights(weights: Floats, replicates: Floats) -> None:
     """Warn if the replicates, a column each, count another population than the weights do."""
     counts = replicates.sum(axis=0)
     if abs(counts.mean() - weights.sum()) > 3 * counts.std() + 0.05 * weights.sum():
         warnings.warn(
             f"The weights add up to {weights.sum():,.0f}, and a replicate's to "
             f"{counts.mean():,.0f}. If the weights have changed, make the replicates again.",
-            stacklevel=stacklevel,
+            stacklevel=4,
         )
 
 
@@ -142,7 +142,7 @@ class MonthlyWeights:
         self._units, self._names = replicate_weights.index, replicate_weights.columns
         full = columns.weights(self._lined_up(weights, "weights").to_frame("weights"), "weights")
         every = np.column_stack([full, finite_table(replicate_weights, "replicates")])
-        doubt_other_weights(full, every[:, 1:], stacklevel=4)
+        doubt_other_weights(full, every[:, 1:])
         self._take_all = (every == 1).all(axis=1)
         self._entered = None if entered is None else self._lined_up(entered, "entered")
         if self._entered is not None:

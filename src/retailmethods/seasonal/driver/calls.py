@@ -81,8 +81,8 @@ def x13(series: pd.Series | None = None, /, *, timeout: float = TIMEOUT, **specs
     >>> quarters = pd.period_range("2015Q1", periods=24, freq="Q")
     >>> sales = pd.Series([90, 100, 95, 115] * 6, quarters) + np.cos(np.arange(24) ** 2) / 10
     >>> fit = x13(sales, x11={"mode": "add"})
-    >>> fit.seasonal["2020"].round().add(100).tolist()
-    [90.0, 100.0, 95.0, 115.0]
+    >>> fit.adjusted["2020"].round().tolist()
+    [100.0, 100.0, 100.0, 100.0]
     """
     if series is None:
         series = specs.pop("series", None)
@@ -127,7 +127,7 @@ def x13_many(
     Returns
     -------
     dict
-        An :class:`X13Fit` for each name, in the order given.
+        An :class:`~retailmethods.seasonal.X13Fit` for each name, in the order given.
 
     Raises
     ------
