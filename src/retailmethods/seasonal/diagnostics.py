@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from retailmethods.errors import InputError
 from retailmethods.seasonal.filters import Floats
@@ -95,12 +96,15 @@ def qs(
 
     n, lags = len(z), np.array([period, 2 * period])
     statistic = float((r[period] > 0) * n * (n + 2) * (r[lags].clip(0) ** 2 / (n - lags)).sum())
-    return QS(statistic, float(np.exp(-statistic / 2)), order)
+    return QS(statistic, float(stats.chi2.sf(statistic, 2)), order)
 
 
 def _autocorrelations(z: Floats, longest: int) -> Floats:
-    z = z / np.abs(z).max()
-    return np.array([z[lag:] @ z[: len(z) - lag] for lag in range(longest + 1)]) / (z @ z)
+    """statsmodels' ``acf`` would subtract the mean, which the program does not always do."""
+    from statsmodels.tsa.stattools import acovf
+
+    covariances = acovf(z / np.abs(z).max(), demean=False, fft=False, nlag=longest)
+    return covariances / covariances[0]
 
 
 def m_statistics(
@@ -155,9 +159,7 @@ def _m7(detrended: pd.Series, period: int) -> float:
     """Moving against stable seasonality, from the F statistics of two analyses of variance."""
     values, n = detrended.to_numpy(), len(detrended)
     month = pd.PeriodIndex(detrended.index).asi8 % period
-    means = (np.bincount(month, values) / np.bincount(month))[month]
-    stable = ((means - values.mean()) ** 2).sum() / (period - 1)
-    stable /= ((values - means) ** 2).sum() / (n - period)
+    stable = stats.f_oneway(*(values[month == k] for k in range(period))).statistic
 
     whole_years = np.abs(values[-month[0] % period : n - (month[-1] + 1) % period])
     table = whole_years.reshape(-1, period) - whole_years.mean()

@@ -34,10 +34,9 @@ def replicate_covariance(replicate_totals: pd.DataFrame) -> pd.DataFrame:
     if values.shape[1] < 2:
         raise InputError("A covariance needs at least two replicates.")
     # Measuring from the first replicate makes a census exactly zero.
-    values = values - values[:, :1]
-    centred = values - values.mean(axis=1, keepdims=True)
+    covariance = np.atleast_2d(np.cov(values - values[:, :1], bias=True))
     months = replicate_totals.index
-    return pd.DataFrame(centred @ centred.T / values.shape[1], months, months)
+    return pd.DataFrame(covariance, months, months)
 
 
 def block_diagonal(*blocks: pd.DataFrame) -> pd.DataFrame:

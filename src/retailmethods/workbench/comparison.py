@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy import stats
+from statsmodels.stats.sandwich_covariance import S_hac_simple, weights_uniform
 
 from retailmethods.errors import InputError, listed
 from retailmethods.seasonal.driver.fit import X13Fit
@@ -102,10 +103,10 @@ def compare_forecasts(first: pd.Series, second: pd.Series, *, horizon: int = 1) 
     gap, n = (first**2 - second**2).to_numpy(), len(first)
     if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= n // 4:
         raise InputError(f"horizon must be a whole number from 1 to a quarter of the {n} errors.")
-    centred = gap - gap.mean()
-    products = np.correlate(centred, centred, "full")[n - horizon : n + horizon - 1]
-    if not products.sum() > 0:
+    # statsmodels' diebold_mariano_test tapers the lags, which the correction does not assume.
+    products = S_hac_simple(gap - gap.mean(), horizon - 1, weights_uniform).item()
+    if not products > 0:
         raise InputError("The gap between the squared errors has no positive variance to test by.")
     correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
-    statistic = gap.mean() * n * np.sqrt(correction / products.sum())
+    statistic = gap.mean() * n * np.sqrt(correction / products)
     return Comparison(float(statistic), float(2 * stats.t.sf(abs(statistic), n - 1)))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.linalg import null_space
+from scipy.signal import freqz
 
 from retailmethods.errors import InputError, listed
 from retailmethods.spellings import also_spelt
@@ -336,7 +337,7 @@ def adaptive_output(
 
 def _transfer(weights: pd.DataFrame, frequencies: Floats) -> Complex:
     """The transfer function of the first series' weights."""
-    return np.exp(-1j * np.outer(frequencies, weights.index)) @ weights.iloc[:, 0].to_numpy()
+    return freqz(weights.iloc[:, 0].to_numpy(), worN=frequencies)[1]
 
 
 def require_penalties(**given: float) -> None:

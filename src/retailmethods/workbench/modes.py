@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import argrelextrema, hilbert
+from scipy.signal import argrelextrema, detrend, hilbert
 
 from retailmethods.errors import InputError
 from retailmethods.series import checked_series, on_periods
@@ -130,7 +130,7 @@ def _by_kernel(values: Floats) -> list[Floats]:
         if width > n / 3:
             break
         # A straight line is taken out first, since mirroring it would make a corner at each end.
-        mode = values - np.polyval(np.polyfit(np.arange(n), values, 1), np.arange(n))
+        mode = detrend(values)
         for _ in range(SIFTS):
             mode = mode - gaussian_filter1d(mode, width, mode="mirror")
         modes.append(mode)
