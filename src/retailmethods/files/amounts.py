@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from retailmethods.errors import FileFormatError, InputError
+from retailmethods.errors import FileFormatError
 from retailmethods.files.grid import Grid, Number
 
 MISSING = {"", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "(na)", "(s)", "(d)"}
@@ -25,11 +25,6 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-
-
-def check_decimal(decimal: str | None) -> None:
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
 
 
 def parse_amounts(

@@ -7,15 +7,17 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
-from retailmethods.errors import FileFormatError, listed
+from retailmethods.errors import FileFormatError, InputError, listed
 
 SEPARATORS = ",;\t|"
 HEADER_SEARCH_ROWS = 30
@@ -44,6 +46,20 @@ class Grid:
     rows: dict[int, list[str]]
     separator: str | None = None
     sheet: str | None = None
+
+
+@contextmanager
+def opened(
+    path: str | PathLike[str], sheet: str | None, encoding: str | None, decimal: str | None
+) -> Iterator[list[Grid]]:
+    """Check a reader's options and give the file's grids. An error in the block names the file."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
+    file = Path(path).expanduser()
+    try:
+        yield read_grids(file, encoding=encoding, sheet=sheet)
+    except FileFormatError as error:
+        raise FileFormatError(f"{file.name}: {error}") from None
 
 
 def read_grids(path: Path, *, encoding: str | None, sheet: str | None) -> list[Grid]:

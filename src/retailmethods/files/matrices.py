@@ -2,13 +2,13 @@
 
 from itertools import islice
 from os import PathLike
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from retailmethods.errors import FileFormatError, listed
-from retailmethods.files.amounts import check_decimal, parse_amounts
-from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, read_grids
+from retailmethods.files.amounts import parse_columns
+from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, opened
 from retailmethods.files.months import looks_like_period, parse_periods
 
 
@@ -110,10 +110,8 @@ def _read(
     *,
     square: bool,
 ) -> pd.DataFrame:
-    check_decimal(decimal)
-    file = Path(path).expanduser()
-    try:
-        grid, header = _find_header(read_grids(file, encoding=encoding, sheet=sheet))
+    with opened(path, sheet, encoding, decimal) as grids:
+        grid, header = _find_header(grids)
         table, lines = _numbers(grid, header, decimal)
         down, across = (any(map(looks_like_period, side)) for side in (table.index, table.columns))
         if square != (down and across):
@@ -131,8 +129,6 @@ def _read(
                 f"Replicate {listed(table.columns[table.columns.duplicated()])} appears twice."
             )
         return table.sort_index(axis=1) if square else table
-    except FileFormatError as error:
-        raise FileFormatError(f"{file.name}: {error}") from None
 
 
 def _find_header(grids: list[Grid]) -> tuple[Grid, int]:
@@ -173,22 +169,14 @@ def _numbers(grid: Grid, header: int, decimal: str | None) -> tuple[pd.DataFrame
     for line, row in rows.items():
         if len(row) < width or any(row[width:]):
             raise FileFormatError(f"Line {line} has {len(row)} cells, but the header has {width}.")
-    lines = list(rows)
-
-    def place(flat: int) -> str:
-        row, column = divmod(flat, len(names))
-        return f"Line {lines[row]}, column {names[column]!r}"
-
-    cells = [cell for row in rows.values() for cell in row[1:width]]
-    usual = "." if grid.separator == "," else None
-    values = parse_amounts(cells, place, decimal=decimal, usual_decimal=usual)
-    if pd.isna(values).any():
+    lines, cells = list(rows), np.array([row[:width] for row in rows.values()], dtype=object)
+    values = parse_columns(grid, header, lines, cells, list(range(1, width)), decimal)
+    if np.isnan(values).any():
+        down, across = np.argwhere(np.isnan(values))[0]
         raise FileFormatError(
-            f"{place(int(pd.isna(values).argmax()))} has no value. Every cell needs one."
+            f"Line {lines[down]}, column {names[across]!r} has no value. Every cell needs one."
         )
-    return pd.DataFrame(
-        values.reshape(len(rows), -1), [row[0] for row in rows.values()], names
-    ), lines
+    return pd.DataFrame(values, cells[:, 0].tolist(), names), lines
 
 
 def _months(texts: pd.Index, places: list[str]) -> pd.PeriodIndex:

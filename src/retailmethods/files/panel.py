@@ -5,14 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, takewhile
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from retailmethods.errors import FileFormatError, listed
-from retailmethods.files.amounts import check_decimal, parse_columns
-from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, read_grids, unit_rows
+from retailmethods.files.amounts import parse_columns
+from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, opened, unit_rows
 from retailmethods.files.months import looks_like_month, parse_months, refuse_near_month
 
 _HEADINGS = {
@@ -93,14 +92,9 @@ def read_panel(
     0  007  2020-01   10.0
     1  007  2020-02    NaN
     """
-    check_decimal(decimal)
     given = {"unit": unit, "month": month, "sales": sales}
-    file = Path(path).expanduser()
-    try:
-        layout = _find_layout(read_grids(file, encoding=encoding, sheet=sheet), given)
-        return _long_table(layout, decimal)
-    except FileFormatError as error:
-        raise FileFormatError(f"{file.name}: {error}") from None
+    with opened(path, sheet, encoding, decimal) as grids:
+        return _long_table(_find_layout(grids, given), decimal)
 
 
 def _find_layout(grids: list[Grid], given: dict[str, str | None]) -> _Layout:

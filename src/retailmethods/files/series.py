@@ -5,13 +5,12 @@ import unicodedata
 from dataclasses import dataclass, field
 from itertools import islice
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
 from retailmethods.errors import FileFormatError, InputError, listed
-from retailmethods.files.amounts import check_decimal, parse_amounts
-from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, Number, heading_key, read_grids
+from retailmethods.files.amounts import parse_amounts
+from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, Number, heading_key, opened
 from retailmethods.files.months import looks_like_period, parse_periods, refuse_near_month
 
 # Statistics Canada's codes, and the Census Bureau's without their brackets.
@@ -95,15 +94,10 @@ def read_series(
     2020-02    75.0
     Freq: M, Name: food, dtype: float64
     """
-    check_decimal(decimal)
     if not isinstance(adjusted, bool):
         raise InputError(f"adjusted must be True or False, not {adjusted!r}.")
-    file = Path(path).expanduser()
-    try:
-        candidates = _candidates(read_grids(file, encoding=encoding, sheet=sheet))
-        return _values(_choose(candidates, series, adjusted), decimal)
-    except FileFormatError as error:
-        raise FileFormatError(f"{file.name}: {error}") from None
+    with opened(path, sheet, encoding, decimal) as grids:
+        return _values(_choose(_candidates(grids), series, adjusted), decimal)
 
 
 def _candidates(grids: list[Grid]) -> list[_Candidate]:

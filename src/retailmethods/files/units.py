@@ -1,16 +1,14 @@
 """Read a month's sample, a frame of establishments, or a list of neighbouring areas."""
 
-from collections.abc import Callable
 from itertools import islice
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from retailmethods.errors import FileFormatError, listed
-from retailmethods.files.amounts import check_decimal, parse_columns
-from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, read_grids, unit_rows
+from retailmethods.files.amounts import parse_columns
+from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, opened, unit_rows
 
 Headings = dict[str, list[str]]
 _INDUSTRY = ["naics", "industry", "nace", "isic", "anzsic", "sic"]
@@ -84,12 +82,9 @@ def read_sample(
     a        4.0   10.0
     b        1.0    NaN
     """
-
-    def read(grids: list[Grid]) -> pd.DataFrame:
+    with opened(path, sheet, encoding, decimal) as grids:
         grid, line = _find_header(grids, _SAMPLE, ["firm", "weight", "sales"])
         return _by_unit(_table(grid, line, _SAMPLE, decimal), "firm")
-
-    return _read(path, read, sheet, encoding, decimal)
 
 
 def read_frame(
@@ -137,8 +132,7 @@ def read_frame(
     2       a    ME    200.0
     3       a    NH      NaN
     """
-
-    def read(grids: list[Grid]) -> pd.DataFrame:
+    with opened(path, sheet, encoding, decimal) as grids:
         grid, line = _find_header(grids, _FRAME, ["firm", "state", "payroll"])
         frame = _table(grid, line, _FRAME, decimal)
         if "establishment" in frame:
@@ -146,8 +140,6 @@ def read_frame(
         if "state" in map(heading_key, grid.rows[line]):
             return frame.assign(state=frame["state"].str.upper())
         return frame.rename(columns={"state": "area"})
-
-    return _read(path, read, sheet, encoding, decimal)
 
 
 def read_neighbors(
@@ -183,27 +175,9 @@ def read_neighbors(
        area neighbor
     0  Kent   Sussex
     """
-
-    def read(grids: list[Grid]) -> pd.DataFrame:
+    with opened(path, sheet, encoding, None) as grids:
         grid, line = _find_header(grids, _NEIGHBOURS, ["area", "neighbor"])
         return _table(grid, line, _NEIGHBOURS, None)[["area", "neighbor"]].reset_index(drop=True)
-
-    return _read(path, read, sheet, encoding, None)
-
-
-def _read(
-    path: str | PathLike[str],
-    read: Callable[[list[Grid]], pd.DataFrame],
-    sheet: str | None,
-    encoding: str | None,
-    decimal: str | None,
-) -> pd.DataFrame:
-    check_decimal(decimal)
-    file = Path(path).expanduser()
-    try:
-        return read(read_grids(file, encoding=encoding, sheet=sheet))
-    except FileFormatError as error:
-        raise FileFormatError(f"{file.name}: {error}") from None
 
 
 def _names(row: list[str], headings: Headings) -> list[str]:
