@@ -1,6 +1,7 @@
 """The errors that bad input raises. Each is a ``ValueError`` whose message names the place."""
 
 from collections.abc import Iterable
+from numbers import Integral
 
 
 class InputError(ValueError):
@@ -40,3 +41,8 @@ def listed(items: Iterable[object], limit: int = 5) -> str:
     names = [repr(item) if isinstance(item, str) else str(item) for item in items]
     rest = f" and {len(names) - limit:,} more" if len(names) > limit else ""
     return ", ".join(names[:limit]) + rest
+
+
+def require_count(name: str, value: object, least: int) -> None:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}.")

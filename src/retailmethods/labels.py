@@ -12,17 +12,20 @@ from retailmethods.errors import InputError, listed
 Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
 
 
+def unique(index: pd.Index, what: str) -> pd.Index:
+    if index.has_duplicates:
+        raise InputError(f"{what} has more than one row for {listed(index[index.duplicated()])}.")
+    return index
+
+
 def matched(values: Labelled, labels: pd.Index, what: str, other: str) -> Labelled:
     """Put the rows of ``values`` in the order of ``labels``, which are those of ``other``."""
     if not isinstance(values, pd.Series | pd.DataFrame):
         raise InputError(f"{what} must be a pandas Series or table, not {type(values).__name__}.")
     if values.index.equals(labels):
         return values
-    for name, index in [(what, values.index), (other, labels)]:
-        if index.has_duplicates:
-            raise InputError(
-                f"{name} has more than one row for {listed(index[index.duplicated()])}."
-            )
+    unique(values.index, what)
+    unique(labels, other)
     if odd := [*values.index[~values.index.isin(labels)], *labels[~labels.isin(values.index)]]:
         raise InputError(f"{other} and {what} must have the same labels. See {listed(odd)}.")
     return values.reindex(labels)

@@ -1,7 +1,6 @@
 """The synthetic economy, its register, and the samples and returns drawn from it."""
 
 from retailmethods.economy.feeds import Feeds
-from retailmethods.economy.geography import REGIONS, adjacency
 from retailmethods.economy.register import Register
 from retailmethods.economy.response import response_chances
 from retailmethods.economy.sampling import draw_sample, stratify
@@ -9,6 +8,7 @@ from retailmethods.economy.storage import read_tables, write_tables
 from retailmethods.economy.surveys import SAMPLES, Survey, reporting_units, run_survey
 from retailmethods.economy.targets import SUBSECTORS
 from retailmethods.economy.truth import Economy
+from retailmethods.geography import REGIONS, adjacency
 
 __all__ = [
     "REGIONS",

@@ -8,9 +8,10 @@ from scipy.signal import lfilter
 
 from retailmethods.economy import calendar
 from retailmethods.economy.geography import smooth_fields
-from retailmethods.economy.population import END, Floats
+from retailmethods.economy.population import END
 from retailmethods.economy.streams import stream
 from retailmethods.economy.targets import SUBSECTORS, target
+from retailmethods.survey.columns import Floats
 
 GASOLINE = "447"
 CALENDAR_EFFECTS = ["trading_day", *calendar.HOLIDAYS]

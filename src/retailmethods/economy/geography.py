@@ -3,9 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from retailmethods.geography import REGIONS, STATES, adjacency
-
-__all__ = ["REGIONS", "STATES", "adjacency", "smooth_fields"]
+from retailmethods.geography import STATES, adjacency
 
 
 def smooth_fields(rng: np.random.Generator, *shape: int) -> NDArray[np.float64]:

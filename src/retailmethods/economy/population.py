@@ -7,12 +7,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from retailmethods.economy import calendar
-from retailmethods.economy.geography import STATES, adjacency, smooth_fields
+from retailmethods.economy.geography import smooth_fields
 from retailmethods.economy.streams import stream
 from retailmethods.economy.targets import target
+from retailmethods.geography import STATES, adjacency
+from retailmethods.survey.columns import Floats
 
 Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 SHARE_OF_US = 0.1
 CHAIN = 11  # establishments at which Huang's largest firm-size group begins

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from retailmethods.economy.population import CHAIN, Floats
+from retailmethods.economy.population import CHAIN
 from retailmethods.errors import InputError
 from retailmethods.survey import columns
+from retailmethods.survey.columns import Floats
 
 SIZE_CLASSES = 4
 FEWEST_PER_STRATUM = 4

@@ -10,12 +10,12 @@ import pandas as pd
 from retailmethods.economy import calendar
 from retailmethods.economy.calendar import MONTHS, Months
 from retailmethods.economy.forces import make_forces
-from retailmethods.economy.geography import STATES
 from retailmethods.economy.population import make_population
 from retailmethods.economy.sales import FACTORS, simulate
 from retailmethods.economy.streams import DEFAULT_SEED
 from retailmethods.economy.targets import target
 from retailmethods.errors import InputError, listed
+from retailmethods.geography import STATES
 
 SMALLEST_SCALE, LARGEST_SCALE = 0.01, 20
 Codes = str | Iterable[str] | None

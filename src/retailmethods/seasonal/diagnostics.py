@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import stats
 
 from retailmethods.errors import InputError
-from retailmethods.seasonal.filters import Floats
 from retailmethods.series import checked_series, periods_per_year, without_blank_ends
+from retailmethods.survey.columns import Floats
 
 
 @dataclass(frozen=True)

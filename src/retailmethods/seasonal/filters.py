@@ -6,11 +6,9 @@ The formulas and the tabulated end weights are those of the X-13ARIMA-SEATS prog
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from retailmethods.errors import InputError, listed
-
-Floats = NDArray[np.float64]
+from retailmethods.survey.columns import Floats
 
 #: For each seasonal filter, the weights for the last year, the year before, and so on.
 #: Each row runs from the oldest year that it uses to the newest, and is scaled to sum to one.

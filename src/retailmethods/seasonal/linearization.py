@@ -14,11 +14,12 @@ from threadpoolctl import ThreadpoolController
 from retailmethods.errors import InputError, X13Warning
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.driver.spec import words
-from retailmethods.seasonal.filters import SEASONAL_FILTERS, Floats
+from retailmethods.seasonal.filters import SEASONAL_FILTERS
 from retailmethods.seasonal.linear_run import LinearRun, linear_run
 from retailmethods.seasonal.regarima_matrices import Arima
 from retailmethods.seasonal.x11 import x11_matrices
 from retailmethods.series import periods_per_year
+from retailmethods.survey.columns import Floats
 
 #: The matrices must reproduce the program to this share of the series' range.
 AGREEMENT = 1e-7

@@ -10,7 +10,7 @@ from scipy.linalg import cho_factor, cho_solve, toeplitz
 from scipy.signal import lfilter
 
 from retailmethods.errors import InputError
-from retailmethods.seasonal.filters import Floats
+from retailmethods.survey.columns import Floats
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from retailmethods.errors import InputError, X13Warning, listed
 from retailmethods.seasonal.driver.calls import x13_many
 from retailmethods.seasonal.driver.fit import X13Fit
 from retailmethods.seasonal.driver.spec import read_date, words
-from retailmethods.seasonal.filters import Floats
 from retailmethods.seasonal.linear_run import linear_run
 from retailmethods.seasonal.linearization import Linearization, linearize
 from retailmethods.series import periods_per_year
 from retailmethods.spellings import also_spelt
+from retailmethods.survey.columns import Floats
 from retailmethods.survey.covariance import checked_covariance, on_months, replicate_covariance
 
 # A regressor that leaves less than this share of itself in the irregular leaves only rounding.

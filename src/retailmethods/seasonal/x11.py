@@ -8,7 +8,6 @@ import pandas as pd
 
 from retailmethods.errors import InputError
 from retailmethods.seasonal.filters import (
-    Floats,
     composite_weights,
     henderson_matrix,
     moving_average,
@@ -20,6 +19,7 @@ from retailmethods.series import (
     require_positive,
     without_blank_ends,
 )
+from retailmethods.survey.columns import Floats
 
 
 @dataclass(frozen=True)

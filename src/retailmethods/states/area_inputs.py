@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import DesignError, InputError, listed
-from retailmethods.labels import label_order
+from retailmethods.labels import label_order, unique
 from retailmethods.states import frames
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Names
@@ -58,7 +58,7 @@ def read_firms(
         "stratum": labels.to_flat_index()[strata],
         "population": represented if population is None else columns.numbers(sample, population),
     }
-    firms = pd.DataFrame(table, frames.unique(sample.index, "sample"))
+    firms = pd.DataFrame(table, unique(sample.index, "sample"))
     return firms.take(label_order(firms.index))
 
 
@@ -94,7 +94,7 @@ def _check_labels(frame: pd.DataFrame) -> None:
     if (bare["area"] == "total").any():
         raise InputError("The frame has an area called Total. Take out any row of totals.")
     if "establishment" in frame:
-        frames.unique(pd.Index(frame["establishment"].dropna()), "The frame")
+        unique(pd.Index(frame["establishment"].dropna()), "The frame")
     if len(alike := written["firm"][bare["firm"].duplicated(keep=False).to_numpy()]):
         warnings.warn(
             f"The frame's firms {listed(alike.tolist())} are spelt almost alike, and are treated "

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
-from retailmethods.labels import matched
+from retailmethods.labels import matched, unique
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats
 
@@ -34,12 +34,6 @@ def national_table(national: pd.DataFrame) -> pd.DataFrame:
         name: amounts(national, name, allow_missing=False) for name in ("estimate", "variance")
     }
     return pd.DataFrame(table, index=unique(national.index.astype(str), "national"))
-
-
-def unique(index: pd.Index, what: str) -> pd.Index:
-    if index.has_duplicates:
-        raise InputError(f"{what} has more than one row for {listed(index[index.duplicated()])}.")
-    return index
 
 
 def aligned(series: dict[str, pd.Series], *, unbounded: tuple[str, ...] = ()) -> pd.DataFrame:

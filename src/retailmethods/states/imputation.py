@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from retailmethods.errors import ImputationError, InputError, StanWarning
+from retailmethods.errors import ImputationError, InputError, StanWarning, require_count
 from retailmethods.stan import convergence
 from retailmethods.stan.engines import CHAINS, Chains, choose_engine
 from retailmethods.states import frames, posterior
@@ -172,10 +172,9 @@ def impute_establishments(
     if reruns is None:
         reruns = RERUNS if iterations is None else 0
     iterations = ITERATIONS if iterations is None else iterations
-    counts = [("draws", draws, 2), ("iterations", iterations, 10), ("reruns", reruns, 0)]
-    for name, count, least in counts:
-        if not isinstance(count, int | np.integer) or count < least:
-            raise InputError(f"{name} must be a whole number, at least {least}, not {count!r}.")
+    require_count("draws", draws, 2)
+    require_count("iterations", iterations, 10)
+    require_count("reruns", reruns, 0)
     if acceptance is not None and not 0 < acceptance < 1:
         raise InputError(f"acceptance must lie between 0 and 1, not {acceptance!r}.")
     rows, industries = _read(frame, domains)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods.errors import InputError, listed
+from retailmethods.labels import unique
 from retailmethods.states import frames
 from retailmethods.states.domains import US, Domains
 from retailmethods.survey import columns
@@ -83,7 +84,7 @@ def assign_parts(
         The frame with its ``subsector``, ``part``, the best figure for its ``sales`` if there is
         one, and whether it ``informs`` the imputation model.
     """
-    frames.unique(frame.index, "frame")
+    unique(frame.index, "frame")
     sales, firm = prorate(frame, reported), frame["firm"]
     state = pd.Series(domains.positions(frame), frame.index)
     several, known = firm.duplicated(keep=False), sales.notna()
@@ -194,4 +195,4 @@ def _sales(values: pd.Series, what: str) -> pd.Series:
     if values.empty:
         return values.astype(float)
     checked = frames.amounts(values.to_frame(what), what, allow_missing=True)
-    return pd.Series(checked, frames.unique(values.index, what))
+    return pd.Series(checked, unique(values.index, what))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from retailmethods.errors import InputError, listed
 from retailmethods.geography import STATES
+from retailmethods.labels import unique
 from retailmethods.states import frames
 from retailmethods.states.periods import DAY_WEIGHTS, period_factor, stands_for
 from retailmethods.survey import columns
@@ -109,10 +110,10 @@ def screen_third_party(
     rows = rows[screen["accepted"].reindex(feeds).to_numpy()]
     by_store = rows["establishment"].notna()
     in_totals = members.merge(rows.loc[~by_store, FEED].drop_duplicates())
-    aggregated = frames.unique(pd.Index(in_totals["firm"]), "The list of firms in state totals")
+    aggregated = unique(pd.Index(in_totals["firm"]), "The list of firms in state totals")
     counted = rows[~(by_store & rows["firm"].isin(aggregated))]
     stores = rows[by_store].set_index("establishment")[["firm", "state", "sales"]]
-    frames.unique(stores.index, "The store feed")
+    unique(stores.index, "The store feed")
     totals = counted.groupby(["subsector", "state"])["sales"].sum()
     return ThirdParty(screen, stores if len(stores) else None, aggregated, totals, month)
 
@@ -135,7 +136,7 @@ def _on_calendar(
         fit=~np.isnan(factors[period]),
     )
     totals = rows.loc[rows["establishment"].isna(), [*FEED, "state"]]
-    frames.unique(pd.MultiIndex.from_frame(totals), "deliveries")
+    unique(pd.MultiIndex.from_frame(totals), "deliveries")
     if (nameless := rows["establishment"].notna() & rows["firm"].isna()).any():
         raise InputError(f"A store has no 'firm' in {columns.rows(rows, nameless.to_numpy())}.")
     return rows

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import InputError, listed
+from retailmethods.errors import listed, require_count
 from retailmethods.labels import label_order
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Names
@@ -67,8 +67,7 @@ def bootstrap_weights(
     >>> sorted(weights.loc[["a", "b"], 1]), weights.loc["c"].tolist()
     ([0.0, 8.0], [1.0, 1.0, 1.0])
     """
-    if not isinstance(replicates, int | np.integer) or replicates < 2:
-        raise InputError(f"replicates must be a whole number, at least 2, not {replicates!r}.")
+    require_count("replicates", replicates, 2)
     design = read_design(sample, weight, stratum, population, unit_weights_are_take_all=True)
     labels = columns.groups(sample, stratum)[1]
     root = int(np.random.default_rng(seed).integers(2**63))

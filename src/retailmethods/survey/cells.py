@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import InputError
+from retailmethods.errors import InputError, require_count
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Names
 
@@ -36,7 +36,7 @@ def quantile_classes(
     >>> quantile_classes(sample, "may", classes=2).tolist()
     [2, 1, 2, 1]
     """
-    _check_count("classes", classes)
+    require_count("classes", classes, 1)
     sizes = pd.Series(columns.numbers(sample, size))
     by_group = sizes.groupby(columns.groups(sample, within)[0])
     smaller = by_group.rank(method="min").to_numpy(dtype=int) - 1
@@ -90,7 +90,7 @@ def collapse_classes(
     >>> collapse_classes(sample, "size", current="june", previous="may", minimum=2).tolist()
     [1, 1, 2, 2, 2, 2]
     """
-    _check_count("minimum", minimum)
+    require_count("minimum", minimum, 1)
     original = columns.column(sample, size_class)
     ordered = isinstance(original.dtype, pd.CategoricalDtype) and original.dtype.ordered
     if not (ordered or original.dtype.kind in "biuf"):
@@ -118,8 +118,3 @@ def _run_starts(donors: list[float], minimum: int) -> list[int]:
             held = 0
     # The last run is empty or thin, so it belongs to the one before.
     return starts[:-1] or [0]
-
-
-def _check_count(name: str, value: int) -> None:
-    if not isinstance(value, int | np.integer) or value < 1:
-        raise InputError(f"{name} must be a whole number of at least 1, not {value!r}.")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import ImputationError, InputError
+from retailmethods.errors import ImputationError, InputError, require_count
 from retailmethods.spellings import also_spelt
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats, Names
@@ -188,8 +188,7 @@ def simulate_imputation(
     methods = [methods] if isinstance(methods, str) else list(methods)
     for method in methods:
         check_method(method)
-    if not isinstance(trials, int | np.integer) or trials < 1:
-        raise InputError(f"trials must be a whole number of at least 1, not {trials!r}.")
+    require_count("trials", trials, 1)
     rng = np.random.default_rng(seed)
     errors = np.zeros((trials, len(methods)))
     for part in _cells(complete, current, previous, weight, cell, rate):

@@ -1,7 +1,5 @@
 """Test whether a series moved, with and without the covariance of the two months."""
 
-from statistics import NormalDist
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -9,6 +7,7 @@ from numpy.typing import ArrayLike
 from retailmethods.errors import InputError
 from retailmethods.series import checked_series
 from retailmethods.survey.covariance import checked_covariance
+from retailmethods.survey.totals import critical_value
 
 
 def movement_tests(
@@ -53,14 +52,12 @@ def movement_tests(
     given, estimate = estimate, checked_series(estimate, "estimate")
     if not isinstance(lag, int | np.integer) or not 0 < lag < len(estimate):
         raise InputError(f"lag must be a whole number from 1 to {len(estimate) - 1}, not {lag!r}.")
-    if not 0 < level < 1:
-        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
+    critical = critical_value(level)
     matrix = checked_covariance(covariance, estimate.index, beside=given).to_numpy()
     variance, shared = np.diag(matrix).clip(0), np.diag(matrix, lag)
     both, limit = variance[lag:] + variance[:-lag], np.sqrt(variance[lag:] * variance[:-lag])
     table = estimate.diff(lag).iloc[lag:].to_frame("movement")
     table["correlation"] = (shared / np.where(limit > 0, limit, np.nan)).clip(-1, 1)
-    critical = NormalDist().inv_cdf((1 + level) / 2)
     for name, assumed in {"ideal": shared, "overlap": -limit, "zero": 0}.items():
         table[f"{name}_margin"] = critical * np.sqrt((both - 2 * assumed).clip(0))
         table[name] = table["movement"].abs() > table[f"{name}_margin"]

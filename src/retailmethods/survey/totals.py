@@ -19,6 +19,13 @@ WEIGHT_SLACK = 1.5
 _LEAST_SHARE = 0.85
 
 
+def critical_value(level: float) -> float:
+    """The number of standard errors in the margin of a normal confidence interval."""
+    if not 0 < level < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.90, not {level!r}.")
+    return NormalDist().inv_cdf((1 + level) / 2)
+
+
 @dataclass(frozen=True)
 class Total:
     """An estimated total or ratio. By domain, every figure is a Series.
@@ -60,9 +67,7 @@ class Total:
         tuple
             The lower and upper limits. By domain, each is a Series.
         """
-        if not 0 < level < 1:
-            raise InputError(f"level must lie between 0 and 1, such as 0.90, not {level!r}.")
-        margin = NormalDist().inv_cdf((1 + level) / 2) * self.standard_error
+        margin = critical_value(level) * self.standard_error
         return self.estimate - margin, self.estimate + margin
 
 

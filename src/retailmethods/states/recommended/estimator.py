@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from retailmethods.errors import InputError, listed
+from retailmethods.errors import InputError, listed, require_count
+from retailmethods.labels import unique
 from retailmethods.states import frames
 from retailmethods.states.appendices import classify
 from retailmethods.states.domains import US, Domains
@@ -45,7 +46,8 @@ def recommended_estimates(
     like size, and the area effects and national totals are drawn too. A standard error is the
     90th percentile of the errors over 1.645, so it is made for 90% intervals and no others.
 
-    Chapter 13 teaches the method. :func:`estimate_areas` runs it from a frame and a sample alone.
+    Chapter 13 teaches the method. :func:`~retailmethods.estimate_areas` runs it from a frame and a
+    sample alone.
 
     Parameters
     ----------
@@ -83,8 +85,7 @@ def recommended_estimates(
         ``many_new`` where over a quarter of the stores are taken to be new, so that the estimate
         leans on the rule for them.
     """
-    if not isinstance(draws, int | np.integer) or draws < 20:
-        raise InputError(f"draws must be a whole number, at least 20, not {draws!r}.")
+    require_count("draws", draws, 20)
     if no_payroll not in ("new", "unknown"):
         raise InputError(f"no_payroll must be 'new' or 'unknown', not {no_payroll!r}.")
     national, returns = _read_national(national), _read_returns(returns, frame)
@@ -168,7 +169,7 @@ def _read_national(national: pd.DataFrame) -> pd.DataFrame:
         raise InputError(
             f"The covariance of {listed(national.index[impossible])} is beyond its limit."
         )
-    return pd.DataFrame(table, frames.unique(national.index.astype(str), "national"))
+    return pd.DataFrame(table, unique(national.index.astype(str), "national"))
 
 
 def _read_returns(returns: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
@@ -176,7 +177,7 @@ def _read_returns(returns: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
     table["weight"] = columns.weights(returns, "weight")
     columns.groups(frame, "firm")
     frames.require_match(frame, returns.index, "returns")
-    return pd.DataFrame(table, frames.unique(returns.index, "returns"))
+    return pd.DataFrame(table, unique(returns.index, "returns"))
 
 
 def _read_frame(frame: pd.DataFrame, industries: pd.Index, domains: Domains) -> pd.DataFrame:
