@@ -19,11 +19,18 @@
 #
 # The adjusted series is on your desk, and it goes out tomorrow with your name on it. The program ran without an error. But it nearly always does. How do you know that the adjustment is any good?
 #
-# You cannot compare it with the truth. You can ask three things. Is any seasonality left? Does the adjustment hold still when the data change a little? And does a different method give much the same answer? In this chapter you will meet that second method, put both through the same tests, and end with a checklist.
+# You cannot compare it with the truth, but you can put it to three tests. It should have no seasonality left. It should hold still when the data change a little. And a different method should give much the same answer. In this chapter you will meet that second method, put both through the same tests, and end with a checklist.
+#
+# :::{admonition} Questions
+# - How do we know that an adjustment is any good?
+# - How does SEATS differ from X-11, and does the choice matter?
+# - When can a test for leftover seasonality miss it?
+# - What should be checked before an adjustment is signed off?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need filters and gains from [chapter 5](05-x11-by-hand.ipynb), and the airline model from [chapter 6](06-regarima.ipynb). You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series). Allow about an hour.
+# You need filters and gains from [chapter 5](05-x11-by-hand.ipynb), and the airline model from [chapter 6](06-regarima.ipynb). You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series). Allow about an hour and a quarter.
 # :::
 
 # %% tags=["parameters"]
@@ -32,15 +39,19 @@ file = None  # a file of monthly series; None uses the synthetic economy
 series = None  # a code, column or label; None is clothing, or a file's only series
 start = None  # the first month, such as "2005-01"
 end = None  # the last month; None is December 2019, or the end of a file
-replicates = 1000  # series in each simulation
+trials = 1000  # series in each simulation
+replicates = None  # another name for trials
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-cell", "other-names"] jupyter={"source_hidden": true}
+trials = trials if replicates is None else replicates
+
+# %%
 import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy.stats import zscore
+from scipy.stats import chi2, zscore
 
 from retailmethods import X13Warning, qs, x13, x13_many
 from retailmethods.course import page
@@ -49,12 +60,8 @@ from retailmethods.course.series_cases import load_series
 from retailmethods.seasonal import m_statistics, x11_matrices
 
 page.use_style()
-# The chapter shows the program's warnings in its text.
-warnings.simplefilter("ignore", X13Warning)
-page.require(replicates >= 20, "replicates must be at least 20.")
+page.require(trials >= 20, "trials must be at least 20.")
 rng = np.random.default_rng(seed)
-case = load_series(seed, file, series, start, end)
-sales = case.sales
 
 
 # %% [markdown]
@@ -68,12 +75,12 @@ sales = case.sales
 # | Year 2 | 1 | −1 | −1 | 1 |
 # | Year 3 | 2 | 0 | −2 | 0 |
 #
-# It looks suspicious: the first quarter is always up, and the third always down. To put a number on that, multiply each value by the one a year before, and add. The result is 10. The sum of squares is 22, so the **autocorrelation** at a lag of one year is $10/22$. At two years it is $8/22$.
+# It looks suspicious: the first quarter is always up, and the third always down. To put a number on that, multiply each value by the one a year before, and add. The result is 10. Dividing by the sum of squares, which is 22, gives the **{term}`autocorrelation <Autocorrelation>`** at a lag of one year, $10/22$. At two years it is $8/22$.
 #
-# The **QS statistic** combines the two. With $n$ values, $s$ of them a year, and $r_k$ for the autocorrelation at lag $k$,
+# The **{term}`QS`** statistic combines the two. With $n$ values, $s$ of them a year, and $r_k$ for the autocorrelation at lag $k$,
 #
 # $$
-# QS = n(n+2) \left( \frac{r_s^2}{n - s} + \frac{r_{2s}^2}{n - 2s} \right) .
+# QS = n(n+2) \left( \frac{r_s^2}{n - s} + \frac{r_{2s}^2}{n - 2s} \right) . \tag{7.1}
 # $$
 #
 # Seasonality makes these autocorrelations positive, so a negative one counts as zero. And if $r_s$ is not positive, QS is zero whatever $r_{2s}$ may be. Here
@@ -82,18 +89,21 @@ sales = case.sales
 # QS = 12 \times 14 \left( \frac{(10/22)^2}{8} + \frac{(8/22)^2}{4} \right) = 9.9 .
 # $$
 #
-# It is compared with the chi-squared distribution on two degrees of freedom, which gives $p = 0.007$. This series is still seasonal.
+# We compare it with the chi-squared distribution on two degrees of freedom, which gives $p = 0.007$. This series is still seasonal. Here is equation (7.1) in code.
 
 
 # %%
 def autocorrelation(z, lag):
-    return z[lag:] @ z[:-lag] / (z @ z)
+    return (z[lag:] @ z[:-lag]) / (z @ z)
 
 
 def qs_statistic(z, s):
-    n, lags = len(z), np.array([s, 2 * s])
-    r = np.array([autocorrelation(z, lag) for lag in lags]).clip(0)
-    return n * (n + 2) * (r**2 / (n - lags)).sum() if r[0] > 0 else 0.0
+    n = len(z)
+    one_year = autocorrelation(z, s)
+    two_years = max(autocorrelation(z, 2 * s), 0)
+    if one_year <= 0:
+        return 0.0
+    return n * (n + 2) * (one_year**2 / (n - s) + two_years**2 / (n - 2 * s))
 
 
 changes = np.array([2, -1, -2, 1, 1, -1, -1, 1, 2, 0, -2, 0])
@@ -102,85 +112,129 @@ assert round(qs_statistic(changes, 4), 1) == 9.9
 # %% [markdown]
 # ## A second method
 #
-# X-11 chooses among a few fixed filters. **SEATS** derives a filter from the series' own ARIMA model.
-#
-# The idea is easiest to see in a **spectrum**, which shows how much of a series' variation comes from waves of each frequency. The airline model's spectrum has a peak at zero, which is the trend, and peaks at 1 to 6 cycles a year, which are the seasonal. SEATS splits the model into a seasonal model and a nonseasonal one, whose spectra add up to the whole. Any flat floor goes to the nonseasonal part, so the seasonal is as steady as the model allows.
-#
-# The best filter then keeps, at each frequency, the share of the variation that is not seasonal:
-#
-# $$
-# \text{gain} = \frac{\text{nonseasonal spectrum}}{\text{seasonal spectrum} + \text{nonseasonal spectrum}} .
-# $$
-#
-# To compare the methods fairly, we fit one regARIMA model, freeze it, and hand it to both. We add a third adjustment that is careless on purpose: no calendar, and a seasonal pattern that may never change. A diagnostic is only useful if it can tell that one from the others.
+# X-11 chooses among a few fixed filters. **{term}`SEATS`** derives a filter from the series' own ARIMA model. Both are in the same program. As in chapter 6, we run it through two functions that collect its warnings for us to read.
 
 # %%
+messages = []
+
+
+def run_x13(sales, **specs):
+    with warnings.catch_warnings(action="ignore", category=X13Warning):
+        fit = x13(sales, **specs)
+    messages.extend(fit.warnings)
+    return fit
+
+
+def run_many(many, **specs):
+    with warnings.catch_warnings(action="ignore", category=X13Warning):
+        fits = x13_many(many, **specs)
+    for fit in fits.values():
+        messages.extend(fit.warnings)
+    return fits
+
+
+# %% [markdown]
+# `load_series` returns the monthly sales and, for the synthetic economy, the true components. To compare the methods fairly, we fit one {term}`regARIMA` model, freeze it, and hand it to both. We add a third adjustment that is careless on purpose. It has no calendar, no search for outliers, and a seasonal pattern that may never change. A diagnostic is useful only if it can tell that one from the others.
+
+# %%
+case = load_series(seed, file, series, start, end)
+sales = case.sales
+
 airline = {"transform": {"function": "log"}, "arima": {"model": "(0 1 1)(0 1 1)"}}
 calendar = {"variables": ["td"], "aictest": ["easter"]}
-model = x13(sales, **airline, regression=calendar, outlier={}).freeze()
+careful = airline | {"regression": calendar, "outlier": {}}
+frozen = run_x13(sales, **careful).freeze()
 
 methods = {
-    "X-11": model | {"x11": {}},
-    "SEATS": model | {"seats": {"noadmiss": True}},
+    "X-11": frozen | {"x11": {}},
+    "SEATS": frozen | {"seats": {"noadmiss": True}},
     "Careless": airline | {"x11": {"seasonalma": "stable"}},
 }
-fits = {name: x13(sales, **specs) for name, specs in methods.items()}
 
-# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
+# %% [markdown]
+# We run all three, and measure how far apart the two careful ones are.
+
+# %% tags=["evidence"]
+fits = {name: run_x13(sales, **specs) for name, specs in methods.items()}
 gap = (fits["SEATS"].adjusted / fits["X-11"].adjusted - 1).abs()
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""{case.description} The X-11 and SEATS adjustments differ by {gap.median():.2%} in a typical
 month, and by {gap.max():.1%} at most.""")
 
 # %% [markdown]
-# Some models cannot be split, because one part would need a negative spectrum. The run then fails, unless `noadmiss` lets SEATS use a nearby model. SEATS reports each part's model in its table `mdc`, as a variance and two polynomials. From those we can compute the gain.
+# ### Where SEATS gets its filter
+#
+# A **{term}`spectrum <Spectrum>`** shows how much of a series' variation comes from waves of each frequency. The airline model's spectrum has a peak at zero, which is the trend, and peaks at 1 to 6 cycles a year, which are the seasonal. SEATS splits the model into a seasonal model and a nonseasonal one, whose spectra add up to the whole. Any flat floor goes to the nonseasonal part, so that the seasonal is as steady as the model allows.
+#
+# The best filter then keeps, at each frequency, the share of the variation that is not seasonal. Its {term}`gain <Gain>` is
+#
+# $$
+# \text{gain} = \frac{\text{nonseasonal spectrum}}{\text{seasonal spectrum} + \text{nonseasonal spectrum}} . \tag{7.2}
+# $$
+#
+# Some models cannot be split, because one part would need a negative spectrum. The run then fails, unless `noadmiss` lets SEATS use a nearby model.
+#
+# SEATS lists the two models in its table `mdc`, under `s` for the seasonal and `sa` for the nonseasonal. Each has a shock variance, `var`, weights on its shocks, `num`, and weights on its own values, `den`. Both sets of weights are filters. The spectrum is the variance, times the squared gain of the first filter, over the squared gain of the second.
 
 # %%
+cycles = np.linspace(0.002, 5.998, 1000)  # cycles a year, avoiding the infinite peaks
 parts = fits["SEATS"].table("mdc")
-cycles = np.linspace(0.002, 5.998, 1000)
+
+
+def gain(weights):
+    angles = np.outer(2 * np.pi * cycles / 12, np.arange(len(weights)))
+    return np.hypot(np.cos(angles) @ weights, np.sin(angles) @ weights)
 
 
 def spectrum(part):
-    def power(polynomial):
-        terms = parts.filter(regex=rf"^{part}{polynomial}\.").to_numpy(float)
-        return np.abs(np.polyval(terms, np.exp(2j * np.pi * cycles / 12))) ** 2
+    on_shocks = parts.filter(like=f"{part}num.").to_numpy(float)
+    on_values = parts.filter(like=f"{part}den.").to_numpy(float)
+    return parts[f"{part}var"] * gain(on_shocks) ** 2 / gain(on_values) ** 2
 
-    return parts[f"{part}var"] * power("num") / power("den")
 
+# %% [markdown]
+# Equation (7.2) gives the gain of SEATS. For X-11 we take the filters that the program chose, and read a middle row of chapter 5's matrix. In Figure 7.1, see how each peak of the seasonal spectrum becomes a notch in the gain.
+
+# %%
+has_seasonal_model = "svar" in parts and "savar" in parts
+if has_seasonal_model:
+    seasonal_spectrum = spectrum("s")
+    nonseasonal_spectrum = spectrum("sa")
+    seats_gain = nonseasonal_spectrum / (seasonal_spectrum + nonseasonal_spectrum)
+
+    chosen = fits["X-11"].freeze()["x11"]
+    seasonalma, trendma = chosen["seasonalma"], chosen["trendma"]
+    W = x11_matrices(361, seasonalma=seasonalma, trendma=trendma).adjusted
+    x11_gain = gain(W[180])
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-if "svar" in parts and "savar" in parts:
-    chosen = fits["X-11"].freeze()["x11"]
-    row = x11_matrices(
-        361, seasonalma=chosen["seasonalma"], trendma=chosen["trendma"]
-    ).adjusted[180]
-    x11_gain = np.abs(
-        np.exp(2j * np.pi * np.outer(cycles / 12, np.arange(361))) @ row
-    )
-    fig, ax = plt.subplots()
-    ax.plot(cycles, x11_gain, linewidth=1.4, label="X-11")
-    ax.plot(
-        cycles,
-        spectrum("sa") / (spectrum("sa") + spectrum("s")),
-        "--",
-        linewidth=1.4,
-        label="SEATS",
-    )
-    ax.set(xlabel="Cycles a year", ylabel="Gain")
-    fig.legend(loc="outside upper center", ncols=2)
+if has_seasonal_model:
+    fig, (upper, lower) = plt.subplots(2, 1, figsize=(6.2, 5), sharex=True)
+    upper.plot(cycles, seasonal_spectrum, color=page.GREEN, lw=1.4, label="Seasonal")
+    upper.plot(cycles, nonseasonal_spectrum, ":", color=page.INK, label="Nonseasonal")
+    upper.set(yscale="log", ylim=(0.001, 1000), ylabel="Spectrum (log scale)")
+    upper.yaxis.set_major_formatter(page.short_number)
+    lower.plot(cycles, x11_gain, linewidth=1.4, label="X-11")
+    lower.plot(cycles, seats_gain, "--", linewidth=1.4, label="SEATS")
+    lower.set(xlabel="Cycles a year", ylabel="Gain")
+    for ax in (upper, lower):
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    x11_filter = fits["X-11"].diagnostics["sfmsr"].replace("x", "×")
     theta = fits["SEATS"].coefficients["estimate"]["MA seasonal 12"]
     page.figure(
         fig,
-        f"Both methods cut notches at the seasonal frequencies. X-11's width comes from its choice of a "
-        f"{fits['X-11'].diagnostics['sfmsr'].replace('x', '×')} filter. SEATS's comes from the model's Θ of "
-        f"{theta:.2f}: the nearer to 1, the narrower the notches.",
-        alt="Two gain curves with notches at each whole number. X-11's ripples between the notches.",
+        "Above, the two spectra of SEATS. Below, both methods cut notches at the seasonal frequencies. "
+        f"For X-11 their width comes from its choice of a {x11_filter} filter. For SEATS it comes from "
+        f"the model's Θ of {theta:.2f}: the nearer to 1, the narrower the notches.",
+        alt="Above, one curve with spikes at each whole number and another that falls from zero and "
+        "flattens. Below, two gain curves with notches at each whole number.",
+        number="7.1",
     )
 else:
     page.skipped(
         "the gain of SEATS", "its model for this series has no moving seasonal"
     )
-if any("different from the model" in note for note in fits["SEATS"].notes):
-    page.say("For this series, SEATS replaced the fitted model with a nearby one.")
 
 
 # %% [markdown]
@@ -189,205 +243,267 @@ if any("different from the model" in note for note in fits["SEATS"].notes):
 # (qs-rule)=
 # ### QS, with its whole rule
 #
-# A trend makes every autocorrelation positive, so QS is computed on differences. How many? The program starts with as many as the ARIMA model has, regular and seasonal together, but at least one and at most two. With no model it starts with one. If one difference leaves the autocorrelations at lags 1 to 4 and at one year all positive, some trend must remain, and it takes a second.
+# A trend makes every autocorrelation positive, so QS is computed on differences from one period to the next. No logs are taken. The program's rule has three steps.
+#
+# 1. Difference as many times as the ARIMA model does, regular and seasonal together, but at least once and at most twice. With no model, difference once.
+# 2. Subtract the mean.
+# 3. If we have differenced only once, look for a trend that remains. For months, the symptom is that the autocorrelations at lags 1 to 4 and 12 are all positive. For quarters, those at lags 1 to 4 must all be above 0.2. If so, difference again, and do not subtract the new mean.
+#
+# An irregular has no trend, so it is not differenced at all. The program subtracts 1 from its factors, or nothing if the adjustment is additive. The last two arguments below let us vary step 3, which we will do shortly.
 
 
 # %%
 def qs_by_rule(values, s, model_differences=0, quarterly_bar=0.2, recentre=False):
-    order = min(max(model_differences, 1), 2)
-    z = np.diff(values, order)
+    differences = min(max(model_differences, 1), 2)
+    z = np.diff(values, differences)
     z = z - z.mean()
-    lags, bar = ([1, 2, 3, 4, 12], 0) if s == 12 else ([1, 2, 3, 4], quarterly_bar)
-    if order == 1 and all(autocorrelation(z, lag) > bar for lag in lags):
-        z = np.diff(z) - recentre * np.diff(z).mean()
+
+    lags = [1, 2, 3, 4, 12] if s == 12 else [1, 2, 3, 4]
+    bar = 0 if s == 12 else quarterly_bar
+    trend_remains = all(autocorrelation(z, lag) > bar for lag in lags)
+    if differences == 1 and trend_remains:
+        z = np.diff(z)
+        if recentre:
+            z = z - z.mean()
     return qs_statistic(z, s)
 
 
 # %% [markdown]
-# An irregular has no trend, so it is not differenced at all. The program simply subtracts 1 from its factors.
-#
-# The program tests the full series, and also its last eight years, since a recent fault can hide in a long history. We check both spans, for months and for quarters, with and without a model.
+# The program tests the full series, and also its last eight years, since a recent fault can hide in a long history. On both spans, our function must agree with the package's `qs` and with the program.
+
+
+# %%
+def compare_qs(values, s, model, differences):
+    recent = values[s:].tail(8 * s)  # always shorter than the full span
+    run = run_x13(values, **model, x11={}, spectrum={"start": recent.index[0]})
+    compared = pd.DataFrame()
+    for span, tested in [("full", values), ("recent", recent)]:
+        ours = qs_by_rule(tested.to_numpy(), s, differences)
+        package = qs(tested, model_differences=differences).statistic
+        assert np.isclose(ours, package)
+        compared.loc[span, "By hand"] = ours
+        compared.loc[span, "The program"] = run.qs["statistic"][span, "original"]
+    assert np.allclose(compared["By hand"], compared["The program"], atol=1e-4)
+    return compared
+
+
+# %% [markdown]
+# We try it for months and for quarters, with and without the airline model, which differences twice. The two columns of Table 7.1 should be the same.
 
 # %%
 by_quarter = sales.groupby(sales.index.asfreq("Q"))
-quarterly = by_quarter.sum()[by_quarter.size() == 3]
+quarterly = by_quarter.sum()[by_quarter.size() == 3]  # whole quarters only
 
-checks = {}
-for name, y, s in [("Months", sales, 12), ("Quarters", quarterly, 4)]:
-    recent = y[-min(8 * s, len(y) - s) :]
-    for label, specs, order in [("no model", {}, 0), ("airline", airline, 2)]:
-        theirs = x13(y, **specs, x11={}, spectrum={"start": recent.index[0]}).qs
-        for span, part in [("full", y), ("recent", recent)]:
-            ours = qs_by_rule(part.to_numpy(), s, order)
-            assert np.isclose(ours, qs(part, model_differences=order).statistic)
-            checks[f"{name}, {label}", span] = (
-                ours,
-                theirs["statistic"][span, "original"],
-            )
+checks = {
+    "Months, no model": compare_qs(sales, 12, model={}, differences=0),
+    "Months, airline": compare_qs(sales, 12, model=airline, differences=2),
+    "Quarters, no model": compare_qs(quarterly, 4, model={}, differences=0),
+    "Quarters, airline": compare_qs(quarterly, 4, model=airline, differences=2),
+}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-checks = pd.DataFrame(checks, index=["By hand", "The program"]).T
-assert np.allclose(checks["By hand"], checks["The program"], atol=1e-4)
 page.table(
-    checks,
+    pd.concat(checks),
     "QS of the unadjusted series. Anything above 9.2 is significant at the 1% level.",
     "{:.4f}",
+    number="7.1",
 )
 
 # %% [markdown]
-# QS should be significant for the original, or there was nothing to adjust. It should not be for the adjusted series.
-#
-# Our function has two odd defaults. {cite:t}`Monsell-Blakely` give the bar for quarters as zero, and say that the mean is subtracted again after the extra difference. To see which account the program follows, we need series that reach that branch: quarters with a smooth trend and a faint seasonal.
+# {cite:t}`Monsell-Blakely` describe step 3 differently. They give the bar for quarters as zero, and subtract the mean again. To see which account the program follows, we need series that reach that step. So we make a hundred quarterly ones, with a smooth trend and a faint seasonal.
 
 # %%
 quarters = pd.period_range("2000Q1", periods=80, freq="Q")
-smooth = rng.normal(0, 0.4, (80, 100)).cumsum(axis=0).cumsum(axis=0)
-faint = (
-    rng.normal(0, 1, (80, 100)).cumsum(axis=0)
-    + np.tile([0.4, 0, -0.4, 0], 20)[:, None]
-)
-trials = pd.DataFrame(1000 + smooth + faint, quarters)
+slope = rng.normal(0, 0.4, (80, 100)).cumsum(axis=0)
+smooth_trend = 1000 + slope.cumsum(axis=0)
+wander = rng.normal(0, 1, (80, 100)).cumsum(axis=0)
+faint_seasonal = np.tile([0.4, 0, -0.4, 0], 20).reshape(80, 1)
+made_up = pd.DataFrame(smooth_trend + wander + faint_seasonal, quarters)
 
-runs = x13_many(trials, x11={"mode": "add"}).values()
-program = [run.qs["statistic"]["full", "original"] for run in runs]
+# %% [markdown]
+# For each series we compare the program's QS with three versions of the rule, and count the matches.
 
+# %%
+misses = pd.DataFrame()
+for trial, run in run_many(made_up, x11={"mode": "add"}).items():
+    values = made_up[trial].to_numpy()
+    program = run.qs.loc[("full", "original"), "statistic"]
+    misses.loc[trial, "ours"] = qs_by_rule(values, 4) - program
+    misses.loc[trial, "zero bar"] = qs_by_rule(values, 4, quarterly_bar=0) - program
+    misses.loc[trial, "recentred"] = qs_by_rule(values, 4, recentre=True) - program
+matches = (misses.abs() <= 1e-4).sum()
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-def matches(**rule):
-    ours = [qs_by_rule(trials[k].to_numpy(), 4, **rule) for k in trials]
-    return np.isclose(ours, program, rtol=0, atol=1e-4).sum()
-
-
-page.say(f"""Of these 100 series, our rule matches the program on {matches()}. With a bar of zero it matches
-{matches(quarterly_bar=0)}, and with the mean subtracted again, {matches(recentre=True)}.""")
+page.say(f"""Of these 100 series, our rule matches the program on {matches["ours"]}. With a bar of zero it
+matches {matches["zero bar"]}, and with the mean subtracted again, {matches["recentred"]}.""")
 
 # %% [markdown]
 # ### Peaks in the spectrum
 #
-# The spectrum of the adjusted series shows *where* something is left. It is drawn in decibels, a log scale on which 10 means ten times the variation. A peak at a whole number of cycles a year is leftover seasonality. A peak at 4.18 is a leftover trading day effect, because an average month holds 4.348 weeks, and the odd 0.348 of a cycle a month makes 4.18 a year.
+# QS tells us that something is left. The spectrum of the adjusted series shows *where*. A peak at a whole number of cycles a year is leftover seasonality. A peak at 4.18 is a leftover {term}`trading day effect <Trading day effect>`, because an average month holds 4.348 weeks, and the odd 0.348 of a cycle a month makes 4.18 a year.
+#
+# The program estimates this spectrum from the last eight years. Figure 7.2 draws it in decibels, a log scale on which 10 more means ten times the variation. Look for a spike on one of the vertical lines. A dip there is normal, since the filter removes whatever lies at the seasonal frequencies.
+
+# %%
+spectra = {
+    "X-11": fits["X-11"].table("sp1"),
+    "SEATS": fits["SEATS"].table("s1s"),
+    "Careless": fits["Careless"].table("sp1"),
+}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, axes = plt.subplots(3, 1, figsize=(6.2, 4.8), sharex=True, sharey=True)
-for ax, (name, fit) in zip(axes, fits.items(), strict=True):
-    table = fit.table("s1s" if name == "SEATS" else "sp1")
-    for seasonal_frequency in range(1, 7):
-        ax.axvline(seasonal_frequency, color=page.GREY, linewidth=1)
+for ax, (name, table) in zip(axes, spectra.items(), strict=True):
+    for frequency in range(1, 7):
+        ax.axvline(frequency, color=page.GREY, linewidth=1)
     ax.axvline(12 * 0.348, color=page.RED, linewidth=1, linestyle="--")
     ax.plot(12 * table["Frequency"], table.iloc[:, 1], linewidth=1.4)
     ax.set_title(name, loc="left")
     ax.grid(visible=False)
 axes[-1].set(xlabel="Cycles a year")
 fig.supylabel("Spectrum of monthly changes (decibels)", fontsize=10.5)
-
-
-def peaks(fit, kind):
-    return (
-        "Yes"
-        if {"sa", "irr"} & set(fit.diagnostics[f"peaks.{kind}"].split())
-        else "No"
-    )
-
-
-flagged = [
-    name
-    for name, fit in fits.items()
-    if "Yes" in (peaks(fit, "seas"), peaks(fit, "td"))
-]
 page.figure(
     fig,
-    "The adjusted series' recent years. Grey lines mark the seasonal frequencies, and the dashed line "
-    "the trading day. The program flags "
-    + (
-        f"a peak in the adjusted series or irregular for {page.in_words(flagged)}."
-        if flagged
-        else "no peaks."
-    ),
+    "What is left in each adjusted series. Grey lines mark the seasonal frequencies, and the dashed "
+    "line marks the trading day.",
     alt="Three spectra, one above another, with vertical lines at the frequencies to inspect.",
+    number="7.2",
+)
+
+
+# %% [markdown]
+# The program flags a peak that stands well above its neighbours, and lists the series in which it found one. We ask whether that list has the adjusted series, `sa`, or the irregular, `irr`. Then we gather the flags and the QS tests for our three adjustments.
+
+
+# %%
+def has_peak(fit, kind):
+    flagged = fit.diagnostics[f"peaks.{kind}"].split()
+    return "sa" in flagged or "irr" in flagged
+
+
+versions = ["adjusted", "adjusted without extremes"]
+p_values = pd.DataFrame()
+peaks = pd.DataFrame(index=["Seasonal peak", "Trading day peak"])
+for name, fit in fits.items():
+    p_values[name] = fit.qs["pvalue"].loc[:, versions]  # both spans
+    peaks[name] = [has_peak(fit, "seas"), has_peak(fit, "td")]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+shown = p_values.sort_index().map(page.p_value, na_action="ignore")
+shown.index = [
+    f"QS, {span} span{kind.removeprefix('adjusted')}" for span, kind in shown.index
+]
+page.table(
+    pd.concat([shown, peaks.map({True: "Yes", False: "No"}.get)]),
+    "What is left in the three adjusted series. QS is computed with and without the extreme values.",
+    number="7.2",
 )
 
 # %% [markdown]
-# Dips at the seasonal frequencies are normal, since the filter removes whatever lies there. The program warns when a peak stands well above its neighbours. Always read `fit.warnings`.
+# QS should be significant for the original series, or there was nothing to adjust. For the adjusted series it should not be. So a good column of Table 7.2 has large p-values and no peaks. A p-value of exactly 1 is common, because adjustment tends to leave a negative autocorrelation at one year, and QS is then zero.
+#
+# Always read what the program says, too. Table 7.3 gives the opening words of each message in `fit.warnings` and `fit.notes`. This is where you would learn that SEATS had replaced your model.
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+said = []
 for name, fit in fits.items():
-    said = (
-        page.plain(fit.warnings[0].split(". ")[0].rstrip(".")) if fit.warnings else ""
-    )
-    more = f" There are {len(fit.warnings)} in all." if len(fit.warnings) > 1 else ""
-    page.say(f"*{name}:* “{said}.”{more}" if said else f"*{name}:* no warnings.")
+    for message in fit.warnings + fit.notes or ["Nothing"]:
+        opening = message.split(". ")[0].split(" in one or more")[0]
+        said.append({"Method": name, "Message": opening})
+page.table(
+    pd.DataFrame(said).set_index("Method"),
+    "What the program said about each adjustment.",
+    number="7.3",
+)
 
 
 # %% [markdown]
 # (quality-statistics)=
 # ## Was the series easy to adjust?
 #
-# X-11 also reports eleven **M statistics**, and their weighted average **Q**. Each runs from 0 to 3, and is scaled so that a value below 1 passes. They mostly describe the series: a large irregular or a fast-changing pattern makes any adjustment shaky.
+# X-11 also reports eleven **{term}`M statistics`**, and their weighted average **Q**. Each runs from 0 to 3, and is scaled so that a value below 1 passes. They mostly describe the series: a large irregular or a fast-changing pattern makes any adjustment shaky.
 #
 # The most useful is M7. It compares how much the pattern moves from year to year with how clear it is on average. Above 1, the seasonality is too weak or unstable to identify.
 #
-# The program gives none of these for SEATS. But six of them need only the components, so `m_statistics` can compute them for either method. The other five, and so Q, use X-11's own working tables. The limit of 1 was set for X-11 and may not suit SEATS. So use X-11's M7 to decide whether a series is seasonal.
-#
-# The function needs the irregular without additive outliers, which is table `ira` or `se3`, and the series without its trend, which for X-11 is table `d8`.
+# The program gives none of these for SEATS. But six of them need only the components, so `m_statistics` can compute them for either method. It takes the seasonal, the irregular and the series without its trend, which for X-11 is table `d8`. If the model has additive outliers, we need the irregular without them: table `ira` for X-11, and `se3` for SEATS. For X-11 we can check that we match the program.
 
 
 # %%
 def plain_irregular(fit, table):
-    has_outliers = fit.outliers.index.str.match("AO").any()
-    return fit.table(table) if has_outliers else fit.irregular
+    has_additive_outliers = fit.outliers.index.str.startswith("AO").any()
+    return fit.table(table) if has_additive_outliers else fit.irregular
 
 
-seats, x11 = fits["SEATS"], fits["X-11"]
-noise = plain_irregular(seats, "se3")
-seats_m = m_statistics(seats.seasonal, noise, seats.seasonal * noise)
-x11_m = m_statistics(x11.seasonal, plain_irregular(x11, "ira"), x11.table("d8"))
-assert np.allclose(x11_m, x11.quality[x11_m.index], atol=1e-3)
+x11_fit = fits["X-11"]
+x11_irregular = plain_irregular(x11_fit, "ira")
+x11_m = m_statistics(x11_fit.seasonal, x11_irregular, x11_fit.table("d8"))
+assert np.allclose(x11_m, x11_fit.quality[x11_m.index], atol=1e-3)
+
+seats_seasonal = fits["SEATS"].seasonal
+seats_irregular = plain_irregular(fits["SEATS"], "se3")
+seats_detrended = seats_seasonal * seats_irregular
+seats_m = m_statistics(seats_seasonal, seats_irregular, seats_detrended)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-MEANINGS = {
-    "M1": "Irregular's share of three-month changes",
-    "M2": "Irregular's share of the variance",
-    "M3": "Irregular against the trend's movement",
-    "M4": "Autocorrelation in the irregular",
-    "M5": "Months until the trend dominates",
-    "M6": "Whether a 3×5 filter suits",
-    "M7": "Moving against stable seasonality",
-    "M8": "Yearly change in the seasonal",
-    "M9": "Steady drift in the seasonal",
-    "M10": "As M8, in recent years",
-    "M11": "As M9, in recent years",
-    "Q": "Weighted average",
+meanings = {
+    "M1": "M1: Irregular's share of three-month changes",
+    "M2": "M2: Irregular's share of the variance",
+    "M3": "M3: Irregular against the trend's movement",
+    "M4": "M4: Autocorrelation in the irregular",
+    "M5": "M5: Months until the trend dominates",
+    "M6": "M6: Whether a 3×5 filter suits",
+    "M7": "M7: Moving against stable seasonality",
+    "M8": "M8: Yearly change in the seasonal",
+    "M9": "M9: Steady drift in the seasonal",
+    "M10": "M10: As M8, in recent years",
+    "M11": "M11: As M9, in recent years",
+    "Q": "Q: Weighted average",
 }
-quality = pd.DataFrame(
-    {"X-11": x11.quality, "SEATS": seats_m, "Careless": fits["Careless"].quality}
-)
+quality = {
+    "X-11": x11_fit.quality,
+    "SEATS": seats_m,
+    "Careless": fits["Careless"].quality,
+}
 page.table(
-    quality.loc[list(MEANINGS)].rename(index=lambda m: f"{m}: {MEANINGS[m]}"),
+    pd.DataFrame(quality).loc[list(meanings)].rename(index=meanings),
     "Quality statistics. Below 1 passes, and a dash means that the statistic is not available.",
     "{:.2f}",
+    number="7.4",
 )
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-careless_q = quality.loc["Q", "Careless"]
-page.say(f"""The careless adjustment has a Q of {careless_q:.2f}, so it {"passes" if careless_q < 1 else "fails"}.
-Q says nothing direct about what is left in the adjusted series, so never sign off on Q alone.""")
 
 # %% [markdown]
+# Compare the careless column of Table 7.4 with its column in Table 7.2. Q says nothing direct about what is left in the adjusted series, so it can pass an adjustment that those tests reject. Never sign off on Q alone. And since the limit of 1 was set for X-11, use X-11's M7 to decide whether a series is seasonal.
+#
 # ## Does it hold still?
 #
-# **Sliding spans** adjust four overlapping stretches of the series, each starting a year after the last. A month that lies in several gets several seasonal factors. If they differ by more than 3%, the month is flagged as unstable. The same is done for month-to-month changes. More than 15% of factors flagged, or 35% of changes, is usually taken as too many.
+# **{term}`Sliding spans`** adjust four overlapping stretches of the series, each starting a year after the last. A month that lies in several gets several seasonal factors. If the largest is more than 3% above the smallest, the month is flagged as unstable. Month-to-month changes are flagged if they differ by more than 3 points. More than 15% of factors flagged, or 35% of changes, is usually taken as too many.
 #
-# A **revision history** compares each month's first estimate with its latest. Ours keeps the outliers and coefficients found on the whole series, which nobody knew at the time, so real revisions may be larger. Each of these checks is one more spec.
+# A **{term}`revision history <Revision history>`** compares each month's first estimate with its latest. Ours keeps the outliers and coefficients found on the whole series, which nobody knew at the time, so real revisions may be larger. Each of these checks is one more spec. We give every method the same length of span.
 
 # %%
-first = sales.index[60:][-60:][0]  # up to five years, after at least five
-stability = {"history": {"start": first, "fixmdl": True, "save": ["sar"]}}
-if len(sales) >= 108:  # the same length of span for every method
-    stability["slidingspans"] = {"length": 96 if len(sales) >= 132 else 72}
+replayed_months = sales.index[60:][-60:]  # up to five years, after at least five
+history = {"start": replayed_months[0], "fixmdl": True, "save": ["sar"]}
+stability = {"history": history}
+if len(sales) >= 132:
+    stability["slidingspans"] = {"length": 96}
+elif len(sales) >= 108:
+    stability["slidingspans"] = {"length": 72}
 
-replayed = {name: x13(sales, **specs, **stability) for name, specs in methods.items()}
-revisions = pd.DataFrame(
-    {name: run.table("sar") / 100 for name, run in replayed.items()}
-)
+# %% [markdown]
+# The table `sar` holds the revisions, in percent. The sliding spans are reported among the diagnostics, under the program's own keys.
+
+# %%
+keys = {"Unstable factors": "s2.a.per", "Unstable changes": "s2.d.per"}
+revisions = pd.DataFrame()
+steadiness = pd.DataFrame(np.nan, index=list(keys), columns=list(methods))
+for name, specs in methods.items():
+    run = run_x13(sales, **specs, **stability)
+    revisions[name] = run.table("sar") / 100
+    for label, key in keys.items():
+        if key in run.diagnostics:
+            flagged, tested, _ = run.diagnostics[key]
+            steadiness.loc[label, name] = flagged / tested
+steadiness.loc["Average size of a revision"] = revisions.abs().mean()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
@@ -395,195 +511,203 @@ for name, style in [("X-11", "-"), ("SEATS", "--")]:
     ax.plot(revisions[name].to_timestamp(), style, linewidth=1.3, label=name)
 ax.axhline(0, color=page.INK, linewidth=1)
 ax.set(ylabel="Revision to the first estimate")
-januaries = revisions.index[revisions.index.month == 1]
-ax.set_xticks(januaries.to_timestamp(), januaries.year)
 ax.yaxis.set_major_formatter(page.percent)
+page.date_axis(ax)
 fig.legend(loc="outside upper center", ncols=2)
-size = revisions.abs().mean()
 page.figure(
     fig,
-    f"The average revision is {size['X-11']:.2%} for X-11 and {size['SEATS']:.2%} for SEATS. The newest "
-    "months have had little time to be revised.",
+    "The revision history of the two careful adjustments. The newest months have had little time "
+    "to be revised.",
     alt="Two jagged lines of revisions around zero.",
+    number="7.3",
 )
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def unstable(run, key):
-    counts = run.diagnostics.get(key)
-    return f"{counts[0] / counts[1]:.0%}" if isinstance(counts, tuple) else np.nan
-
-
-def qs_rows(fit):
-    rows = {}
-    for tested, suffix in [
-        ("adjusted", ""),
-        ("adjusted without extremes", ", without extremes"),
-    ]:
-        for span, label in [("full", "full span"), ("recent", "recent years")]:
-            p = fit.qs["pvalue"].get((span, tested))
-            rows[f"QS, {label}{suffix}"] = np.nan if p is None else page.p_value(p)
-    return rows
-
-
-def summary(name):
-    return {
-        **qs_rows(fits[name]),
-        "Seasonal peak": peaks(fits[name], "seas"),
-        "Trading day peak": peaks(fits[name], "td"),
-        "M7": f"{quality.loc['M7', name]:.2f}",
-        "Unstable factors": unstable(replayed[name], "s2.a.per"),
-        "Unstable changes": unstable(replayed[name], "s2.d.per"),
-        "Average revision": f"{size[name]:.2%}",
-    }
-
-
 page.table(
-    pd.DataFrame({name: summary(name) for name in fits}),
-    "Three adjustments under the same diagnostics. QS is for the adjusted series, with and without its extreme values. A dash means that the series is too short for the "
-    "test, or that its seasonal is too small.",
+    steadiness,
+    "The stability of the three adjustments. A dash means that the series is too short for sliding "
+    "spans, or that its seasonal is too small.",
+    "{:.2%}",
+    number="7.5",
 )
 
 
 # %% [markdown]
-# Stability is not accuracy. A method that never learns is never revised. So look for leftover seasonality first, and use stability only to choose between adjustments that pass.
+# Figure 7.3 shows how far a first estimate can move, and Table 7.5 sums up both checks. Do not take stability for accuracy. The careless method averages over all the years, so one more year changes it little. It can pass these checks, and even be revised less than a careful method, while being wrong all along. Look for leftover seasonality first, and use stability only to choose between adjustments that have none.
 #
 # (qs-size-power)=
 # ## How far can QS be trusted?
 #
-# A test's **size** is how often it fires when there is nothing to find. Its **power** is how often it fires when there is. We simulate a wandering trend plus an irregular, and add a fixed seasonal pattern of growing strength.
+# A test's **size** is how often it fires when there is nothing to find. Its **power** is how often it fires when there is. To measure both, we simulate a wandering trend plus an irregular, and add a fixed seasonal pattern. Each column is one trial, with a pattern of its own. The irregular's standard deviation is 1, and the pattern's is `strength`.
 
 
 # %%
-def rejections(strength, years, outlier=0):
-    index = pd.period_range("2000-01", periods=12 * years, freq="M")
-    trend = rng.normal(0, 0.5, (len(index), replicates)).cumsum(axis=0)
-    pattern = zscore(rng.normal(0, 1, (12, replicates)))
-    many = (
-        trend
-        + rng.normal(0, 1, trend.shape)
-        + strength * np.tile(pattern, (years, 1))
-    )
-    many[len(index) // 2] += outlier
-    return np.mean([qs(pd.Series(y, index)).pvalue < 0.05 for y in many.T])
+def share_detected(strength, years, outlier=0):
+    n = 12 * years
+    trend = rng.normal(0, 0.5, (n, trials)).cumsum(axis=0)
+    pattern = zscore(rng.normal(0, 1, (12, trials)))  # mean 0, standard deviation 1
+    seasonal = strength * np.tile(pattern, (years, 1))
+    irregular = rng.normal(0, 1, (n, trials))
+    simulated = trend + seasonal + irregular
+    simulated[n // 2] += outlier
+
+    statistics = [qs_by_rule(values, 12) for values in simulated.T]
+    p_value = chi2.sf(statistics, df=2)
+    return np.mean(p_value < 0.05)
 
 
-strengths = [0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.2]
-power = pd.DataFrame({k: {a: rejections(a, k) for a in strengths} for k in (8, 20)})
+# %% [markdown]
+# We try seven strengths, on eight years of data and on twenty. In Figure 7.4, the left end of each curve is the size, and the rest is the power.
+
+# %%
+power = pd.DataFrame()
+for years in (8, 20):
+    for strength in (0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.2):
+        power.loc[strength, years] = share_detected(strength, years)
+largest_se = np.sqrt(0.5 * 0.5 / trials)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
 for years, marker in zip(power, "os", strict=True):
     ax.plot(power[years], marker=marker, label=f"{years} years")
 ax.axhline(0.05, color=page.INK, linewidth=1, linestyle=":")
-ax.set(
-    xlabel="Size of the seasonal, in standard deviations of the irregular",
-    ylabel="Share with p < 0.05",
-)
+ax.set(xlabel="Strength of the seasonal, in standard deviations of the irregular")
+ax.set(ylabel="Share with p < 0.05")
 ax.yaxis.set_major_formatter(page.percent)
 ax.legend(loc="upper left")
 page.figure(
     fig,
-    f"With no seasonality, QS fires in {power.loc[0, 8]:.1%} of eight-year series and {power.loc[0, 20]:.1%} of "
-    f"twenty-year ones, against a nominal 5%. Each point has a standard error of at most {0.5 / np.sqrt(replicates):.1%}.",
+    f"With no seasonality, QS fires in {power.loc[0, 8]:.1%} of eight-year series and "
+    f"{power.loc[0, 20]:.1%} of twenty-year ones, against a nominal 5%. Each point has a standard "
+    f"error of at most {largest_se:.1%}.",
     alt="Two S-shaped curves rising from near zero towards one, the longer series sooner.",
+    number="7.4",
 )
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""The chi-squared distribution is only an approximation. Setting negative autocorrelations to
 zero pulls the size down, and the autocorrelation that differencing leaves behind pushes it up. As for
 power, a leftover pattern 0.4 times the size of the irregular is caught {power.loc[0.4, 8]:.0%} of the time
-in eight years. Passing QS shows that no large pattern is left. It cannot show that there is none.""")
+in eight years. Passing QS is evidence that no large pattern is left. It cannot show that there is none.""")
 
 # %% [markdown]
 # ### Where it breaks: one huge month
 #
-# An autocorrelation divides by the sum of squares. One huge value, such as a shutdown, adds a great deal to that sum and almost nothing to the products above it. So it can hide seasonality that would otherwise be obvious. We repeat the simulation with a pattern as large as the irregular, and one outlier.
+# An autocorrelation divides by the sum of squares. One huge value, such as a shutdown, adds a great deal to that sum and almost nothing to the products above it. So it can hide seasonality that would otherwise be obvious. We repeat the simulation with a pattern as large as the irregular, and one outlier of growing size.
 
 # %%
-masked = pd.Series(
-    {size: rejections(1.0, 8, outlier=size) for size in (0, 10, 20, 40)}
-)
+masked = {}
+for outlier in (0, 10, 20, 40):
+    masked[outlier] = share_detected(strength=1.0, years=8, outlier=outlier)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+shown = pd.Series(masked).rename_axis("Outlier, in standard deviations")
 page.table(
-    masked.to_frame("Seasonality detected").rename_axis(
-        "Outlier, in standard deviations"
-    ),
+    shown.to_frame("Seasonality detected"),
     "How often QS finds a real pattern in eight years, at the 5% level.",
     "{:.0%}",
+    number="7.6",
 )
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""Detection goes from {masked.iloc[0]:.0%} to {masked.iloc[-1]:.0%}. This is why the program
-repeats each test on a version with the extreme values removed. You will find those in `fit.qs`, marked
-“without extremes”. Read both versions: removing extremes can also remove a leftover pattern
-that X-11 mistook for them.""")
-
 # %% [markdown]
+# The collapse in Table 7.6 is why the program repeats each test with the extreme values removed. Read both versions, because removing extremes can also remove a leftover pattern that X-11 mistook for them.
+#
 # ## Against the truth
 #
-# Diagnostics are what an office has. We can also ask which adjustment is right.
+# Diagnostics are what an office has. In the synthetic economy we can also ask which adjustment is right, and whether the diagnostics noticed. We adjust every subsector in the three ways. The two careful methods search each one for outliers, and test it for Easter.
+
+# %%
+everywhere = {
+    "X-11": careful | {"x11": {}},
+    "SEATS": careful | {"seats": {"noadmiss": True}},
+    "Careless": methods["Careless"],
+}
+rows = []
+if case.truth:
+    true_sales = {name: truth["sales"] for name, truth in case.truth.items()}
+    for method, specs in everywhere.items():
+        for subsector, run in run_many(true_sales, **specs).items():
+            miss = np.log(run.adjusted / case.truth[subsector]["adjusted"])
+            root_mse = np.sqrt(np.mean(miss**2))
+            fails_qs = run.qs["pvalue"].loc[:, versions].min() < 0.01
+            any_peak = has_peak(run, "seas") or has_peak(run, "td")
+            rows.append([method, subsector, root_mse, fails_qs, any_peak])
+
+# %% [markdown]
+# Then we average the errors and count the alarms. The methods saw the same series, so we compare them subsector by subsector.
+
+# %%
+if case.truth:
+    columns = ["method", "subsector", "error", "qs", "peak"]
+    results = pd.DataFrame(rows, columns=columns)
+    by_method = results.groupby("method", sort=False)
+    summary = pd.DataFrame({"Root MSE": by_method["error"].mean()})
+    summary["Its standard error"] = by_method["error"].sem()
+    summary["Fail QS"] = by_method["qs"].sum()
+    summary["Have a peak"] = by_method["peak"].sum()
+
+    error = results.pivot(index="subsector", columns="method", values="error")
+    seats_lead = error["X-11"] - error["SEATS"]
+    cost_of_carelessness = error["Careless"] - error["X-11"]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 if case.truth:
-    true_sales = {name: truth["sales"] for name, truth in case.truth.items()}
-    shared = {**airline, "regression": calendar, "outlier": {}}
-    everywhere = {
-        "X-11": shared | {"x11": {}},
-        "SEATS": shared | {"seats": {"noadmiss": True}},
-        "Careless": methods["Careless"],
-    }
-    error, alarms = {}, {}
-    for label, specs in everywhere.items():
-        runs = x13_many(true_sales, **specs)
-        error[label] = {
-            k: np.sqrt(np.mean(np.log(run.adjusted / case.truth[k]["adjusted"]) ** 2))
-            for k, run in runs.items()
-        }
-        alarms[label] = {
-            "Fail QS": sum(
-                run.qs["pvalue"]
-                .loc[:, ["adjusted", "adjusted without extremes"]]
-                .min()
-                < 0.01
-                for run in runs.values()
-            ),
-            "Have a peak": sum(
-                "Yes" in (peaks(run, "seas"), peaks(run, "td"))
-                for run in runs.values()
-            ),
-        }
-    error = pd.DataFrame(error)
     page.table(
-        pd.DataFrame(
-            {"Root MSE": error.mean(), "Its standard error": error.sem()}
-        ).join(pd.DataFrame(alarms).T),
+        summary.rename_axis(None),
         "The error of the adjusted series, averaged over the 11 subsectors, and how many of them each "
         "diagnostic flags. QS is at the 1% level, on either span, with or without extremes.",
         {"Root MSE": "{:.2%}", "Its standard error": "{:.2%}"},
+        number="7.7",
     )
-    lead = error["X-11"] - error["SEATS"]
-    page.say(f"""SEATS is the closer in {(lead > 0).sum()} of the 11 subsectors. The two methods' errors differ
-    by {100 * abs(lead.mean()):.2f} points on average, with a standard error of {100 * lead.sem():.2f}.
-    Carelessness costs {100 * (error["Careless"] - error["X-11"]).mean():.2f} points. The economy follows
-    neither method's assumptions exactly, though its seasonal changes slowly, which suits both.""")
+    page.say(f"""Compare the first two rows of Table 7.7 with each other, and then with the third. SEATS is
+    closer to the truth than X-11 in {(seats_lead > 0).sum()} of the 11 subsectors. Their errors differ by
+    {100 * abs(seats_lead.mean()):.2f} percentage points on average, with a standard error of
+    {100 * seats_lead.sem():.2f}, while carelessness costs {100 * cost_of_carelessness.mean():.2f} points. The
+    economy follows neither method's assumptions exactly, though its seasonal changes slowly, which suits
+    both. The diagnostics are tests, so they can flag a careful adjustment or miss a careless one. Use
+    them together.""")
 else:
     page.skipped("the comparison with the true adjusted series")
-if case.official is not None and case.official.notna().any():
-    gaps = pd.DataFrame(
-        {name: (fit.adjusted / case.official - 1).abs() for name, fit in fits.items()}
-    )
-    page.say("""The file holds the publisher's own adjustment. That is not the truth, but it shows how close
-    a few lines come to an office's careful work.""")
+
+# %% [markdown]
+# A real series has no truth, but your own file may hold the publisher's adjustment. If it does, we measure our distance from that.
+
+# %%
+has_official = case.official is not None and case.official.notna().any()
+if has_official:
+    from_official = pd.DataFrame()
+    for name, fit in fits.items():
+        distance = (fit.adjusted / case.official - 1).abs()
+        from_official.loc[name, "Median gap"] = distance.median()
+        from_official.loc[name, "Largest gap"] = distance.max()
+
+# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
+if has_official:
     page.table(
-        pd.DataFrame({"Median gap": gaps.median(), "Largest gap": gaps.max()}),
-        "Our adjustments against the published one.",
+        from_official,
+        "Our adjustments against the published one. That is not the truth, but it shows how close a "
+        "few lines come to an office's careful work.",
         "{:.2%}",
     )
 
 # %% [markdown]
-# Monsell and Blakely present the program as a way to run both methods and compare them under common diagnostics, and they name no winner. Get the calendar and the outliers right first. Then use whichever method your office can explain and maintain.
+# ### What the program warned about
+#
+# Finally, we count the warnings from all of this chapter's runs, by their opening words.
+
+# %%
+openings = [message.split(" in ")[0] for message in messages]
+warning_counts = pd.Series(openings, dtype=str).value_counts()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    warning_counts.rename_axis("Message").to_frame("Times"),
+    "What the program said about this chapter's runs.",
+    number="7.8",
+)
+
+# %% [markdown]
+# The peaks in Table 7.8 are of the kind that we looked for in Figure 7.2. We should expect them from the careless runs, and from our checks of QS, which had no calendar either. Those checks also used quarters, for which the program computes no spectrum.
+#
+# ## What the source says, and what we found
+#
+# Monsell and Blakely present the program as a way to run both methods and compare them under common diagnostics, and they name no winner. We found that the M statistics are not among those that it shares, and that its QS rule differs from their account in two details. Our advice is to get the calendar and the outliers right first. Then use whichever method your office can explain and maintain.
 #
 # (sign-off)=
 # ## A checklist for signing off
@@ -603,7 +727,7 @@ if case.official is not None and case.official.notna().any():
 # ```{exercise} QS from two numbers
 # :label: qs-from-two-numbers
 #
-# A monthly series of 98 values is differenced twice. The autocorrelations are then 0.25 at lag 12 and −0.20 at lag 24. What is QS?
+# A monthly series of 98 values is differenced twice. The autocorrelations are then 0.25 at lag 12 and −0.20 at lag 24. What is QS, to one decimal place?
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -625,10 +749,14 @@ check_qs(None)
 # ```{solution-start} qs-from-two-numbers
 # :class: dropdown
 # ```
+#
+# Two differences leave 96 values. The negative autocorrelation counts as zero, so only the first term of equation (7.1) remains.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-answer = 96 * 98 * 0.25**2 / (96 - 12)
-print(f"QS = {answer:.1f}, p = {np.exp(-answer / 2):.3f}")
+n = 98 - 2
+answer = n * (n + 2) * 0.25**2 / (n - 12)
+p_value = np.exp(-answer / 2)
+page.say(f"QS is {answer:.1f}, and its p-value is {p_value:.3f}.")
 check_qs(answer)
 
 # %% [markdown]
@@ -640,7 +768,7 @@ check_qs(answer)
 # ```{exercise} An unstable month
 # :label: unstable-month
 #
-# Four sliding spans give one December the seasonal factors 1.50, 1.53, 1.56 and 1.52. The program measures the gap between the largest and the smallest, as a percentage of the smallest. What is it, and is the month flagged?
+# Four sliding spans give one December the seasonal factors 1.50, 1.53, 1.56 and 1.52. What is the gap between the largest and the smallest, as a percentage of the smallest, to one decimal place? Is the month flagged?
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -664,11 +792,11 @@ check_gap(None)
 # %% tags=["solution"] jupyter={"source_hidden": true}
 factors = np.array([1.50, 1.53, 1.56, 1.52])
 answer = 100 * (factors.max() / factors.min() - 1)
-print(f"The gap is {answer:.1f}%, against a limit of 3%")
+page.say(f"The gap is {answer:.1f}%.")
 check_gap(answer)
 
 # %% [markdown]
-# The month is flagged.
+# That is above the limit of 3%, so the month is flagged.
 #
 # ```{solution-end}
 # ```
@@ -684,18 +812,27 @@ check_gap(answer)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-index = pd.period_range("2008-01", periods=144, freq="M")
-logs = rng.normal(0, 0.005, 144).cumsum() + rng.normal(0, 0.02, 144)
-nothing = x13(pd.Series(100 * np.exp(logs), index), x11={})
+months = pd.period_range("2008-01", periods=144, freq="M")
+trend = rng.normal(0, 0.005, 144).cumsum()
+irregular = rng.normal(0, 0.02, 144)
+no_seasons = pd.Series(100 * np.exp(trend + irregular), months)
+needless = run_x13(no_seasons, x11={})
 
-tests = nothing.qs.loc["full", "pvalue"]
-print(f"QS p-value, original: {tests['original']:.2f}")
-print(f"QS p-value, adjusted: {tests['adjusted']:.2f}")
-print(f"M7: {nothing.quality['M7']:.2f}")
-print(f"Size of the 'seasonal' removed: {nothing.seasonal.std():.1%}")
+tests = needless.qs.loc["full", "pvalue"]
+page.say(f"""The p-value of QS is {tests["original"]:.2f} for the original series, and
+{tests["adjusted"]:.2f} for the adjusted one. M7 is {needless.quality["M7"]:.2f}. The “seasonal” that
+was removed has a standard deviation of {needless.seasonal.std():.1%}.""")
 
 # %% [markdown]
-# X-11 always finds a seasonal, even in noise, and removing it adds error and revisions. Step 5 cannot object, since there was never any seasonality to leave behind. Step 2 is the one to rely on, and it looks at the *original* series.
+# X-11 always finds a seasonal, even in noise, and removing it adds error and revisions. Step 5 has nothing to object to, since there was never any seasonality to leave behind. Step 2 is the one to rely on, and it looks at the *original* series.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - A good adjustment leaves no seasonal or trading day pattern, holds still when the data change a little, and agrees broadly with another method.
+# - X-11 picks from fixed filters, and SEATS derives one from the ARIMA model. Given the same calendar and outliers they usually give similar results, and the choice matters less than the care taken.
+# - QS looks for positive autocorrelation at one and two years. It can miss a faint pattern, and one huge outlier can hide a strong one.
+# - A low Q and small revisions do not show that an adjustment is right. Look for what is left in it first.
+# - Before signing off, check that the original series is seasonal, read every warning, and file the frozen spec with your reasons.
