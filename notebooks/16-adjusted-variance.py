@@ -17,9 +17,16 @@
 # %% [markdown]
 # # The variance of an adjusted series
 #
-# The headline figure is seasonally adjusted. The standard error printed beside it belongs to the unadjusted series. Everyone hopes that the two are about the same.
+# The headline figure in a release is seasonally adjusted. The standard error printed beside it usually belongs to the unadjusted series, and everyone hopes that the two are about the same.
 #
 # For department stores they cannot be. Every firm is surveyed, so if all reply, the standard error is zero. Yet the adjusted figure is revised every year, so it is plainly uncertain. In this chapter you will turn X-13 into a matrix, and use it to find both kinds of error in an adjusted series. We follow {cite:t}`Verret-Dochitoiu`.
+#
+# :::{admonition} Questions
+# - What does seasonal adjustment do to a standard error?
+# - How can a program like X-13 be written as a matrix?
+# - Why must leap years and outliers come out before we measure the noise?
+# - When do the resulting intervals cover the truth, and when do they fail?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
@@ -38,8 +45,9 @@ cv = None  # or these two, such as 0.02
 lag_correlation = None  # and 0.9
 simulations = 100  # series sent through X-13 in the test of coverage
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import warnings
+from copy import deepcopy
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -51,7 +59,6 @@ from retailmethods import (
     adjusted_variance,
     linearize,
     run_tasks,
-    x13,
     x13_many,
 )
 from retailmethods.course import page
@@ -63,9 +70,59 @@ from retailmethods.seasonal import replicated_design_variance, x11_matrices
 from retailmethods.seasonal.regarima_matrices import Arima
 
 page.use_style()
-warnings.simplefilter("ignore", X13Warning)
 page.require(simulations >= 10, "simulations must be at least 10.")
 rng = np.random.default_rng(seed)
+
+# %% [markdown]
+# ## Two years by hand
+#
+# Take a series with just two seasons, winter and summer, for two years. To adjust it, estimate each season's effect as its mean less the overall mean, and subtract that. The first value becomes
+#
+# $$
+# y_1 - \left( \frac{y_1 + y_3}{2} - \frac{y_1 + y_2 + y_3 + y_4}{4} \right)
+# = \tfrac34 y_1 + \tfrac14 y_2 - \tfrac14 y_3 + \tfrac14 y_4 .
+# $$
+#
+# Those four weights are the first row of a matrix $W$, and the adjusted series is $\hat N = Wy$.
+#
+# Now ask what can go wrong. The survey's estimate $y$ is the sum of a seasonal $S$, a trend $C$, an {term}`irregular <Irregular>` $I$ and a sampling error $e$. What we want is $N = C + I$. The irregular is part of the truth, since a stormy month really did have low sales. If $W$ removes the seasonal and keeps the trend perfectly, the error of the adjusted series is
+#
+# $$
+# \hat N - N = W e + (W I - I) .
+# $$
+#
+# The first term is the sampling error, after it has passed through the filter. The second is the part of the irregular that was mistaken for seasonality and taken out. That error would be there even in a census.
+#
+# Suppose that the sampling errors are independent, with variance 4. Squaring the weights, the first term has variance $4 \times (9 + 1 + 1 + 1)/16 = 3$. In the second term the first weight is $\tfrac34 - 1$, so all four are $\pm\tfrac14$. If the irregular has variance 8, that term has $8 \times 4/16 = 2$. The total is 5.
+#
+# The same reasoning holds for any $W$. Write $\Sigma$ for the covariance matrix of the sampling errors, and $\mathbf I$ for the identity matrix. Assume that the irregular is {term}`white noise <White noise>` with variance $\sigma_I^2$, independent of the sampling error. Then
+#
+# $$
+# V(\hat N - N) = \underbrace{W \Sigma W^\top}_{\text{design}} + \underbrace{\sigma_I^2 \, (\mathbf I - W)(\mathbf I - W)^\top}_{\text{model}} . \tag{16.1}
+# $$
+#
+# The two parts are the **{term}`design variance <Design variance>`** and the **{term}`model variance <Model variance>`**. Here is equation (16.1) as a function, checked on our example.
+
+
+# %%
+def two_parts(W, sampling, noise_variance):
+    """The design and model covariances of an adjusted series."""
+    leak = np.eye(len(W)) - W
+    return W @ sampling @ W.T, noise_variance * leak @ leak.T
+
+
+weights = np.array([[3, 1, -1, 1], [1, 3, 1, -1], [-1, 1, 3, 1], [1, -1, 1, 3]]) / 4
+design, model = two_parts(weights, 4 * np.eye(4), 8)
+assert design[0, 0] == 3 and model[0, 0] == 2
+
+# %% [markdown]
+# Chapter 14 gave us $\Sigma$. For a real series we still need $W$ and $\sigma_I^2$.
+#
+# ## X-13 as a matrix
+#
+# `load_sampled_series` returns a monthly series, its sampling covariance, and its bootstrap replicates if it has any.
+
+# %%
 case = load_sampled_series(
     seed,
     file,
@@ -77,281 +134,334 @@ case = load_sampled_series(
     cv=cv,
     lag_correlation=lag_correlation,
 )
-
-# %% [markdown]
-# ## Two years by hand
-#
-# Take a series with just two seasons, winter and summer, for two years. To adjust it, estimate each season's effect as its mean less the overall mean, and subtract. The first value becomes
-#
-# $$
-# y_1 - \left( \frac{y_1 + y_3}{2} - \frac{y_1 + y_2 + y_3 + y_4}{4} \right)
-# = \tfrac34 y_1 + \tfrac14 y_2 - \tfrac14 y_3 + \tfrac14 y_4 .
-# $$
-#
-# Those four weights are the first row of a matrix $W$, and the adjusted series is $Wy$.
-#
-# Now ask what can go wrong. The estimate is made of a seasonal $S$, a trend $C$, an irregular $I$ and a sampling error $e$. What we want is $N = C + I$. The irregular is part of the truth: a stormy month really did have low sales.
-#
-# Suppose that $W$ removes the seasonal and keeps the trend perfectly. The error of the adjusted series is then
-#
-# $$
-# Wy - N = W e + (W I - I) .
-# $$
-#
-# The first term is the sampling error, after passing through the filter. The second is the part of the irregular that was mistaken for seasonality and taken out. It would be there in a census.
-#
-# If the sampling errors are independent with variance 4, the first term has variance $4 \times (9 + 1 + 1 + 1)/16 = 3$. If the irregular has variance 8, the second has $8 \times 4/16 = 2$. The total is 5.
-
-# %%
-W = np.eye(4) - (np.tile(np.eye(2), (2, 2)) / 2 - 1 / 4)
-leak = np.eye(4) - W
-print((W @ (4 * np.eye(4)) @ W.T)[0, 0], (8 * leak @ leak.T)[0, 0])
-
-# %% [markdown]
-# In general, with $\Sigma$ for the sampling covariance and $\sigma_I^2$ for the variance of a white-noise irregular, and now writing $\mathbf I$ for the identity matrix,
-#
-# $$
-# V(\hat N - N) = \underbrace{W \Sigma W^\top}_{\text{design}} + \underbrace{\sigma_I^2 \, (\mathbf I - W)(\mathbf I - W)^\top}_{\text{model}} .
-# $$
-#
-# These are the **design variance** and the **model variance**. We have $\Sigma$. We still need $W$ and $\sigma_I^2$.
-#
-# ## X-13 as a matrix
+y = case.sales
+n = len(y)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(case.description)
 
+# %% [markdown]
+# We shall run X-13 hundreds of times, so two small functions hold its warnings back, to be counted later.
+
 # %%
-y = case.sales
+messages = []
+
+
+def adjust_all(many, **options):
+    """Run X-13 on several series. Each fit keeps its own warnings."""
+    with warnings.catch_warnings(action="ignore", category=X13Warning):
+        return x13_many(many, **options)
+
+
+def adjust(sales, **options):
+    """Run X-13 on one series, and add its warnings to our list."""
+    fit = adjust_all({"sales": sales}, **options)["sales"]
+    messages.extend(fit.warnings)
+    return fit
+
+
+# %% [markdown]
+# Now we adjust the series as in chapter 6. We save two tables for later use: the regressors (`rmx`), and the weights that X-11 gave to extreme values (`c17`).
+
+# %%
 specs = {
     "transform": {"function": "log"},
     "regression": {"variables": ["td", "easter[8]"], "save": ["rmx"]},
     "arima": {"model": "(0 1 1)(0 1 1)"},
     "outlier": {},
 }
-fit = x13(y, **specs, x11={"save": ["c17"]})
+fit = adjust(y, **specs, x11={"save": ["c17"]})
 
 # %% [markdown]
-# X-13 is not linear. It looks at the data to choose outliers, ARMA coefficients and filters, and it shrinks extreme values. But fix those choices and switch off the shrinking, and everything left is an average or a regression. Sales multiply, so we work with their logs, and adjust those additively.
+# X-13 is not linear. It looks at the data to choose outliers, ARMA coefficients and filters, and it shrinks {term}`extreme values <Extreme value>`. But if we {term}`freeze <Freezing>` those choices and switch off the shrinking, all that is left is averages and regressions, and those are linear.
+#
+# The components of sales multiply, so we take the logs ourselves and ask for an additive adjustment of them. That forces one more change. Once the program no longer takes logs, `td` would add a regressor for leap years, which our fit did not have. So we ask for `tdnolpyear`, the six trading day regressors alone. We return to leap years below.
 
 # %%
+log_sales = np.log(y)
+
 fixed = fit.freeze(arma=True)
 del fixed["transform"]
-fixed["x11"] |= {"mode": "add", "sigmalim": [40, 50]}
-# In logs, "td" took leap years out beforehand.
-# That shifts the result, but is no part of W.
+fixed["x11"]["mode"] = "add"
+fixed["x11"]["sigmalim"] = [40, 50]  # so wide that no value counts as extreme
 fixed["regression"]["variables"][0] = "tdnolpyear"
-z, n = np.log(y), len(y)
 
 # %% [markdown]
 # (perturbing)=
 # ### The first route: nudge it
 #
-# Column $t$ of $W$ says how every adjusted value responds to month $t$. So raise that month by a little, adjust again, and see what moved. This is **perturbation**. The same runs give the matrix $R$ that makes the irregular.
+# Column $t$ of $W$ says how every adjusted value responds to month $t$. So we raise that month by a small step, adjust again, and divide what moved by the step. This is **{term}`perturbation <Perturbation>`**. The same runs give the matrix $R$ that turns the series into X-11's irregular.
 
 # %%
 step = 0.001
-baseline = x13(z, **fixed)
-nudged = x13_many({t: z + step * (np.arange(n) == t) for t in range(n)}, **fixed)
+nudged = {}
+for t in range(n):
+    nudged[t] = log_sales.copy()
+    nudged[t].iloc[t] += step
 
-W = (
-    np.column_stack([one.adjusted - baseline.adjusted for one in nudged.values()])
-    / step
-)
-R = (
-    np.column_stack([one.irregular - baseline.irregular for one in nudged.values()])
-    / step
-)
+baseline = adjust(log_sales, **fixed)
+W, R = np.zeros((n, n)), np.zeros((n, n))
+for t, run in adjust_all(nudged, **fixed).items():
+    W[:, t] = (run.adjusted - baseline.adjusted) / step
+    R[:, t] = (run.irregular - baseline.irregular) / step
+    messages.extend(run.warnings)
+
+# %% [markdown]
+# Adding a constant to every month should add it to the adjusted series, so each row of $W$ should sum to 1. That check catches an easy mistake. As printed, the paper's recipe takes as its baseline the *original* run, which did shrink extreme values. The small gap between the two baselines then gets into every column, divided by the tiny step.
+
+# %%
+assert np.allclose(W.sum(axis=1), 1, atol=1e-4)
+
+shrinking = deepcopy(fixed)
+shrinking["x11"]["sigmalim"] = [1.5, 2.5]  # the usual limits
+original = adjust(log_sales, **shrinking)
+gap = (baseline.adjusted - original.adjusted).to_numpy()
+wrong_sums = W.sum(axis=1) + n * gap / step  # once for each of the n columns
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-usual = x13(
-    z,
-    **fixed
-    | {
-        "x11": {
-            key: value for key, value in fixed["x11"].items() if key != "sigmalim"
-        }
-    },
-)
-wrong = (
-    np.column_stack([one.adjusted - usual.adjusted for one in nudged.values()]) / step
-).sum(axis=1)
-page.say(f"""Adding a constant to every month should add it to the adjusted series, so each row of $W$ should sum to 1. Ours do, to
-{int(-np.log10(np.abs(W.sum(axis=1) - 1).max() + 1e-16))} decimal places.
+page.say(f"""With that baseline, the rows would sum to between {wrong_sums.min():,.0f} and {wrong_sums.max():,.0f}.
+The baseline must be run under exactly the same options as the nudged series.""")
 
-The baseline must be run under exactly the same options. As printed, the paper's recipe subtracts the *original* run, which treated extreme values.
-That small difference is then divided by the tiny step, and the rows sum to between {wrong.min():,.0f} and {wrong.max():,.0f}.""")
+# %% [markdown]
+# Figure 16.1 shows two rows of $W$. Compare them with the example by hand: a month keeps most of itself, and subtracts a share of the same month in other years.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, axes = plt.subplots(2, 1, sharey=True, sharex=True, figsize=(6.2, 4))
+rows = {"A month in the middle": n // 2, "The last month": n - 1}
+for ax, (title, row) in zip(axes, rows.items(), strict=True):
+    ax.bar(np.arange(n) - row, W[row], 0.9)
+    ax.set(title=title, ylabel="Weight", xlim=(-50, 50))
+axes[1].set_xlabel("Months from the one being adjusted")
+page.figure(
+    fig,
+    f"Two rows of W. A month keeps {W[n // 2, n // 2]:.0%} of itself in the middle and {W[-1, -1]:.0%} at the end. "
+    "A month with an outlier regressor would keep all of itself, since X-11 never sees it.",
+    alt="Each panel has one tall bar at zero, and smaller negative bars twelve months apart.",
+    number="16.1",
+)
 
 # %% [markdown]
 # (multiplying-out)=
 # ### The second route: multiply it out
 #
-# Perturbation takes one run for each month. It is quicker to write each stage as a matrix.
+# Perturbation takes one run for each month. It is quicker to write each stage of the program as a matrix.
 #
-# 1. With the ARMA coefficients fixed, the regression coefficients are $Gy$ for a known matrix $G$. Removing the effects of the regressors $X$ leaves $(\mathbf I - XG)\,y$.
-# 2. Forecasts are weighted sums of the past. A matrix $E$ appends a year of them.
+# 1. With the ARMA coefficients fixed, the regression is generalised least squares, so a known matrix $G$ turns the series into its coefficients. With $X$ for the regressors, $\mathbf I - XG$ removes their effects.
+# 2. Forecasts are weighted sums of the past, so a matrix $E$ appends a year of them.
 # 3. Chapter 5's seasonal matrix, $F$ here, turns the longer series into its seasonal component.
 #
-# The adjusted series is what remains after the seasonal and the calendar effects are taken out. Outliers stay in.
+# The adjusted series is what remains when the seasonal and the calendar effects are taken out. Outliers stay in. ($R$ is built in the same way, from X-11's irregular matrix, with the effects of one-month outliers added back.)
 
 # %%
 arima = Arima.from_fit(fit.model, fit.coefficients, period=12)
 X = baseline.table("rmx").loc[y.index].to_numpy()
 G = arima.least_squares(X)
 E = arima.extension(n, back=0, lead=12)
-filters = {name: fixed["x11"][name] for name in ("seasonalma", "trendma")}
-F = x11_matrices(n + 12, **filters).seasonal[:n]
+filters = x11_matrices(
+    n + 12, seasonalma=fixed["x11"]["seasonalma"], trendma=fixed["x11"]["trendma"]
+)
+F = filters.seasonal[:n]
 
+seasonal = F @ E @ (np.eye(n) - X @ G)
 calendar = X[:, :7] @ G[:7]  # six trading day columns and Easter
-product = np.eye(n) - F @ E @ (np.eye(n) - X @ G) - calendar
+product = np.eye(n) - seasonal - calendar
 
 # %% [markdown]
-# The package's `linearize` does this for any orders and regressors. If it meets an option that its matrices do not cover, it warns and perturbs instead.
+# The package's `linearize` takes this route for any orders and regressors. If it meets an option that its matrices do not cover, it warns and perturbs instead. All three answers agree.
 
 # %%
 linear = linearize(fit)
 assert np.abs(product - W).max() < 1e-5
-assert np.abs(linear.adjusted - W).max(axis=None) < 1e-5
-assert np.abs(linear.irregular - R).max(axis=None) < 1e-5
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, axes = plt.subplots(2, 1, sharey=True, sharex=True, figsize=(6.2, 4))
-for ax, row, title in zip(
-    axes, [n // 2, n - 1], ["A month in the middle", "The last month"], strict=True
-):
-    lags = np.arange(n) - row
-    ax.bar(lags, W[row], 0.9)
-    ax.set(title=title, ylabel="Weight", xlim=(-50, 50))
-axes[1].set_xlabel("Months from the one being adjusted")
-page.figure(
-    fig,
-    f"Two rows of W. A month keeps {W[n // 2, n // 2]:.0%} of itself in the middle and {W[-1, -1]:.0%} at the end. The "
-    "negative spikes are the same month in other years."
-    + " A month with an outlier regressor keeps all of itself, since X-11 never sees it."
-    * bool(max(W[n // 2, n // 2], W[-1, -1]) > 0.995),
-    alt="Each panel has one tall bar at zero, and smaller negative bars twelve months apart.",
-)
+assert np.abs(linear.adjusted.to_numpy() - W).max() < 1e-5
+assert np.abs(linear.irregular.to_numpy() - R).max() < 1e-5
 
 # %% [markdown]
 # (irregular-variance)=
 # ## The variance of the irregular
 #
-# X-11's irregular $r = Ry$ mixes the true irregular with sampling error. We know how much the sampling error should add to its sum of squares, so we subtract that. Then we divide by what a variance of 1 would have given:
+# To estimate $\sigma_I^2$, we apply $R$ to the series and measure what comes out. But first we must give $R$ the same series that the program adjusted, and that is not quite $\log y$.
+#
+# ### Take out the leap years
+#
+# A February of 29 days sells about 3.6% more than one of 28. The seasonal filters cannot learn that, because it happens only one year in four. So when X-13 is given `td` with a log transformation, it deals with February before it does anything else. It divides that month's sales by its length over the length of an average February, which is 28.25 days. In logs, with $d_t$ for the days in month $t$, the series that it goes on to adjust is
 #
 # $$
-# \hat\sigma_I^2 = \max\left\{ 0, \; \frac{r^\top r - \operatorname{tr}(R \Sigma R^\top)}{\operatorname{tr}(R R^\top)} \right\} .
+# z_t = \begin{cases} \log y_t - \log(d_t / 28.25) & \text{in February,} \\ \log y_t & \text{in other months.} \end{cases} \tag{16.2}
 # $$
 #
-# The trace, tr, is the sum of a matrix's diagonal.
-#
-# One wild month can dominate a sum of squares. The **robust** version first multiplies each row of $R$ by the weight that X-11 gave that month, from table C17, and by zero if the month has a regARIMA outlier. But X-11 trims the tails of perfectly ordinary noise too. So the robust estimate runs low, and the paper treats the two as bounds.
-#
-# ## Back to dollars
-#
-# Our $W$ acts on logs, so $\Sigma$ must be in logs too. A small error divided by the series is an error in its log. So divide each covariance by both months' values, apply the formulas, and multiply by both months' adjusted values at the end. An additive adjustment needs neither step.
+# Every February changes: a leap one goes down by 2.6%, and an ordinary one goes up by 0.9%. These amounts do not depend on the sales, so nudging cannot reveal them, and they are in neither $W$ nor $R$. We have to apply equation (16.2) ourselves. The program's table `a3` holds the series after this step, so we can check.
+
 
 # %%
-relative = case.covariance.to_numpy() / np.outer(y, y)
-leap_year = np.where(y.index.month == 2, np.log(y.index.days_in_month / 28.25), 0)
-r = R @ (z - leap_year)
-irregular = max((r @ r - np.trace(R @ relative @ R.T)) / np.trace(R @ R.T), 0)
+def without_leap_years(sales):
+    """Log sales, with every February brought to a length of 28.25 days."""
+    is_february = sales.index.month == 2
+    length = np.where(is_february, sales.index.days_in_month / 28.25, 1)
+    return np.log(sales / length)
 
-leak, dollars = np.eye(n) - W, np.outer(fit.adjusted, fit.adjusted)
-design, model = dollars * (W @ relative @ W.T), dollars * irregular * (leak @ leak.T)
+
+z = without_leap_years(y)
+assert np.allclose(z, np.log(fit.table("a3")))
+
+# %% [markdown]
+# The step belongs to `td` in a log model. A fit with no trading day effect, or with a leap-year regressor such as `lpyear`, does not need it.
+#
+# ### Subtract the sampling error
+#
+# X-11's irregular, $r = Rz$, mixes the true irregular with sampling error. The expected sum of its squares is $\sigma_I^2 \operatorname{tr}(R R^\top) + \operatorname{tr}(R \Sigma R^\top)$, where the trace, tr, is the sum of a matrix's diagonal. We put the observed sum in place of the expected one, and solve:
+#
+# $$
+# \hat\sigma_I^2 = \max\left\{ 0, \; \frac{r^\top r - \operatorname{tr}(R \Sigma R^\top)}{\operatorname{tr}(R R^\top)} \right\} . \tag{16.3}
+# $$
+#
+# This is the paper's formula as printed, though the paper writes $r = R \log y$ and does not mention leap years. The maximum is there because the subtraction can go below zero by chance.
+#
+# Since $z$ is in logs, $\Sigma$ must be in logs too. A small error in sales, divided by the sales, is the error in their log. So we divide the covariance of months $s$ and $t$ by $y_s y_t$. To see what the leap years are worth, we also apply equation (16.3) with them left in.
+
+
+# %%
+def irregular_variance(R, z, sampling):
+    """Estimate the irregular's variance. The series and its covariance are in logs."""
+    r = R @ z
+    from_sampling = np.trace(R @ sampling @ R.T)
+    return max(0, (r @ r - from_sampling) / np.trace(R @ R.T))
+
+
+relative = case.covariance.to_numpy() / np.outer(y, y)
+noise_variance = irregular_variance(R, z, relative)
+with_leap_years = irregular_variance(R, log_sales, relative)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""The irregular's standard deviation comes out as {noise_variance**0.5:.2%}. If we forget the leap years, so that each extra day
+counts as a surprise, it is {with_leap_years**0.5:.2%}. Only one month in 48 is a leap February, so the step matters most in a quiet series.""")
+
+# %% [markdown]
+# ### Back to dollars
+#
+# We now have everything that equation (16.1) needs. Its result is in logs, so we multiply the entry for months $s$ and $t$ by their two adjusted values. An additive adjustment needs neither this scaling nor the earlier one. The package's `adjusted_variance` does all these steps, and follows the printed formula when given `keep_outliers=True`.
+
+# %%
+design, model = two_parts(W, relative, noise_variance)
+total = (design + model) * np.outer(fit.adjusted, fit.adjusted)
 
 printed = adjusted_variance(fit, case.covariance, keep_outliers=True)
-assert np.allclose(np.diag(printed.total), np.diag(design + model), rtol=1e-5)
+assert np.allclose(np.diag(printed.total), np.diag(total), rtol=1e-5)
 
 # %% [markdown]
 # (outliers-are-not-noise)=
 # ## Outliers are not noise
 #
-# So far we have estimated $\hat\sigma_I^2$ by the paper's formula, as printed. It has a trap for any series that includes 2020. When regARIMA finds a one-month outlier, it takes the effect out before X-11 runs, so the seasonal factors never feel it. But X-11 then puts the effect back into the irregular. The formula sees a huge $r_t$, takes it for ordinary noise, and widens the interval of *every* month.
+# The printed formula has a trap for any series that includes 2020. When regARIMA finds a one-month {term}`additive outlier <Additive outlier>`, it takes the effect out before X-11 runs, so the seasonal factors never feel it. But afterwards the program puts the effect back into the irregular. Equation (16.3) sees a huge $r_t$, takes it for ordinary noise, and widens the interval of *every* month.
 #
-# The cure is to take such effects out of $r$ first. Let $x$ be an outlier's regressor. Whatever its size, its trace in the irregular has the shape $Rx$. So regress $r$ on those shapes, and keep the residual. If $H$ is that regression's hat matrix, put $R_* = (\mathbf I - H) R$ in place of $R$:
+# The cure is to take such effects out of $r$ first. Let $x$ be an outlier's regressor. Whatever the outlier's size, the mark that it leaves in the irregular has the shape $Rx$. So we regress $r$ on those shapes, and keep the residual. If $H$ is that regression's hat matrix, which gives its fitted values, we use equation (16.3) with $R$ replaced throughout by
 #
 # $$
-# \hat\sigma_I^2 = \max\left\{0, \; \frac{(R_* y)^\top (R_* y) - \operatorname{tr}(R_* \Sigma R_*^\top)}{\operatorname{tr}(R_* R_*^\top)}\right\} .
+# R_* = (\mathbf I - H) R . \tag{16.4}
 # $$
 #
-# For a one-month outlier, this just leaves that month out.
+# For a one-month outlier, this simply leaves that month out. A level shift needs no cure, since its effect goes to the trend.
 #
-# Here are the economy's true clothing sales, with the shutdown in them. They have no sampling error, so $\Sigma$ is zero. The program's table `rmx` holds the regressors.
+# We try equation (16.4) on the economy's true clothing sales, with the shutdown in them. They have no sampling error, so $\Sigma$ is zero.
 
 # %%
 clothing = Economy(seed, scale=0.3).totals()["448"]["2012":"2021"]
-shocked = x13(clothing, **specs, x11={})
-R_2020 = linearize(shocked).irregular.to_numpy()
-logs = np.log(shocked.table("a3"))  # the series without its leap-year effect
+no_sampling = np.zeros((120, 120))
+shocked = adjust(clothing, **specs, x11={})
+R_shocked = linearize(shocked).irregular.to_numpy()
 
 regressors = shocked.table("rmx").loc[clothing.index]
-one_month = regressors.filter(regex="^AO")  # a level shift goes to the trend
-shapes = R_2020 @ one_month.to_numpy()
+one_month = regressors.filter(regex="^AO").to_numpy()
+shapes = R_shocked @ one_month
 hat = shapes @ np.linalg.pinv(shapes)
-cleaned = R_2020 - hat @ R_2020
-without_outliers = np.sum((cleaned @ logs) ** 2) / np.sum(cleaned**2)
+R_star = R_shocked - hat @ R_shocked
+cured = irregular_variance(R_star, without_leap_years(clothing), no_sampling)
 
-no_sampling = np.zeros((len(clothing), len(clothing)))
 default = adjusted_variance(shocked, no_sampling)
-assert np.isclose(default.irregular_variance, without_outliers)
+assert np.isclose(default.irregular_variance, cured)
+
+# %% [markdown]
+# As the assertion shows, this is what the package does by default. To see how much it matters, we look at months long before the shutdown, and compare with a series that stops before it.
 
 # %%
+calm = adjust(clothing[:"2019"], **specs, x11={})
+before_2020 = adjusted_variance(calm, np.zeros((96, 96)))
 as_printed = adjusted_variance(shocked, no_sampling, keep_outliers=True)
-calm = x13(clothing[:"2019"], **specs, x11={})
-before_2020 = adjusted_variance(calm, no_sampling[:96, :96])
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
 ways = {
     "The series ends in 2019": (calm, before_2020),
     "It ends in 2021, and the formula is as printed": (shocked, as_printed),
     "It ends in 2021, and outliers are taken out": (shocked, default),
 }
-typical = {
-    name: (variance.standard_error / run.adjusted)["2016":"2018"].median()
-    for name, (run, variance) in ways.items()
-}
+typical_cv = {}
+for name, (run, variance) in ways.items():
+    monthly_cv = variance.standard_error / run.adjusted
+    typical_cv[name] = monthly_cv["2016":"2018"].median()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
-    pd.Series(typical).to_frame("CV"),
-    "The standard error of adjusted clothing sales in a typical month of 2016 to 2018, long before the shutdown.",
+    pd.Series(typical_cv).to_frame("CV"),
+    "The standard error of adjusted clothing sales, as a share of those sales, in the median month of 2016 to 2018.",
     "{:.2%}",
+    number="16.1",
 )
 
 # %% [markdown]
-# A shutdown in 2020 should not make us much less sure about 2017. So the package takes outliers out unless you pass `keep_outliers=True`, and the rest of this chapter does the same. A shock that has no regressor still counts as noise, and the package warns you if a few such months dominate.
+# A shutdown in 2020 should not make us much less sure about 2017. Yet in Table 16.1 the printed formula multiplies the {term}`coefficient of variation <Coefficient of variation>` (CV) many times over, while the default stays near the first row. From here on we use the default.
 #
-# Now back to our survey's series.
+# ### A robust version
+#
+# A wild month that has no regressor still counts as noise. Against that, the paper offers a **{term}`robust irregular variance <Robust irregular variance>`**. Multiply each row of $R$ by the weight that X-11 gave to that month, or by zero if regARIMA dated an outlier of any kind there. Then use equation (16.3) as before.
 
 # %%
-result = adjusted_variance(fit, case.covariance)
-irregular = result.irregular_variance
-design, model = result.design.to_numpy(), result.model.to_numpy()
+trust = fit.table("c17").loc[y.index].copy()
+for name in fit.outliers.index:  # such as "AO2020.Apr"
+    trust[pd.Period(name[2:].replace(".", " "), "M")] = 0
+robust_variance = irregular_variance(np.diag(trust) @ R, z, relative)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
 robust = adjusted_variance(fit, case.covariance, robust=True, linearization=linear)
+assert np.isclose(robust.irregular_variance, robust_variance, rtol=1e-4)
+
+# %% [markdown]
+# X-11 trims the tails of perfectly ordinary noise too, so the robust estimate runs low. The paper suggests that the truth lies between it and the plain one.
+#
+# ## The two parts in our series
+#
+# Users care most about the {term}`movement <Movement>` from one month to the next. Its variance is the sum of the two months' variances, less twice their covariance. So we find the model part's share of the variance for movements as well as for levels.
+
+
+# %%
+def movement_variances(covariance):
+    """The variance of each month's change from the month before."""
+    variances = np.diag(covariance)
+    return variances[1:] + variances[:-1] - 2 * np.diag(covariance, 1)
+
+
+result = adjusted_variance(fit, case.covariance, linearization=linear)
+design, model, total = result.design, result.model, result.total
+level_share = np.diag(model).sum() / np.diag(total).sum()
+movement_share = movement_variances(model).sum() / movement_variances(total).sum()
+
+# %% [markdown]
+# To compare the parts month by month, we turn each into a CV.
+
+# %%
 cvs = pd.DataFrame(
     {
-        "Adjusted: total": np.sqrt(np.diag(result.total)) / fit.adjusted,
+        "Adjusted: total": result.standard_error / fit.adjusted,
         "Robust total": robust.standard_error / fit.adjusted,
         "Design part": np.sqrt(np.diag(design).clip(0)) / fit.adjusted,
         "Model part": np.sqrt(np.diag(model)) / fit.adjusted,
         "Unadjusted": np.sqrt(np.diag(case.covariance)) / y,
     }
 )
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-for (label, values), style, colour in zip(
-    cvs.items(),
-    ["-", "-", "--", "-.", ":"],
-    [page.BLUE, page.SKY, page.ORANGE, page.GREEN, page.INK],
-    strict=True,
-):
-    ax.plot(
-        y.index.to_timestamp(),
-        values,
-        style,
-        color=colour,
-        linewidth=1.4,
-        label=label,
-    )
+styles = ["-", (0, (6, 1)), "--", "-.", ":"]
+colours = [page.BLUE, page.SKY, page.ORANGE, page.GREEN, page.INK]
+months = y.index.to_timestamp()
+for label, style, colour in zip(cvs, styles, colours, strict=True):
+    ax.plot(months, cvs[label], ls=style, color=colour, lw=1.4, label=label)
 ax.set(ylabel="CV", ylim=(0, None))
 ax.yaxis.set_major_formatter(page.percent)
 page.date_axis(ax)
@@ -359,261 +469,317 @@ fig.legend(loc="outside upper center", ncols=3, fontsize=9.5, columnspacing=1)
 page.figure(
     fig,
     f"The adjusted series has a mean CV of {cvs['Adjusted: total'].mean():.2%}, against {cvs['Unadjusted'].mean():.2%} before adjustment.",
-    alt="Five lines over time. The design part lies close to the unadjusted CV, and the two totals lie above both.",
+    alt="Five lines over time: the unadjusted CV, the design part close to it, the model part, and the plain and robust totals.",
+    number="16.2",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-moves = np.diff(np.eye(n), axis=0)
-share, move_share = (
-    np.trace(M @ model @ M.T) / np.trace(M @ (design + model) @ M.T)
-    for M in (np.eye(n), moves)
-)
-page.say(f"""The irregular's standard deviation is {irregular**0.5:.2%}, or {robust.irregular_variance**0.5:.2%} by the robust estimate. The model
-part is {share:.0%} of the variance of a level, and {move_share:.0%} of that of a monthly movement. Sampling errors that last from month to month
-cancel in a movement, and the model's errors do not.""")
-if irregular > 4 * robust.irregular_variance:
-    page.say("""**Look at this series' outliers.** The robust estimate is less than half of the plain one, so a few wild months dominate the plain one.
-    They have no regressor, and are counted as ordinary noise. Give them one, as in chapter 6, or use the robust figures.""")
+page.say(f"""The irregular's standard deviation is {result.irregular_variance**0.5:.2%}, or {robust.irregular_variance**0.5:.2%} by the robust estimate.
+The model part is {level_share:.0%} of the variance of a level, and {movement_share:.0%} of that of a monthly movement.""")
 
 # %% [markdown]
+# In Figure 16.2, notice how closely the design part follows the unadjusted CV. The filter lets most of the sampling error through, so printing the unadjusted CV amounts to leaving out the model part. That matters more for a movement, because sampling errors that last from month to month cancel in it, and the model's errors do not.
+#
+# On a series of your own, check the two standard deviations. If the robust one is less than half of the plain one, a few wild months dominate. Give them regressors, as in chapter 6.
+#
 # (replicated-adjustment)=
 # ### A check on the design part
 #
-# $W$ holds the ARMA coefficients fixed and ignores extreme values. It also stands for a log-additive adjustment, where our fit is multiplicative. To see whether that matters, send every bootstrap replicate through the real X-13.
+# $W$ holds the ARMA coefficients fixed and ignores extreme values. It also stands for an additive adjustment of the logs, which is close to our multiplicative fit but not the same. To see whether all that matters, `replicated_design_variance` sends every bootstrap {term}`replicate <Replicate>` through the real X-13, and takes the covariance of the results.
 
 # %%
-if case.replicates is not None:
+can_replicate = case.replicates is not None and relative.any()
+if can_replicate:
     replicated = replicated_design_variance(fit, case.replicates)
+    for_levels = np.diag(replicated).sum() / np.diag(design).sum()
+    level_ratio = np.sqrt(for_levels)
+    by_replicates = movement_variances(replicated).sum()
+    by_matrix = movement_variances(design).sum()
+    movement_ratio = np.sqrt(by_replicates / by_matrix)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-if case.replicates is None:
-    page.skipped("adjusting the replicates", "this run has none")
-elif not design.any():
-    page.say("This series has no sampling error, so every replicate is the same.")
-else:
-    level_ratio, move_ratio = (
-        np.sqrt(
-            np.trace(M @ replicated.to_numpy() @ M.T) / np.trace(M @ design @ M.T)
-        )
-        for M in (np.eye(n), moves)
-    )
+if can_replicate:
     page.say(f"""With all {case.replicates.shape[1]} replicates adjusted, the design standard error is {level_ratio:.2f} times the matrix's for levels, and
-    {move_ratio:.2f} times for movements. The replicates also differ in their ARMA coefficients and in which months count as extreme, and $W$ sees neither.""")
-
+    {movement_ratio:.2f} times for movements. Expect a little more than 1, since the replicates also differ in their ARMA coefficients and in which months count as extreme.""")
+else:
+    page.skipped("adjusting the replicates", "this run has none that vary")
 
 # %% [markdown]
 # (adjusted-coverage)=
 # ## Against the truth
 #
-# First a fair test, on made-up series that meet every assumption. Each has ten years of a straight trend, a fixed seasonal pattern, a white-noise irregular of 1%, and a sampling error of 1% that fades by a fifth each month. Each goes through the real X-13, which estimates its own coefficients and treats its own extreme values. In the last two rows we add a shock of three months, and let the program search for outliers.
-#
-# We call a 95% interval sound if it covers 93% to 97% of the time. As in chapter 4, a verdict needs the coverage to be two of its standard errors inside that band, or outside it.
+# We begin with a fair test, on made-up series that meet every assumption. Each has ten years of a straight trend, a fixed seasonal pattern and a white-noise irregular of 1%. Its sampling error is also 1%, and fades by a fifth each month. The series are in logs. The function's last two arguments break assumptions, and we leave them for the next section.
 
 
 # %%
-def made_up(count, months=120, cv=0.01, moving_average=0.0, slump=None, rng=rng):
-    """Return the true adjusted series, the estimates, and their sampling covariance."""
+def make_up(count, rng, months=120, cv=0.01, slump=None, spill=0):
+    """True adjusted series and their estimates, one to a row, and the covariance."""
     t = np.arange(months)
-    trend = 0.003 * t - (0.03 * (6 - np.abs(t - slump)).clip(0) if slump else 0)
-    noise = rng.normal(0, 0.01 / np.hypot(1, moving_average), (count, months + 1))
-    true = trend + noise[:, 1:] + moving_average * noise[:, :-1]
-    fading = toeplitz(0.8**t)
-    error = cv * rng.multivariate_normal(0 * t, fading, count, method="cholesky")
-    return true, true + 0.1 * np.cos(np.pi * t / 6) + error, cv**2 * fading
+    trend = 0.003 * t
+    if slump is not None:
+        trend -= 0.03 * (6 - np.abs(t - slump)).clip(0)
+    shocks = rng.normal(0, 0.01 / np.sqrt(1 + spill**2), (count, months + 1))
+    true = trend + shocks[:, 1:] + spill * shocks[:, :-1]
 
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def covered(error, variance):
-    """Whether the 95% intervals hold each level, and each movement."""
-    moves = np.diff(np.eye(error.shape[-1]), axis=0)
-    return [
-        np.abs(error @ M.T) <= 1.96 * np.sqrt(variance(M))
-        for M in (np.eye(len(moves) + 1), moves)
-    ]
-
-
-def fair_test(rng, cv=0.01, multiplies=False, shock=0, variance=None, **x11):
-    true, estimates, sampling = made_up(simulations, cv=cv, rng=rng)
-    for series in (true, estimates):
-        series[:, 99:102] -= shock * np.array([0.5, 1, 0.5])
-    there, back = (np.exp, np.log) if multiplies else (np.asarray, np.asarray)
-    fits = x13_many(
-        pd.DataFrame(
-            there(estimates.T), pd.period_range("2010-01", periods=120, freq="M")
-        ),
-        transform={"function": "log" if multiplies else "none"},
-        arima={"model": "(0 1 1)(0 1 1)"},
-        estimate={"maxiter": 5000},
-        outlier={} if shock else None,
-        regression={"save": ["rmx"]} if shock else None,
-        x11={"mode": "mult" if multiplies else "add", "save": ["c17"], **x11},
+    seasonal = 0.1 * np.cos(2 * np.pi * t / 12)
+    fading = toeplitz(0.8**t)  # the correlation of any two months' sampling errors
+    errors = rng.multivariate_normal(
+        np.zeros(months), fading, count, method="cholesky"
     )
-    hits = []
-    for k, one in fits.items():
-        into, out = (
-            np.outer(v, v) if multiplies else 1 for v in (one.series, one.adjusted)
-        )
-        total = (
-            adjusted_variance(
-                one, sampling * into, **(variance or {})
-            ).total.to_numpy()
-            / out
-        )
-        inside = covered(
-            back(one.adjusted.to_numpy()) - true[k],
-            lambda M, V=total: np.diag(M @ V @ M.T),
-        )
-        hits.append([part.mean() for part in inside])
-    hits = pd.DataFrame(hits, columns=["Levels", "Movements"])
-    return hits.mean(), hits.sem()
-
-
-settings = {
-    "As described": {},
-    "Multiplicative": {"multiplies": True},
-    "Robust irregular": {"variance": {"robust": True}},
-    "A census": {"cv": 0},
-    "A census, no value extreme": {"cv": 0, "sigmalim": [40, 50]},
-    "A shock, outliers taken out": {"shock": 0.4},
-    "A shock, formula as printed": {
-        "shock": 0.4,
-        "variance": {"keep_outliers": True},
-    },
-}
-tested = run_tasks(
-    lambda options, rng: fair_test(rng, **options), settings.values(), seed=rng
-)
-fair, noise = (
-    pd.DataFrame(part, list(settings)) for part in zip(*tested, strict=True)
-)
-
-
-def with_verdicts(coverage, noise):
-    columns = {}
-    for name in ("Levels", "Movements"):
-        columns[name] = coverage[name]
-        columns[f"Verdict on {name.lower()}"] = verdicts(
-            coverage[name], noise[name], 0.93, 0.97
-        )
-    return pd.DataFrame(columns)
-
-
-page.table(
-    with_verdicts(fair, noise),
-    f"Coverage of 95% intervals, over {simulations} series in each row. Standard errors are at most {noise.max(axis=None):.1%}.",
-    "{:.1%}",
-)
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""With a shock, the printed formula's intervals are so wide that they hardly ever miss. That is a fault too, since such intervals hide every real movement.
-
-The formula leaves one thing out. X-11 shrinks the values that it takes for extreme, and in normal noise that adds a little error which $W$ cannot see. It shows most in a census,
-where there is no other error to hide it. The fifth row switches the shrinking off, and coverage of movements goes from {fair["Movements"].iloc[3]:.1%} to {fair["Movements"].iloc[4]:.1%}.""")
+    return true, true + seasonal + cv * errors, cv**2 * fading
 
 
 # %% [markdown]
-# (open-cases)=
-# ## Where it breaks
-#
-# Now we break the assumptions one at a time. To study single months we need thousands of series, so we now adjust by a fixed $W$ and skip the program.
-#
-# At the **end of the series**, forecasts stand in for the future. At a **turning point**, here a slump of 18% that reverses within a year, the trend bends faster than the filters can follow. With a **moving-average irregular**, one month's surprise spills into the next, or is paid back in it. And a **longer span** gives the filters more years.
+# We try seven settings, each a small change to the first. The last two add a fall in sales that lasts three months.
+
+# %%
+usual = {
+    "cv": 0.01,
+    "multiplicative": False,
+    "robust": False,
+    "sigmalim": [1.5, 2.5],  # X-11's usual limits for extreme values
+    "shock": 0,
+    "as_printed": False,
+}
+settings = {
+    "As described": usual,
+    "Multiplicative": usual | {"multiplicative": True},
+    "Robust irregular": usual | {"robust": True},
+    "A census": usual | {"cv": 0},
+    "A census, no value extreme": usual | {"cv": 0, "sigmalim": [40, 50]},
+    "A shock, outliers taken out": usual | {"shock": 0.4},
+    "A shock, formula as printed": usual | {"shock": 0.4, "as_printed": True},
+}
+
+# %% [markdown]
+# Every series goes through the real X-13, which estimates its own coefficients and treats its own extreme values. Where there is a shock, it also searches for outliers.
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def open_case(months=120, **options):
-    true, estimates, sampling = made_up(4000, months, **options)
-    index = pd.period_range("2000-01", periods=months, freq="M")
-    chosen = {
-        "arima": {"model": "(0 1 1)(0 1 1)", "ma": ["0.6f", "0.7f"]},
-        "x11": {"mode": "add", "seasonalma": "s3x5", "trendma": 13},
-    }
-    matrices = linearize(x13(pd.Series(estimates[0], index), **chosen))
-    W, R = matrices.adjusted.to_numpy(), matrices.irregular.to_numpy()
-    irregular = (
-        (((estimates @ R.T) ** 2).sum(axis=1) - np.trace(R @ sampling @ R.T))
-        / np.sum(R**2)
-    ).clip(0)
-    leak, error = np.eye(months) - W, estimates @ W.T - true
-
-    def variance(M):
-        return np.diag(M @ W @ sampling @ W.T @ M.T) + np.outer(
-            irregular, ((M @ leak) ** 2).sum(axis=1)
-        )
-
-    levels, movements = (part.mean(axis=0) for part in covered(error, variance))
-    return pd.DataFrame(
-        {
-            "Levels": levels[1:],
-            "Movements": movements,
-            "True error of a movement": np.sqrt((np.diff(error) ** 2).mean(axis=0)),
-        }
+# %%
+def adjust_made_up(estimates, setting):
+    months = pd.period_range("2010-01", periods=120, freq="M")
+    table = pd.DataFrame(estimates.T, index=months)
+    transform, mode = "none", "add"
+    if setting["multiplicative"]:
+        table, transform, mode = np.exp(table), "log", "mult"
+    return adjust_all(
+        table,
+        transform={"function": transform},
+        arima={"model": "(0 1 1)(0 1 1)"},
+        estimate={"maxiter": 5000},
+        outlier={} if setting["shock"] else None,
+        regression={"save": ["rmx"]} if setting["shock"] else None,
+        x11={"mode": mode, "sigmalim": setting["sigmalim"], "save": ["c17"]},
     )
 
 
-usual, turning = open_case(), open_case(slump=60)
-cases = pd.DataFrame(
-    {
-        "All assumptions hold": usual.mean(),
-        "The last month": usual.iloc[-1],
-        "The bottom of a slump": turning.iloc[59],
-        "The last month, in a slump": open_case(slump=119).iloc[-1],
-        "Surprises spill over (+0.5)": open_case(moving_average=0.5).mean(),
-        "Surprises are paid back (−0.5)": open_case(moving_average=-0.5).mean(),
-        "Six years": open_case(72).mean(),
-        "Twenty years": open_case(240).mean(),
-    }
-).T
-shares = cases[["Levels", "Movements"]]
-# This is right for a single month, and too large for a mean over the months.
-at_most = np.sqrt(shares * (1 - shares) / 4000)
+# %% [markdown]
+# For each fit we estimate the variance, and count the months in which the error is within 1.96 standard errors. A multiplicative fit works in dollars, so we convert on the way in and on the way out.
+
+
+# %%
+def score(fit, true, sampling, setting):
+    """The shares of one series' levels and movements that its intervals cover."""
+    if setting["multiplicative"]:
+        sampling = sampling * np.outer(fit.series, fit.series)
+    variance = adjusted_variance(
+        fit, sampling, robust=setting["robust"], keep_outliers=setting["as_printed"]
+    )
+    adjusted, total = fit.adjusted, variance.total
+    if setting["multiplicative"]:
+        adjusted, total = np.log(adjusted), total / np.outer(adjusted, adjusted)
+
+    error = adjusted.to_numpy() - true
+    levels = np.abs(error) <= 1.96 * np.sqrt(np.diag(total))
+    movements = np.abs(np.diff(error)) <= 1.96 * np.sqrt(movement_variances(total))
+    return {"Levels": levels.mean(), "Movements": movements.mean()}
+
+
+# %% [markdown]
+# The study puts the three steps together: make the series, adjust them, and score them. `run_tasks` is a loop over the settings that shares them among the computer's cores, and gives each its own random numbers.
+
+
+# %%
+def fair_test(setting, rng):
+    true, estimates, sampling = make_up(simulations, rng, cv=setting["cv"])
+    fall = setting["shock"] * np.array([0.5, 1, 0.5])
+    true[:, 99:102] -= fall
+    estimates[:, 99:102] -= fall
+
+    scores, warned = [], []
+    for trial, fit in adjust_made_up(estimates, setting).items():
+        scores.append(score(fit, true[trial], sampling, setting))
+        warned.extend(fit.warnings)
+    return pd.DataFrame(scores), warned
+
+
+outcomes = run_tasks(fair_test, settings.values(), seed=rng)
+
+# %% [markdown]
+# We call a 95% interval sound if its {term}`coverage <Coverage>` is from 93% to 97%. As in chapter 4, a verdict needs the coverage to be two of its own standard errors inside that band, or outside it.
+
+
+# %%
+def with_verdicts(coverage, standard_error):
+    table = pd.DataFrame()
+    for name in ["Levels", "Movements"]:
+        table[name] = coverage[name]
+        verdict = verdicts(coverage[name], standard_error[name], 0.93, 0.97)
+        table[f"Verdict on {name.lower()}"] = verdict
+    return table
+
+
+coverage, coverage_error = {}, {}
+for name, (scores, warned) in zip(settings, outcomes, strict=True):
+    coverage[name], coverage_error[name] = scores.mean(), scores.sem()
+    messages.extend(warned)
+coverage_error = pd.DataFrame(coverage_error).T
+fair = with_verdicts(pd.DataFrame(coverage).T, coverage_error)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
-    with_verdicts(shares, at_most).join(
-        cases["True error of a movement"].rename("Its true error")
-    ),
-    f"Coverage of 95% intervals in 4,000 series, and the true error of a movement. Standard errors of coverage are at most {at_most.max(axis=None):.1%}.",
-    {"Levels": "{:.1%}", "Movements": "{:.1%}", "Its true error": "{:.2%}"},
+    fair,
+    f"Coverage of 95% intervals, over {simulations} series in each row. Standard errors are at most {coverage_error.max(axis=None):.1%}.",
+    "{:.1%}",
+    number="16.2",
 )
+
+# %% [markdown]
+# The first row of Table 16.2 is the package's default, and it comes close to 95%. Where it falls a little short, the fourth and fifth rows show why. X-11 shrinks the values that it takes for extreme, and in normal noise that adds some error which $W$ cannot see. It shows most in a census, where no sampling error hides it, and it goes when we switch the shrinking off.
+#
+# The robust estimate runs low, as we expected, and movements suffer most because the model part matters most to them.
+#
+# The last two rows repeat the lesson of 2020. With outliers taken out, the default covers about as well as it did with no shock. The printed formula's intervals hardly ever miss. That is a fault too, since intervals so wide would hide every real movement.
+#
+# (open-cases)=
+# ## Where it breaks
+#
+# Now we break the assumptions, one at a time. To study single months we need thousands of series, which is too many for the program. So we take one pair of matrices, for a typical model and typical filters, and adjust every series by multiplying.
+
+
+# %%
+def typical_matrices(estimate):
+    months = pd.period_range("2000-01", periods=len(estimate), freq="M")
+    fit = adjust(
+        pd.Series(estimate, months),
+        arima={"model": "(0 1 1)(0 1 1)", "ma": ["0.6f", "0.7f"]},  # f for fixed
+        x11={"mode": "add", "seasonalma": "s3x5", "trendma": 13},
+    )
+    matrices = linearize(fit)
+    return matrices.adjusted.to_numpy(), matrices.irregular.to_numpy()
+
+
+# %% [markdown]
+# The next function applies equations (16.3) and (16.1) to 4,000 series at once, with one series in each row. It reports the coverage in each month, from the second on.
+
+
+# %%
+def coverage_by_month(months=120, slump=None, spill=0):
+    true, estimates, sampling = make_up(4000, rng, months, slump=slump, spill=spill)
+    W, R = typical_matrices(estimates[0])
+    error = estimates @ W.T - true
+    move_error = np.diff(error)
+
+    r = estimates @ R.T
+    excess = (r**2).sum(axis=1) - np.trace(R @ sampling @ R.T)
+    noise = (excess / np.trace(R @ R.T)).clip(0)  # one estimate for each series
+    design, model = two_parts(W, sampling, 1)
+    of_levels = np.diag(design) + np.outer(noise, np.diag(model))
+    of_moves = movement_variances(design) + np.outer(noise, movement_variances(model))
+
+    table = pd.DataFrame(index=range(1, months))
+    table["Levels"] = (np.abs(error) <= 1.96 * np.sqrt(of_levels)).mean(axis=0)[1:]
+    table["Movements"] = (np.abs(move_error) <= 1.96 * np.sqrt(of_moves)).mean(axis=0)
+    table["Error"] = np.sqrt((move_error**2).mean(axis=0))
+    return table
+
+
+# %% [markdown]
+# We look at four things. At the end of the series, forecasts must stand in for the future. In a slump, here a fall of 18% that reverses within a year, the trend bends faster than the filters can follow. The irregular may not be white noise: half of each month's surprise may spill into the next, or be paid back in it. And the series may be shorter or longer.
+
+# %%
+steady = coverage_by_month()
+turning = coverage_by_month(slump=60)
+cases = {
+    "All assumptions hold": steady.mean(),
+    "The last month": steady.loc[119],
+    "The bottom of a slump": turning.loc[60],
+    "The last month, in a slump": coverage_by_month(slump=119).loc[119],
+    "Surprises spill over (+0.5)": coverage_by_month(spill=0.5).mean(),
+    "Surprises are paid back (−0.5)": coverage_by_month(spill=-0.5).mean(),
+    "Six years": coverage_by_month(months=72).mean(),
+    "Twenty years": coverage_by_month(months=240).mean(),
+}
+cases = pd.DataFrame(cases).T
+
+# This standard error is right for one month, and too large for a mean of months.
+shares = cases[["Levels", "Movements"]]
+at_most = np.sqrt(shares * (1 - shares) / 4000)
+broken = with_verdicts(shares, at_most)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    broken.join(cases["Error"]),
+    f"Coverage of 95% intervals in 4,000 series, with a standard error of at most {at_most.max(axis=None):.1%}. The last column is the root mean squared error of a movement.",
+    {"Levels": "{:.1%}", "Movements": "{:.1%}", "Error": "{:.2%}"},
+    number="16.3",
+)
+
+# %% [markdown]
+# Most rows of Table 16.3 are reassuring. The last month is a little less accurate, but $W$ knows that, and widens its interval. Spilling surprises change little, because what leaks into the seasonal is an average over the same month of several years, and values a year apart are still independent. A longer series helps slightly, since fewer of its months are near an end.
+#
+# The slump is different. Equation (16.1) assumes that the filters keep the trend perfectly, so it has no term for the bias at a sharp turn. Figure 16.3 shows that the harm is not confined to the slump itself.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-away = np.arange(1, 120) - 60
-ax.plot(away, turning["Levels"], "-", label="Levels")
-ax.plot(away, turning["Movements"], "--", label="Movements")
+ax.plot(turning.index - 60, turning["Levels"], "-", label="Levels")
+ax.plot(turning.index - 60, turning["Movements"], "--", label="Movements")
 ax.axhspan(0.93, 0.97, color=page.GREY, alpha=0.2, linewidth=0)
 ax.set(xlabel="Months from the bottom of the slump", ylabel="Coverage")
 ax.yaxis.set_major_formatter(page.percent)
 ax.legend(loc="lower left")
 page.figure(
     fig,
-    f"Coverage of levels falls to {turning['Levels'].min():.0%}. The filters take part of the slump for seasonality, so the harm recurs in the same months of other years. A year's factors must balance, so the opposite months suffer too.",
+    f"Coverage of levels falls to {turning['Levels'].min():.0%} at its worst. The grey band marks a sound interval.",
     alt="Coverage dips at the slump, and again at intervals of six months on each side.",
+    number="16.3",
 )
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The formula has no term for bias, so it cannot
-see a turning point. A turn in the latest months is the case to fear, since that is where users look first. Model a sharp turn with the regressors of chapter 6.
+# %% [markdown]
+# The filters take part of the slump for seasonality, so the error recurs in the same months of other years. A year's factors must balance, so the opposite months suffer too. A turn in the latest months is the case to fear, since that is where users look first. Model a sharp turn with the regressors of chapter 6.
+#
+# ### What X-13 warned of
+#
+# Table 16.4 counts the warnings that we held back, by their first sentence.
 
-A moving-average irregular changes little. Only its average over the same month of several years leaks into the seasonal, and values a year apart are still independent. Going from six years
-to twenty takes the true error of a movement from {cases.iloc[-2, -1]:.2%} to {cases.iloc[-1, -1]:.2%}, since fewer of the months are near an end.""")
+# %%
+first_sentences = [message.split(". ")[0] for message in messages]
+warning_counts = pd.Series(first_sentences, dtype=str).value_counts()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+ending = " in one or more of the estimated spectra"
+shortened = warning_counts.rename(lambda text: text.removesuffix(ending))
+page.table(
+    shortened.rename_axis("Warning").to_frame("Times"),
+    f"X-13's warnings. Among the runs were the {len(settings) * simulations:,} of the fair test.",
+    number="16.4",
+)
 
 # %% [markdown]
+# The program looks for peaks in the {term}`spectrum <Spectrum>` of what it has adjusted. The made-up series have no trading day effect, so for them a trading day peak is a false alarm. For a series that you publish, read `fit.warnings` and follow each one up as in chapter 7.
+#
 # ## What the source says, and what we found
 #
-# The paper took the first route, and adjusted all its replicates. It assumes a white-noise irregular and unbiased filters, and does not test coverage, since it has no truth.
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""We found that the two routes agree to better than one part in a hundred thousand, once the baseline matches. Where the assumptions hold,
-intervals covered {fair["Levels"].iloc[0]:.1%} of levels and {fair["Movements"].iloc[0]:.1%} of movements. [Chapter 17](17-significant-movement.ipynb)
-tries them on the economy, where the assumptions do not quite hold.""")
-
-# %% [markdown]
+# The paper found its matrices by perturbation, and its design part by adjusting every replicate. It assumes a white-noise irregular and unbiased filters. It could not test coverage, since real data come with no truth.
+#
+# We found that its formula works well where those assumptions hold, with three repairs. The baseline of the perturbation must match, the leap years must come out, and so must outliers that have a regressor. [Chapter 17](17-significant-movement.ipynb) tries the intervals on the economy, where the assumptions do not quite hold.
+#
 # ## Exercises
 #
 # ```{exercise} A lasting error
 # :label: lasting-error
 #
-# In the two-year example, let the four sampling errors still have variance 4, but be perfectly correlated. What is the design variance of the first adjusted value?
+# In the two-year example, let the four sampling errors still have variance 4, but be perfectly correlated. What is the design variance of the first adjusted value? Give the variance, not the standard error, as a whole number.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -634,13 +800,12 @@ check_design(None)
 # :class: dropdown
 # ```
 #
-# The same error is in every value, and the weights sum to 1. So it passes through unchanged.
+# Every entry of $\Sigma$ is now 4. The same error is in every value, and the weights sum to 1, so it passes through unchanged.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-weights = np.array([3, 1, -1, 1]) / 4
-variance = weights @ np.full((4, 4), 4) @ weights
-print(variance)
-check_design(variance)
+lasting, _ = two_parts(weights, np.full((4, 4), 4), 8)
+page.say(f"The design variance is {lasting[0, 0]:.0f}.")
+check_design(lasting[0, 0])
 
 # %% [markdown]
 # The longer sampling errors last, the closer the design part comes to the unadjusted variance.
@@ -651,7 +816,7 @@ check_design(variance)
 # ```{exercise} Forget the sampling error
 # :label: forget-sampling
 #
-# A colleague has no covariance matrix, and passes zeros. What happens to the estimate of the irregular, and to the standard errors of levels and of movements?
+# A colleague has no covariance matrix for our series, and passes zeros. What happens to the estimate of the irregular, and to the standard errors of levels and of movements?
 # ```
 #
 # ```{solution-start} forget-sampling
@@ -659,14 +824,16 @@ check_design(variance)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-census = adjusted_variance(fit, 0 * case.covariance, linearization=linear)
-print(f"Irregular: {irregular**0.5:.2%} becomes {census.irregular_variance**0.5:.2%}")
-for name, M in [("levels", np.eye(n)), ("movements", moves)]:
-    less, full = (np.trace(M @ v.total.to_numpy() @ M.T) for v in (census, result))
-    print(f"Standard error of {name}: {np.sqrt(less / full):.0%} of what it was")
+zeros = adjusted_variance(fit, np.zeros((n, n)), linearization=linear)
+levels_kept = np.diag(zeros.total).sum() / np.diag(total).sum()
+moves_kept = movement_variances(zeros.total).sum() / movement_variances(total).sum()
+
+page.say(f"""The irregular's standard deviation goes from {result.irregular_variance**0.5:.2%}
+to {zeros.irregular_variance**0.5:.2%}. The standard error of a level is {levels_kept**0.5:.0%}
+of what it was, and that of a movement {moves_kept**0.5:.0%}.""")
 
 # %% [markdown]
-# The sampling noise is now counted as irregular. But the irregular is treated as truth, and only the part that leaks counts as error. So the design part is largely lost, and levels suffer most. A rough CV and correlation are much better than zeros.
+# The sampling noise is now counted as irregular. But the irregular is treated as truth, and only the part that leaks into the seasonal counts as error. So the design part is largely lost. Levels suffer most, since lasting errors matter most to them. A rough CV and correlation are much better than zeros.
 #
 # ```{solution-end}
 # ```
@@ -682,13 +849,29 @@ for name, M in [("levels", np.eye(n)), ("movements", moves)]:
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
+model_cv = {}
 for name in ["s3x1", "s3x3", "s3x5", "s3x9"]:
-    other = x13(y, **specs, x11={"seasonalma": name})
+    other = adjust(y, **specs, x11={"seasonalma": name})
     part = adjusted_variance(other, case.covariance).model
-    print(f"{name}: model CV {np.mean(np.sqrt(np.diag(part)) / other.adjusted):.2%}")
+    monthly_cv = np.sqrt(np.diag(part)) / other.adjusted
+    model_cv[name] = {"Model CV": monthly_cv.mean(), "Warnings": len(other.warnings)}
+
+page.table(
+    pd.DataFrame(model_cv).T.rename_axis("Seasonal filter"),
+    "The mean CV from the model part alone, and the number of X-13's warnings.",
+    {"Model CV": "{:.2%}"},
+)
 
 # %% [markdown]
-# No. A long filter averages more years, so less of the irregular leaks into the seasonal. Its price is bias when the pattern changes, and the formula does not count that bias as such. Choose the filter by the diagnostics of chapter 7, and then measure its variance.
+# No. A long filter averages more years, so less of the irregular leaks into the seasonal. Its price is bias when the pattern changes, and equation (16.1) has no term for that. Choose the filter by the diagnostics of chapter 7, and then measure its variance.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - An adjusted series has two errors. The design part is the sampling error, which passes through the filter almost whole. The model part is irregular that was mistaken for seasonality, and even a census has it.
+# - With its choices frozen and no value treated as extreme, X-13 is a matrix. You can find it by nudging each month against a matching baseline, or by multiplying out the stages.
+# - The leap-year adjustment is not in the matrices, so take it out of the series before you measure the irregular.
+# - As printed, the formula counts an outlier as noise, and a shock like that of 2020 widens every month's interval. The package takes outliers out by default.
+# - Where the assumptions hold, the default intervals cover close to 95%. The robust ones are too narrow, and neither allows for a sharp turn in the trend.
