@@ -17,9 +17,25 @@
 # %% [markdown]
 # # A workbench for seasonal models
 #
-# A colleague says that your model for a series is wrong, and offers another. You could argue. It is quicker to try both, look at what each does, and test them on months that neither has seen.
+# A colleague says that your model for a series is wrong, and offers another. You could argue about it. It is quicker to fit both, look at what each one does, and test them on months that neither has seen.
 #
-# {cite:t}`Monsell-Blakely` describe a program for this kind of work, called iMetrica. This part of the book gives you the same abilities in notebooks. We start with the bench itself: preparing a series, holding some of it back, making series to practise on, and comparing seasonal models with a live panel.
+# {cite:t}`Monsell-Blakely` describe a program for this kind of work, called iMetrica. This part of the book gives you the same abilities in notebooks. The later chapters each bring a new family of models. This one sets up the bench on which they are all tried. You will hold back part of a series, make series to practise on, and learn two tests that choose between models.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from retailmethods.course.process import show_process
+
+show_process(
+    "Adjust",
+    caption="This part serves the Adjust step. Its work is done between releases, when there is time to ask whether another model would do better than the one in use.",
+)
+
+# %% [markdown]
+# :::{admonition} Questions
+# - Which of two models is better?
+# - Why must a model be scored on months that it has not seen?
+# - How can you tell a real improvement from a lucky one?
+# - When is it wrong to rank models by their AICC?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
@@ -34,9 +50,13 @@ start = None  # such as "2005-01"
 end = None
 test_months = 24  # held back from the fitting
 innovations = "normal"  # or "t" or "skewed", for the simulators
-replicates = 300  # made-up series in the test of the tests
+trials = 300  # made-up series in the test of the tests
+replicates = None  # another name for trials
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-cell", "other-names"] jupyter={"source_hidden": true}
+trials = trials if replicates is None else replicates
+
+# %%
 import warnings
 
 import matplotlib.pyplot as plt
@@ -48,7 +68,7 @@ from retailmethods import X13Warning, x13_many
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.series_cases import load_series
-from retailmethods.course.x13_panel import X13Panel, describe_fit, draw_fit
+from retailmethods.course.x13_panel import X13Panel, draw_fit
 from retailmethods.workbench import (
     Simulator,
     compare_forecasts,
@@ -58,60 +78,121 @@ from retailmethods.workbench import (
 )
 
 page.use_style()
-warnings.simplefilter("ignore", X13Warning)
+page.require(trials >= 20, "trials must be at least 20.")
+
+# %% [markdown]
+# `load_series` returns a case whose `sales` are a monthly series, from the economy or from your file. We come to it after a small example.
+
+# %%
 case = load_series(seed, file, series, start, end)
 page.require(
     12 <= test_months <= len(case.sales) - 48,
     "test_months must be at least 12, and leave 48 months to fit.",
 )
-page.require(replicates >= 20, "replicates must be at least 20.")
 
 # %% [markdown]
 # ## Five months by hand
 #
-# Take the series 10, 12, 11, 15, 17, and two rules for forecasting it. One says that every month is the mean. The other says that every month repeats the last.
+# Take the series 10, 12, 11, 15, 17, and two rules for forecasting it. The first rule says that every month will equal the mean. The second says that every month will repeat the month before.
 #
-# Fit them to the first three months, whose mean is 11. In months two and three, the mean misses by 1 and 0, and the other rule by 2 and 1. The mean wins. These are **in-sample** errors, and the mean has an unfair advantage: it was computed from those very months.
+# Suppose that we have seen only the first three months, whose mean is 11. The second rule has nothing to say about month one, so we compare the rules in months two and three. The mean misses by 1 and 0. Repeating the last month misses by 2 and 1. So far the mean wins. But these are **in-sample** errors, made in the months to which the rule was fitted, and the mean has an unfair advantage. It was computed from the very values that it claims to forecast.
 #
-# Now go on to the last two. The mean misses by 4 and 6, and the other rule by 4 and 2. These are **out-of-sample** errors, and the verdict is reversed.
+# Now let the last two months arrive. The mean, which is still 11, misses by 4 and 6. Repeating the last month misses by 4 and 2. These are **out-of-sample** errors, and they reverse the verdict.
 #
-# That is why this part always splits a series in two. The **training** months choose everything. The **test** months only keep score.
+# To sum up a rule's errors in one number, we use their root mean squared error. If $e_t$ is the value in month $t$ less its forecast, and we score $m$ months, it is
 #
-# ## The data hub
+# $$
+# \text{RMSE} = \sqrt{\frac{1}{m} \sum_t e_t^2} . \tag{18.1}
+# $$
+#
+# The example shows why this part of the book always splits a series in two, into **{term}`training and test months <Training and test months>`**. The training months choose the model and estimate its coefficients. The test months come later, and only keep score.
+#
+# ## Preparing a series
+#
+# Now we turn to the longer series that we loaded.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(case.description)
 
 # %% [markdown]
-# Every chapter in this part makes its split with the same function. Then it may take logs, subtract the mean and divide by the standard deviation. Even that mean is learned from the training months alone, or the test would leak into the fit.
+# In iMetrica, a data hub gets a series ready for all the other modules. Two functions do that job here. The first, `partition`, holds back the last months. Its result has the training months as `train`, the test months as `test`, and the date of the first test month as `start`.
+#
+# Many models work best on a series of a standard size. So it is usual to take logs, subtract the mean and divide by the standard deviation. That mean and standard deviation are estimates too. If we took them from the whole series, the model would learn something of the test months before it was tested. So we take them from the training months, and apply them to every month.
 
 # %%
 split = partition(case.sales, test_months)
-preparation = prepare(split.train, log=True, demean=True, scale=True)
-standard = preparation.apply(case.sales)
 
-logs = np.log(split.train)
-assert np.allclose(standard, (np.log(case.sales) - logs.mean()) / logs.std())
-assert np.allclose(preparation.restore(standard), case.sales)
+training_logs = np.log(split.train)
+standardised = (np.log(case.sales) - training_logs.mean()) / training_logs.std()
+
+# %% [markdown]
+# The second function, `prepare`, does the same and remembers what it did, so that it can turn a model's results back into sales. X-13 takes its own logs and needs no scaling, so we shall not need `prepare` again until the later chapters.
+
+# %%
+preparation = prepare(split.train, log=True, demean=True, scale=True)
+
+assert np.allclose(preparation.apply(case.sales), standardised)
+assert np.allclose(preparation.restore(standardised), case.sales)
 
 # %% [markdown]
 # ## Series to practise on
 #
-# You learn what a model can see by feeding it a series whose secrets you know. A simulator draws random shocks, called **innovations**, and runs the model's equation forwards. For the airline model of chapter 6, the twice-differenced series is
+# With real sales you never know what a model ought to have found. So the best way to learn what a model can see is to give it a series that you made yourself. To make one, draw random shocks, called **{term}`innovations <Innovation>`**, and run the model's equation forwards.
+#
+# Take the {term}`airline model <Airline model>` of chapter 6. Difference the log of sales once from month to month and once from year to year, and call the result $w_t$. The model says that
 #
 # $$
-# w_t = \varepsilon_t - \theta \varepsilon_{t-1} - \Theta \varepsilon_{t-12} + \theta \Theta \varepsilon_{t-13} .
+# w_t = \varepsilon_t - \theta \varepsilon_{t-1} - \Theta \varepsilon_{t-12} + \theta \Theta \varepsilon_{t-13} , \tag{18.2}
 # $$
 #
-# Its lag-1 autocorrelation should be $-\theta / (1 + \theta^2)$, which is $-0.4$ when $\theta = 0.5$. We can check the package's simulator against that. It writes MA terms with a minus sign, as X-13 does.
+# where $\varepsilon_t$ is the innovation in month $t$, and $\theta$ and $\Theta$ are the regular and seasonal moving average (MA) coefficients. Here is equation (18.2) in code, for a very long series.
 
 # %%
-airline = {"d": 1, "ma": [0.5], "seasonal_d": 1, "seasonal_ma": [0.6], "sd": 0.02}
-long = Simulator(20_000, seed=seed, innovations=innovations).sarima(**airline)
-print(f"{long.diff().diff(12).autocorr(1):.2f}")
+theta, seasonal_theta = 0.5, 0.6
+rng = np.random.default_rng(seed)
+shocks = pd.Series(rng.normal(0, 0.02, 20_000))
+
+by_hand = (
+    shocks
+    - theta * shocks.shift(1)
+    - seasonal_theta * shocks.shift(12)
+    + theta * seasonal_theta * shocks.shift(13)
+)
 
 # %% [markdown]
-# A `Simulator` has a length, a seed and a kind of innovation: normal, heavy-tailed or skewed. It knows every model in this part. Here is a first look at six of them.
+# The package's `Simulator` does this for us, and then undoes the two differences to give the series itself. It writes MA terms with a minus sign, as X-13 does. Other programs use a plus sign, so it is wise to check any simulator before you trust it.
+#
+# We can check with the {term}`autocorrelations <Autocorrelation>`. Neighbouring values of $w_t$ share innovations with opposite signs, and their correlation works out as $-\theta / (1 + \theta^2)$. The same holds with $\Theta$ for values twelve months apart. In Table 18.1, both simulations should be within about 0.02 of that theory.
+
+# %%
+airline = {
+    "d": 1,
+    "ma": [theta],
+    "seasonal_d": 1,
+    "seasonal_ma": [seasonal_theta],
+    "sd": 0.02,
+}
+long_series = Simulator(20_000, seed=seed, innovations=innovations).sarima(**airline)
+differenced = long_series.diff().diff(12)
+
+autocorrelations = {}
+for lag, coefficient in [(1, theta), (12, seasonal_theta)]:
+    autocorrelations[f"Lag {lag}"] = {
+        "Theory": -coefficient / (1 + coefficient**2),
+        "By hand": by_hand.autocorr(lag),
+        "Simulator": differenced.autocorr(lag),
+    }
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    pd.DataFrame(autocorrelations),
+    "Autocorrelations of the differenced airline model, in theory and over 20,000 simulated months.",
+    "{:.2f}",
+    number="18.1",
+)
+
+# %% [markdown]
+# A `Simulator` is given a length, a seed and a kind of innovation, which may be normal, heavy-tailed or skewed. Each call then draws a new series. It knows the models of the later chapters too, and Figure 18.1 gives a first look at six kinds of series. You need not understand their settings yet. Look only at how the first three have a shape that a model could forecast, while the last three change mainly in how widely they swing.
 
 # %%
 simulator = Simulator(180, seed=seed, innovations=innovations)
@@ -133,107 +214,175 @@ for ax in axes[-1]:
     ax.set_xlabel("Month")
 page.figure(
     fig,
-    "Six made-up series. The last three have calm spells and stormy ones, which is the subject of chapter 22.",
+    "Six kinds of made-up series. Two colours mark two series drawn together. The last three have calm spells and stormy ones, which are the subject of chapter 22.",
     alt="Six small line charts: a seasonal series, a smooth trend, two waves that move together, and three jagged series.",
+    number="18.1",
 )
 
 # %% [markdown]
 # ## The live panel
 #
-# Nothing builds a feel for a model like changing it and watching. In JupyterLab, the next cell shows menus for the six ARIMA orders, and boxes for the regressors and for outlier detection. Each change refits X-13 and redraws at once.
+# The quickest way to get a feel for a model is to change it and watch what happens. In JupyterLab, the next cell shows a panel with menus for the six ARIMA orders, and boxes for the calendar regressors and the search for outliers. Each change refits X-13 to the training months and redraws the charts.
 
 # %% tags=["remove-output"]
 panel = X13Panel(split.train)
 panel.widget
 
 # %% [markdown]
-# A printed page cannot do that, so here we tick the boxes from code, and show what the panel would.
+# A web page cannot run X-13, so here we work the panel from code. It starts with the airline model and no regressors. We tick three boxes, one after another, and keep the fit after each.
 
 # %%
-lines = {"No regressors": describe_fit(panel.fit)}
-for box in ("Trading day", "Easter", "Find outliers"):
+steps = {"No box ticked": panel.fit}
+for box in ["Trading day", "Easter", "Find outliers"]:
     panel.controls[box].value = True
-    lines[box] = describe_fit(panel.fit)
+    steps[f"+ {box}"] = panel.fit
+
+picture = draw_fit(panel.fit)
+
+# %% [markdown]
+# Table 18.2 has the diagnostics that the panel reports. Read down the column for the {term}`AICC`, which rewards a close fit and charges for each coefficient. A fall means that the box was worth ticking. The last two columns judge the adjustment. A small p-value for {term}`QS` would mean that seasonality is left in it, and Q, the summary of the {term}`M statistics`, should be below 1.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+reported = {}
+for step, one in steps.items():
+    reported[step] = {
+        "AICC": one.aicc,
+        "Outliers": len(one.outliers),
+        "QS p-value": one.qs["pvalue"].loc["full", "adjusted"],
+        "Q": one.quality["Q"],
+    }
+page.table(
+    pd.DataFrame(reported).T,
+    "What the panel reports as the boxes are ticked in turn.",
+    {"AICC": "{:,.1f}", "QS p-value": "{:.3f}", "Q": "{:.2f}"},
+    number="18.2",
+)
+
+# %% [markdown]
+# Figure 18.2 is the panel's picture after the last step. Look first at the bottom right. The residuals are the model's one-month forecast errors, and a good model leaves no pattern in them. By chance, about one bar in twenty will still cross the grey band.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
-    draw_fit(panel.fit),
+    picture,
     "The panel's picture with three boxes ticked. A good model leaves few autocorrelations outside the grey band.",
     alt="Four charts: sales with the adjusted series, the seasonal factors, the irregular, and bars of residual autocorrelations.",
+    number="18.2",
 )
-page.say(
-    f"With no box ticked it reports: “{lines['No regressors']}” With the three, it reports: “{lines['Find outliers']}”"
-)
-
 
 # %% [markdown]
-# Try setting `D` to 0, and watch the bar at lag 12. When you like a model, `panel.specs` holds it, ready for `x13`.
+# If you are in JupyterLab, try setting the seasonal difference `D` to 0, and watch the bar at lag 12. When you have a model that you like, `panel.specs` holds its options, ready to pass to `x13`.
 #
 # ## Choosing between models
 #
-# Looking is a good start, but we also want a rule. Here are four candidates.
-
+# Looking is a good start, but two people can look at the same charts and disagree. We also want a rule. So here are four candidates to choose among. The first is the plain airline model. The second adds the calendar: six trading day terms, one for leap years and one for Easter. The third adds four more ARMA terms to that. The fourth keeps the calendar, but describes the seasons with an autoregression in place of a seasonal difference.
 
 # %%
-def specs(model, *variables):
-    regression = {"variables": list(variables)} if variables else None
-    return {"arima": {"model": model}, "regression": regression}
-
-
+calendar = ["tdnolpyear", "lpyear", "easter[8]"]
 candidates = {
-    "Airline": specs("(0 1 1)(0 1 1)"),
-    "Airline with calendar": specs(
-        "(0 1 1)(0 1 1)", "tdnolpyear", "lpyear", "easter[8]"
-    ),
-    "Many terms": specs("(3 1 2)(0 1 1)", "tdnolpyear", "lpyear", "easter[8]"),
-    "Seasonal AR": specs("(1 1 0)(1 0 0)", "tdnolpyear", "lpyear", "easter[8]"),
+    "Airline": ("(0 1 1)(0 1 1)", None),
+    "Airline with calendar": ("(0 1 1)(0 1 1)", calendar),
+    "Many terms": ("(3 1 2)(0 1 1)", calendar),
+    "Seasonal AR": ("(1 1 0)(1 0 0)", calendar),
 }
-shared = {
-    "transform": {"function": "log"},
-    "estimate": {"maxiter": 9000, "save": ["rsd"]},
-}
-fits = x13_many(dict.fromkeys(candidates, split.train), each=candidates, **shared)
+
+# %% [markdown]
+# We shall fit these models many times, so we write one function for it. It fits a model to the logs of each series that it is given, and saves the residuals (table `rsd`) and a forecast of the next month (table `fct`). It also collects X-13's warnings in a list, which we read when the fitting is done.
+
+# %%
+messages = []
+
+
+def fit_all(many, orders, regressors, outlier=None):
+    """Fit one model to each of several series, and return the fits by name."""
+    with warnings.catch_warnings(action="ignore", category=X13Warning):
+        fits = x13_many(
+            many,
+            transform={"function": "log"},
+            arima={"model": orders},
+            regression={"variables": regressors} if regressors else None,
+            outlier=outlier,
+            estimate={"maxiter": 9000, "save": ["rsd"]},
+            forecast={"maxlead": 1, "save": ["fct"]},
+        )
+    for fit in fits.values():
+        messages.extend(fit.warnings)
+    return fits
+
+
+# %% [markdown]
+# We begin by fitting each candidate to the training months.
+
+# %%
+trained = {}
+for name, (orders, regressors) in candidates.items():
+    trained[name] = fit_all({name: split.train}, orders, regressors)[name]
 
 # %% [markdown]
 # ### Nested models
 #
-# Two models are **nested** if one is the other with some coefficients set to zero. The first three are nested, each in the next. The larger always fits better, so the question is whether it fits better by more than chance would give.
+# Two models are **{term}`nested <Nested models>`** if the smaller is the larger with some coefficients set to zero. Each of our first three candidates is nested in the next. The larger of such a pair can always copy the smaller, so its best fit is never worse. The question is whether it fits better by more than useless terms would.
 #
-# The **likelihood ratio test** answers that. If the $k$ extra terms are useless, twice the gain in log likelihood has a chi-squared distribution with $k$ degrees of freedom. The calendar adds eight.
+# The **{term}`likelihood ratio test <Likelihood ratio test>`** answers that. Let $\ell_0$ and $\ell_1$ be the log likelihoods of the smaller and the larger model, and let $k$ be the number of extra coefficients. The test statistic is twice the gain,
+#
+# $$
+# \text{LR} = 2 \, (\ell_1 - \ell_0) . \tag{18.3}
+# $$
+#
+# If the extra coefficients are really zero, then in a long series LR has a chi-squared distribution with $k$ degrees of freedom. The p-value is the chance that such a variable exceeds the LR that we found. We apply equation (18.3) to both pairs, and check that the package's `likelihood_ratio` agrees.
 
 # %%
-small, large = fits["Airline"], fits["Airline with calendar"]
-gain = 2 * (large.diagnostics["loglikelihood"] - small.diagnostics["loglikelihood"])
+pairs = {
+    "The calendar": (trained["Airline"], trained["Airline with calendar"]),
+    "More ARMA terms": (trained["Airline with calendar"], trained["Many terms"]),
+}
+nested_tests = {}
+for added, (small, large) in pairs.items():
+    gain = large.diagnostics["loglikelihood"] - small.diagnostics["loglikelihood"]
+    extra = len(large.coefficients) - len(small.coefficients)
+    pvalue = stats.chi2.sf(2 * gain, extra)
+    assert np.isclose(pvalue, likelihood_ratio(small, large).pvalue)
+    nested_tests[added] = {"Extra terms": extra, "LR": 2 * gain, "p-value": pvalue}
 
-calendar = likelihood_ratio(small, large)
-assert np.isclose(calendar.pvalue, stats.chi2.sf(gain, 8))
-more = likelihood_ratio(large, fits["Many terms"])
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The calendar terms give {page.p_value(calendar.pvalue)}, and the four extra ARMA terms give {page.p_value(more.pvalue)}. A small p-value says
-that the terms earn their place.""")
-
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    pd.DataFrame(nested_tests).T.rename_axis("What is added"),
+    "Likelihood ratio tests on the training months. A p-value of 0.000 is below 0.0005.",
+    {"LR": "{:.1f}", "p-value": "{:.3f}"},
+    number="18.3",
+)
 
 # %% [markdown]
+# In Table 18.3, compare each LR with the number of extra terms. A useless term adds about 1 to LR on average. So an LR near that number is what chance would give, while one far above it has a small p-value, and says that the terms have earned their place.
+#
 # ### Models that are not nested
 #
-# The fourth model has no seasonal difference. It describes a different differenced series, so its likelihood cannot be set against the others', and nor can its AICC. But any two models can race at forecasting. For each test month, we refit on all the months before it and forecast one step.
-
+# The fourth candidate is not a special case of any other. Worse, it has no seasonal difference. A likelihood is the probability of the *differenced* series, so this model's likelihood is about different data from the others', and cannot be set against theirs.
+#
+# But any two models can be compared at forecasting, since they forecast the same thing. We run the race as it would happen in the office. For each test month, we refit the model to all the months before it, and forecast one month ahead. `split.histories()` supplies each test month with the series as it stood beforehand. The error is the log of the sales less the log of the forecast, so 0.01 is a miss of about 1%.
 
 # %%
-def one_step_errors(name):
-    refits = x13_many(
-        dict(split.histories()),
-        **candidates[name],
-        **shared,
-        forecast={"maxlead": 1, "save": ["fct"]},
-    )
-    forecasts = pd.concat(fit.table("fct")["forecast"] for fit in refits.values())
-    return pd.concat([fits[name].table("rsd"), np.log(split.test / forecasts)])
+errors = {}
+for name, (orders, regressors) in candidates.items():
+    refits = fit_all(dict(split.histories()), orders, regressors)
+    forecasts = pd.concat([fit.table("fct")["forecast"] for fit in refits.values()])
+    out_of_sample = np.log(split.test) - np.log(forecasts)
+    in_sample = trained[name].table("rsd")
+    errors[name] = pd.concat([in_sample, out_of_sample])
+errors = pd.DataFrame(errors)
 
+# %% [markdown]
+# For the in-sample errors we took the residuals of the fit to the training months. Differencing uses up the first months, and more of them for some models than for others. To be fair, we keep only the months in which every model has an error. Then we apply equation (18.1) to each part, which is what `split.rmse` does.
 
-errors = pd.DataFrame({name: one_step_errors(name) for name in candidates})
-scores = split.rmse(errors)
+# %%
+squares = errors.dropna() ** 2
+is_test = squares.index >= split.start
+scores = pd.DataFrame(
+    {
+        "In sample": np.sqrt(squares[~is_test].mean()),
+        "Out of sample": np.sqrt(squares[is_test].mean()),
+    }
+)
+assert np.allclose(scores, split.rmse(errors))
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
@@ -242,116 +391,150 @@ scores.iloc[::-1, ::-1].plot.barh(
 )
 for bars in ax.containers:
     ax.bar_label(bars, fmt="{:.2%}", padding=3, fontsize=9)
-ax.set(
-    xlabel="Root mean squared error, one month ahead",
-    xlim=(0, 1.15 * scores.max(axis=None)),
-)
+ax.set_xlabel("Root mean squared error, one month ahead")
+ax.set_xlim(0, 1.15 * scores.max(axis=None))
 ax.xaxis.set_major_formatter(page.percent)
 fig.legend(loc="outside upper center", ncols=2, reverse=True)
 page.figure(
     fig,
-    f"The best model in sample is “{scores['In sample'].idxmin()}”. Out of sample it is “{scores['Out of sample'].idxmin()}”.",
+    "The four candidates' errors. Extra terms tend to shorten the in-sample bar whether or not they are useful, so judge by the out-of-sample bar.",
     alt="Two horizontal bars for each of four models.",
+    number="18.3",
 )
 
 # %% [markdown]
-# A winner over a few dozen months may just be lucky. The **Diebold–Mariano test** asks. Take the gap between the two squared errors in each month, and test whether its mean is zero. For one-step forecasts, that is an ordinary $t$ test.
+# In Figure 18.3, compare “Many terms” with “Airline with calendar”, first in sample and then out of sample. Terms that capture something real help in both. Terms that have only fitted the noise of the training months help in sample, and then bring nothing to the test months but the errors in their own coefficients.
+#
+# ### Was the winner lucky?
+#
+# A test of a couple of years is short, and one odd month can decide it. The **{term}`Diebold–Mariano test`** asks whether the lead is more than luck. In each of the $m$ test months, take the gap between the two models' squared errors, $d_t = e_{1t}^2 - e_{2t}^2$. If the models are equally good, these gaps have a mean of zero. So with $\bar d$ for their mean and $s_d$ for their standard deviation, we compute
+#
+# $$
+# \text{DM} = \frac{\bar d}{s_d / \sqrt m} . \tag{18.4}
+# $$
+#
+# This is an ordinary $t$ statistic, with $m - 1$ degrees of freedom, and a negative value favours the first model. We use equation (18.4) to compare the two ways of describing the seasons, with the calendar in both.
 
 # %%
 first = errors.loc[split.start :, "Airline with calendar"]
 second = errors.loc[split.start :, "Seasonal AR"]
-race = compare_forecasts(first, second)
-assert np.isclose(race.pvalue, stats.ttest_1samp(first**2 - second**2, 0).pvalue)
+
+gaps = first**2 - second**2
+statistic = gaps.mean() / (gaps.std() / np.sqrt(len(gaps)))
+pvalue = 2 * stats.t.sf(abs(statistic), len(gaps) - 1)
+
+assert np.isclose(pvalue, compare_forecasts(first, second).pvalue)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-leader = "the airline model" if race.statistic < 0 else "the seasonal AR"
-page.say(
-    f"""With the calendar in both, {leader} is ahead, with {page.p_value(race.pvalue)}. {"That is unlikely to be luck." if race.pvalue < 0.05 else "That could well be luck."}"""
-)
+page.say(f"""With the airline model first and the seasonal AR second, the statistic is {statistic:+.2f}, and {page.p_value(pvalue)}.
+A p-value above 0.05 does not show that two models are equally good. It says that a race of this length cannot tell them apart.""")
 
 # %% [markdown]
+# The test has two limits. It treats the gaps as uncorrelated, which is reasonable one month ahead. Forecasts that reach further overlap, so for those you must give `compare_forecasts` their `horizon`. And it is not valid for nested models, whose forecasts are almost the same when the extra terms are useless. For those, use the likelihood ratio.
+#
 # ## Against the truth
 #
-# On real data we never learn which model was right. On made-up data we can test the tests. We draw ten-year airline series with no calendar effects, and see how often each rule prefers a model that is wrong.
+# On real sales we never learn which model was right, so we cannot tell how often a rule misleads us. With made-up series we can. We draw many ten-year airline series, none of which has any calendar effect. The simulator gives logs, so we turn each into sales. Then we fit the right model, and the same model padded with a useless calendar.
 
 # %%
-truths = Simulator(120, seed=seed, innovations=innovations)
-made_up = pd.DataFrame(
-    {k: 100 * np.exp(truths.sarima(**airline)) for k in range(replicates)}
-)
-right, padded = (
-    x13_many(made_up, **candidates[name], **shared)
-    for name in ("Airline", "Airline with calendar")
-)
+simulator = Simulator(120, seed=seed, innovations=innovations)
+made_up = {}
+for trial in range(trials):
+    made_up[trial] = 100 * np.exp(simulator.sarima(**airline))
 
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def spread(fit):
-    return (fit.table("rsd") ** 2).mean()
-
-
-choices = pd.DataFrame(
-    {
-        "Smaller in-sample errors": [
-            spread(padded[k]) < spread(right[k]) for k in right
-        ],
-        "Likelihood ratio test at 5%": [
-            likelihood_ratio(right[k], padded[k]).pvalue < 0.05 for k in right
-        ],
-        "Lower AICC": [padded[k].aicc < right[k].aicc for k in right],
-    }
-)
-page.table(
-    pd.DataFrame(
-        {
-            "Adds a useless calendar": choices.mean(),
-            "Its standard error": choices.sem(),
-        }
-    ),
-    f"How often each rule is fooled, in {replicates} series.",
-    "{:.0%}",
-)
-
-# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
-page.say(f"""The first rule is no rule at all. The test promises 5% and gives {choices.iloc[:, 1].mean():.0%}. Its promise is exact only for a very long series.
-The AICC charges for each term, and promises no error rate.""")
-
+right_fits = fit_all(made_up, "(0 1 1)(0 1 1)", None)
+padded_fits = fit_all(made_up, "(0 1 1)(0 1 1)", calendar)
 
 # %% [markdown]
+# In each trial, we ask three rules whether to add the calendar. Every yes is a mistake.
+
+# %%
+answers = []
+for trial in range(trials):
+    right, padded = right_fits[trial], padded_fits[trial]
+    right_error = np.mean(right.table("rsd") ** 2)
+    padded_error = np.mean(padded.table("rsd") ** 2)
+    test = likelihood_ratio(right, padded)
+    answers.append(
+        {
+            "Smaller in-sample errors": padded_error < right_error,
+            "Likelihood ratio test at 5%": test.pvalue < 0.05,
+            "Lower AICC": padded.aicc < right.aicc,
+        }
+    )
+choices = pd.DataFrame(answers)
+fooled = pd.DataFrame({"Mistakes": choices.mean(), "Standard error": choices.sem()})
+
+# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
+page.table(
+    fooled,
+    f"How often each rule adds a useless calendar, in {trials} trials.",
+    "{:.0%}",
+    number="18.4",
+)
+
+# %% [markdown]
+# The first row of Table 18.4 is the five-month example again. Eight free coefficients can nearly always find something to fit in the noise, so smaller in-sample errors are no evidence at all.
+#
+# The likelihood ratio test promises to be fooled 5% of the time. That promise is exact only for a very long series. Here eight extra coefficients are estimated from 107 differenced months, and the test tends to be fooled somewhat more often. Treat a p-value just under 0.05 with some doubt.
+#
+# The AICC promises no error rate. It charges a little over 2 for each coefficient, where a useless one gains about 1. Eight useless terms together seldom cover that charge, though a single one does so much more often.
+#
 # ## Where it breaks: the AICC across differences
 #
-# X-13 prints an AICC for every model, so it is tempting to rank them all by it. Watch what happens to that ranking if we only change the units.
-
+# X-13 prints an AICC for every model, so it is tempting to rank all the candidates by it. But the AICC is built on the likelihood, and we said that likelihoods with different differencing cannot be compared. Here is what happens if we compare them anyway.
+#
+# A sound rule should not care whether sales are recorded in dollars or in thousands of dollars. So we take up to fifty of the made-up series, change nothing but their units, and count how often the AICC prefers the seasonal AR model to the true one.
 
 # %%
-def prefers_rival(factor):
-    pair = [
-        x13_many(
-            factor * made_up.iloc[:, :50],
-            **candidates[name] | {"regression": None},
-            **shared,
-        )
-        for name in ("Airline", "Seasonal AR")
-    ]
-    return np.mean([pair[1][k].aicc < pair[0][k].aicc for k in pair[0]])
+some_series = pd.DataFrame(made_up).iloc[:, :50]
 
+prefers_rival = {}
+for factor in [0.001, 1000]:
+    true_fits = fit_all(factor * some_series, "(0 1 1)(0 1 1)", None)
+    rival_fits = fit_all(factor * some_series, "(1 1 0)(1 0 0)", None)
+    wins = [rival_fits[k].aicc < true_fits[k].aicc for k in some_series]
+    prefers_rival[factor] = np.mean(wins)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-shares = {factor: prefers_rival(factor) for factor in (0.001, 1000)}
-page.say(f"""Measured in thousands, the AICC prefers the seasonal AR model in {shares[0.001]:.0%} of the series. Measured in thousandths, it prefers it in
-{shares[1000]:.0%}. The two likelihoods cover different numbers of months, so the units no longer cancel. `likelihood_ratio` refuses such a pair. Compare their forecasts.""")
+page.say(f"""With the sales divided by 1,000, the AICC prefers the seasonal AR model in {prefers_rival[0.001]:.0%} of the series.
+With the same sales multiplied by 1,000, it prefers it in {prefers_rival[1000]:.0%}.""")
 
 # %% [markdown]
+# The units have decided the matter, and we can see why. Multiplying sales by a factor $c$ adds $2 \log c$ to the AICC for each month that the likelihood covers. Between two models that cover the same months, this cancels. But of our 120 months, the airline model's differences leave 107 and the rival's leave 119. The twelve extra months shift the comparison by $24 \log c$, which is about 166 when $c$ is 1,000.
+#
+# `likelihood_ratio` refuses such a pair of models. Nothing stops you from comparing their AICCs, so you must remember to compare their forecasts instead.
+#
+# ### What X-13 warned of
+#
+# Before we trust all these fits, we should read the warnings that we collected. Table 18.5 counts them by their first sentence.
+
+# %%
+first_sentences = [message.split(". ")[0] for message in messages]
+warning_counts = pd.Series(first_sentences, dtype=str).value_counts()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+ending = " in one or more of the estimated spectra"
+shortened = warning_counts.rename(lambda text: text.removesuffix(ending))
+page.table(
+    shortened.rename_axis("Warning").to_frame("Times"),
+    "X-13's warnings, over all the fits of the candidates.",
+    number="18.5",
+)
+
+# %% [markdown]
+# The program looks for seasonal and trading day peaks in a {term}`spectrum <Spectrum>`, even when we ask it only for a model. We asked for no adjustment, so it inspects the original series, which still has its seasons, and a seasonal peak is just what we should expect. A warning that the estimation had not converged would be another matter, since it would put that fit's likelihood in doubt.
+#
 # ## What the source says, and what we found
 #
-# The source describes its module uSimX13, the data hub and the simulators in a few paragraphs, with no results to repeat. It says that uSimX13 compares models by signal extraction diagnostics, without naming them. We used likelihoods and forecasts. To compare the adjustments themselves, use the checklist of chapter 7.
+# The source describes its module uSimX13, its handling of data and its simulators in a few paragraphs, and gives no results that we could repeat. It says that uSimX13 compares models by signal extraction diagnostics, but does not name them. We used likelihoods and forecasts, which judge the model. To judge the adjustments that two models lead to, use the checklist of chapter 7.
 #
 # ## Exercises
 #
 # ```{exercise} Score by hand
 # :label: score-by-hand
 #
-# In the five-month example, what is the out-of-sample root mean squared error of the rule that repeats the last month?
+# In the five-month example, what is the out-of-sample root mean squared error of the rule that repeats the last month? Give it in the units of the series, to two decimal places.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -373,11 +556,12 @@ check_rmse(None)
 # :class: dropdown
 # ```
 #
-# The errors are 4 and 2.
+# The rule forecasts 11 for month four and 15 for month five. We put its two errors into equation (18.1).
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-rmse = np.sqrt(np.mean(np.diff([11, 15, 17]) ** 2))
-print(f"{rmse:.2f}")
+misses = np.array([15 - 11, 17 - 15])
+rmse = np.sqrt(np.mean(misses**2))
+page.say(f"The root mean squared error is {rmse:.2f}.")
 check_rmse(rmse)
 
 # %% [markdown]
@@ -387,7 +571,7 @@ check_rmse(rmse)
 # ```{exercise} Heavy tails
 # :label: heavy-tails
 #
-# Simulate airline series with normal innovations and with `"t"` innovations, and let X-13 search each for outliers. None was planted. How many does it find?
+# Simulate forty airline series of 180 months with normal innovations, and forty with `"t"` innovations, which have heavy tails. Let X-13 search each for outliers, by passing `outlier={}` to `fit_all`. You planted none. How many does it find?
 # ```
 #
 # ```{solution-start} heavy-tails
@@ -395,16 +579,23 @@ check_rmse(rmse)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-for kind in ("normal", "t"):
+found = {}
+for kind in ["normal", "t"]:
     source = Simulator(180, seed=seed, innovations=kind)
-    many = {k: 100 * np.exp(source.sarima(**airline)) for k in range(40)}
-    searched = x13_many(many, **candidates["Airline"], **shared, outlier={})
-    print(
-        f"{kind}: {np.mean([len(f.outliers) for f in searched.values()]):.2f} a series"
-    )
+    many = {}
+    for trial in range(40):
+        many[trial] = 100 * np.exp(source.sarima(**airline))
+    searched = fit_all(many, "(0 1 1)(0 1 1)", None, outlier={})
+    found[kind] = np.mean([len(fit.outliers) for fit in searched.values()])
+
+page.table(
+    pd.Series(found).rename_axis("Innovations").to_frame("Outliers in a series"),
+    "The mean number of outliers found where none was planted.",
+    "{:.2f}",
+)
 
 # %% [markdown]
-# An outlier is a value that is unlikely *under the normal model*. If the real shocks have heavy tails, the program will find some that have no story behind them.
+# These fits bring the same warnings as before, which are added to `messages`. To X-13, an outlier is a value that would be unlikely *if the innovations were normal*. Heavy tails produce such values in the ordinary course of things. So when the program finds an outlier in real sales, look for its cause, but do not be surprised if there is none.
 #
 # ```{solution-end}
 # ```
@@ -412,7 +603,7 @@ for kind in ("normal", "t"):
 # ```{exercise} Is the race long enough?
 # :label: long-enough
 #
-# Compare the airline model with the seasonal AR on the first six test months, then the first twelve, and then all of them. What would you say to a colleague who wants to change models after half a year?
+# Compare the airline model with the seasonal AR, both with the calendar, on the first six test months. Then use the first twelve, and then all of them. What would you say to a colleague who wants to change models after half a year?
 # ```
 #
 # ```{solution-start} long-enough
@@ -420,15 +611,28 @@ for kind in ("normal", "t"):
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-tested = errors.loc[split.start :, ["Airline with calendar", "Seasonal AR"]]
-for count in (6, 12, len(tested)):
-    result = compare_forecasts(*(column[:count] for _, column in tested.items()))
-    print(
-        f"{count} months: statistic {result.statistic:+.2f}, p = {result.pvalue:.2f}"
-    )
+races = {}
+for count in [6, 12, test_months]:
+    race = compare_forecasts(first.head(count), second.head(count))
+    races[count] = {"Statistic": race.statistic, "p-value": race.pvalue}
+
+page.table(
+    pd.DataFrame(races).T.rename_axis("Test months"),
+    "The Diebold–Mariano test as the race goes on. A negative statistic favours the airline model.",
+    "{:.2f}",
+)
 
 # %% [markdown]
-# A short race can only detect a large gap. Changing the model revises the published series, so ask for a clear win. And fix the length of the test beforehand, since looking every month until $p$ dips is a way to find luck.
+# For a given lead, equation (18.4) grows only with the square root of the number of months, so a short race can detect only a large gap. Changing the model revises the published series, so it is right to ask for a clear win. Fix the length of the race beforehand, too. If you look every month and stop when the p-value dips, you will often be rewarding luck.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - The better of two models is the one that does better on months that it has not seen. In-sample errors favour the larger model, even when its extra terms are useless.
+# - Everything that is estimated, including a mean used for scaling, must come from the training months alone.
+# - For nested models, the likelihood ratio test asks whether the gain in fit is more than chance. In a short series it says yes somewhat too often.
+# - For models that are not nested, compare forecasts, and use the Diebold–Mariano test to ask whether the lead could be luck.
+# - Never rank models with different differencing by their AICC, since even a change of units can reverse the order.
+# - Made-up series, whose model you know, show how often a rule will mislead you.
