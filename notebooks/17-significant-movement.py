@@ -17,9 +17,17 @@
 # %% [markdown]
 # # Did sales really move?
 #
-# Adjusted sales rose by 0.6% this month, and the draft release says that they "rose". You have to sign it. Can you stand behind the verb?
+# Adjusted sales are up by 0.6% this month, and the draft release says that they "rose". You have to sign it. Can you stand behind the verb?
 #
-# Users who ask this usually have only each month's standard error, and fall back on a short cut. In this chapter you will compare two such short cuts with the proper test, across a whole survey, and repeat the study of {cite:t}`Verret-Dochitoiu`. Then you will word the release.
+# Users who ask this usually have only each month's standard error, so they fall back on a short cut. In this chapter you will compare two such short cuts with the proper test, across a whole survey, repeating the study of {cite:t}`Verret-Dochitoiu`. Then you will check the test against the truth, and word the release.
+#
+# :::{admonition} Questions
+# - When may a release say "rose"?
+# - What do you lose by testing a movement without the covariance of its two months?
+# - Can the unadjusted CV stand in for that of the adjusted series?
+# - How often does the interval for a movement hold the truth?
+# - What is the margin of error of a percent change?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
@@ -30,8 +38,9 @@
 seed = 1
 replicates = 500  # bootstrap replicates
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import warnings
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -44,456 +53,593 @@ from retailmethods.course.variance_cases import SMALL_STATES, TwoSamples
 from retailmethods.economy import REGIONS
 
 page.use_style()
-warnings.simplefilter("ignore", X13Warning)
 page.require(replicates >= 50, "replicates must be at least 50.")
-study = TwoSamples(seed, replicates)
 
 # %% [markdown]
 # ## One movement by hand
 #
-# Sales went from 100 to 103. Each estimate has a standard error of 2, and their correlation is 0.875.
+# Sales went from 100 to 103. Each estimate has a standard error of 2, so at first sight a rise of 3 means little. But the same firms were surveyed in both months. A sample that ran high last month probably runs high this month too, and that shared error cancels when we subtract. Say that the two errors have a correlation of 0.875.
 #
-# A **movement** is the difference between two months. With variances $V_s$ and $V_t$ and correlation $\rho$, its 95% margin of error is
+# A **{term}`movement <Movement>`** is the difference $y_t - y_s$ between the estimates for a month $t$ and an earlier month $s$. If their variances are $V_t$ and $V_s$, and their errors have correlation $\rho$, the movement's 95% {term}`margin of error <Margin of error>` is
 #
 # $$
-# 1.96 \sqrt{V_s + V_t - 2 \rho \sqrt{V_s V_t}} .
+# 1.96 \sqrt{V_s + V_t - 2 \rho \sqrt{V_s V_t}} . \tag{17.1}
 # $$
 #
-# The movement is **significant** if it is larger than its margin. There are three ways to fill in $\rho$.
+# The movement is **{term}`significant <Significant>`** if its size, up or down, is greater than its margin. Our three tests differ only in what they put for $\rho$.
 #
-# The **ideal** test uses the estimated value. The variance is $4 + 4 - 7 = 1$, so the margin is 1.96, and our rise of 3 is significant.
+# The **ideal** test uses the estimated correlation. The variance is $4 + 4 - 7 = 1$, so the margin is 1.96, and our rise of 3 is significant.
 #
-# The **zero-correlation** test sets $\rho = 0$. The margin is $1.96\sqrt 8 = 5.5$, and the rise is not significant.
+# The **zero-correlation** test treats the months as independent. With $\rho = 0$ the margin is $1.96\sqrt 8 = 5.5$, and the rise is not significant.
 #
-# The **overlapping-interval** test draws each month's interval, and calls the movement significant only if they do not touch. That needs a gap of $1.96 \times (2 + 2) = 7.8$. Put $\rho = -1$ in the formula and you get the same. So this popular test assumes that the two errors are perfect opposites.
+# The **{term}`overlapping-interval test <Overlapping-interval test>`** draws each month's own interval, and calls the movement significant only if the two do not touch. That needs a gap of $1.96 \times (2 + 2) = 7.8$. Put $\rho = -1$ into equation (17.1) and you get the same number. So this popular test assumes that the two errors are perfect opposites.
+#
+# The package's `movement_tests` takes a series and its covariance matrix, and makes all three tests for each month after the first. Our covariance is $0.875 \times 2 \times 2 = 3.5$.
+
 
 # %%
-margins = {rho: 1.96 * np.sqrt(4 + 4 - 2 * rho * 4) for rho in (0.875, 0, -1)}
+def margin(earlier_variance, later_variance, rho):
+    """The 95% margin of error of a movement."""
+    covariance = rho * np.sqrt(earlier_variance * later_variance)
+    return 1.96 * np.sqrt(earlier_variance + later_variance - 2 * covariance)
+
 
 two_months = pd.Series([100, 103], pd.period_range("2019-01", periods=2, freq="M"))
-test = movement_tests(two_months, [[4, 3.5], [3.5, 4]]).iloc[0]
-found = test[["ideal_margin", "zero_margin", "overlap_margin"]].astype(float)
-assert np.allclose(found, list(margins.values()), rtol=1e-4)
+example = movement_tests(two_months, [[4, 3.5], [3.5, 4]]).iloc[0]
+
+assert np.isclose(example["ideal_margin"], margin(4, 4, 0.875), rtol=1e-4)
+assert np.isclose(example["zero_margin"], margin(4, 4, 0), rtol=1e-4)
+assert np.isclose(example["overlap_margin"], margin(4, 4, -1), rtol=1e-4)
 
 # %% [markdown]
+# A short cut can err in either direction. To see both, keep the standard errors of 2, make the rise 6, and let the real correlation vary.
+
+# %%
+rise = 6
+correlations = [-1, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75, 0.875, 0.95]
+margins = pd.DataFrame(index=correlations)
+margins["Ideal"] = margin(4, 4, np.array(correlations))
+margins["Zero correlation"] = margin(4, 4, 0)
+margins["Overlapping intervals"] = margin(4, 4, -1)
+is_significant = rise > margins
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def draw_tests(rho):
+    fig, (left, right) = plt.subplots(1, 2, figsize=(6.4, 3), width_ratios=[2, 3])
+    angle = np.linspace(0, 2 * np.pi, 200)
+    reach = 2 * 2.45  # an ellipse of 2.45 standard errors holds 95% of the pairs
+    outline = reach * np.cos(angle), reach * np.cos(angle - np.arccos(rho))
+    left.fill(*outline, facecolor=page.SKY, edgecolor=page.BLUE, alpha=0.7)
+    left.set(
+        xlim=(-6, 6), ylim=(-6, 6), title=f"Correlation {rho:g}".replace("-", "−")
+    )
+    left.set(xlabel="Last month's error", ylabel="This month's error")
+    for row, name in enumerate(margins):
+        passed, width = is_significant.loc[rho, name], margins.loc[rho, name]
+        colour, fill = (page.BLUE, page.BLUE) if passed else (page.RED, "white")
+        right.errorbar(rise, -row, xerr=width, fmt="o", c=colour, mfc=fill, capsize=4)
+        verdict = "significant" if passed else "not significant"
+        label = f"{name}, ±{width:.1f}:\n{verdict}"
+        right.text(rise + 0.5, 0.14 - row, label, ha="center", fontsize=9.5)
+    right.axvline(0, color=page.INK, linewidth=1)
+    right.set(xlim=(-3, 15), ylim=(-2.3, 0.75), yticks=[], title="The three tests")
+    right.set_xlabel("The movement and its 95% interval")
+    right.grid(visible=False)
+    return fig
+
+
+page.movable_figure(
+    draw_tests,
+    correlations,
+    "One rise of 6, tested three ways. The ellipse holds 95% of the pairs of errors. A test finds the rise significant if its interval is clear of zero. Only the ideal test responds to the correlation.",
+    alt="On the left, an ellipse that narrows along the diagonal as the correlation rises. On the right, three intervals around 6. The ideal one shrinks as the correlation rises, and the other two stay fixed.",
+    number="17.1",
+    label="Correlation of the two months' errors",
+    start=0.875,
+    written="{:g}",
+)
+
+# %% [markdown]
+# Move the slider under Figure 17.1. At a high correlation, the two errors are nearly equal and the ideal interval is short. Both short cuts are then far too wide, and the overlapping intervals miss even this large rise. At zero, the first two tests agree. Below zero, the errors tend to add up in a movement, and from −0.25 down the zero-correlation test calls the rise significant when it is not.
+#
 # ## The study
 #
-# The paper has 21 industries and 19 regions of Canada, from January 2013 to January 2019. We take the same months, with 19 industries and 13 regions. Here each firm reports its sales by state. The US survey does not ask for that, which is why chapters 10 to 13 needed a model.
+# How much this matters depends on the correlations in a real survey. The paper has 21 industries and 19 regions of Canada, from January 2013 to January 2019. We take the same months, with 19 industries and 13 regions. Each is a {term}`domain <Domain>`, which we describe by an industry code and a list of states. Here each firm reports its sales by state. The US survey does not ask for that, which is why chapters 10 to 13 needed a model.
 #
-# Like theirs, our list has three special cases. Department stores are a census. Alaska, Vermont and Wyoming play Canada's territories, and are surveyed almost in full. And electronics stores get a short seasonal filter.
+# Like the paper's, our list has three special cases. Department stores (45221) are a census. Alaska, Vermont and Wyoming play Canada's territories, and are surveyed almost in full. And electronics stores (443) get a short seasonal filter.
 
 # %%
 industries = (
-    "4411 4412 4413 4421 4422 443 444 4451 4452 4453 446 447 4481 4482 4483 451"
+    "4411 4412 4413 4421 4422 443 444 4451 4452 4453 446 447 "
+    "4481 4482 4483 451 45221 4523 453"
 )
-domains = {
-    code: (code, None) for code in [*industries.split(), "45221", "4523", "453"]
-}
-domains |= {
-    name: ("", list(states))
-    for name, states in REGIONS.groupby(REGIONS).groups.items()
-}
-domains |= {
-    state: ("", [state])
-    for state in ["CA", "TX", "FL", "NY", "IL", "PA", *SMALL_STATES]
-}
+
+domains = {}
+for code in industries.split():
+    domains[code] = (code, None)  # in every state
+for region, states in REGIONS.groupby(REGIONS):
+    domains[region] = ("", list(states.index))  # in every industry
+for state in ["CA", "TX", "FL", "NY", "IL", "PA", *SMALL_STATES]:
+    domains[state] = ("", [state])
+
+# %% [markdown]
+# We adjust every series with the model of chapter 16. The function collects X-13's warnings, which we count after the last run.
+
+# %%
+messages = []
+
+
+def adjust(sales, naics, sigmalim=(1.5, 2.5)):
+    """Adjust one series. The default limits for extreme values are X-11's own."""
+    seasonalma = "s3x1" if naics == "443" else "msr"  # "msr" lets X-11 choose
+    with warnings.catch_warnings(action="ignore", category=X13Warning):
+        fit = x13(
+            sales,
+            transform={"function": "log"},
+            regression={"variables": ["td", "easter[8]"], "save": ["rmx"]},
+            arima={"model": "(0 1 1)(0 1 1)"},
+            outlier={},
+            x11={"seasonalma": seasonalma, "sigmalim": list(sigmalim), "save": "c17"},
+        )
+    messages.extend(fit.warnings)
+    return fit
 
 
 # %% [markdown]
-# For each, we link the two samples, adjust the series, and estimate its covariance in four ways: before adjustment, after it with the plain and the robust irregular, and with the model part alone.
-
+# `TwoSamples` holds the economy and its old and new samples, each with its bootstrap. Its method `linked` gives a domain's linked estimates with their sampling covariance. For each domain we adjust those estimates, and find the adjusted series' covariance with both the plain and the {term}`robust irregular variance <Robust irregular variance>`. We also keep the true adjusted series for later.
 
 # %%
-def adjust(sales, naics, **x11):
-    return x13(
-        sales,
-        transform={"function": "log"},
-        regression={"variables": ["td", "easter[8]"], "save": ["rmx"]},
-        arima={"model": "(0 1 1)(0 1 1)"},
-        outlier={},
-        x11={
-            "seasonalma": "s3x1" if naics == "443" else "msr",
-            "save": ["c17"],
-            **x11,
-        },
-    )
+study = TwoSamples(seed, replicates)
 
 
-def analyse(naics, states, first="2013-01", last="2019-01", **x11):
+def analyse(naics, states, first="2013-01", last="2019-01", sigmalim=(1.5, 2.5)):
     linked = study.linked(naics, states).between(first, last)
-    fit = adjust(linked.estimate, naics, **x11)
+    fit = adjust(linked.estimate, naics, sigmalim)
     plain = adjusted_variance(fit, linked.covariance)
     robust = adjusted_variance(
         fit, linked.covariance, robust=True, linearization=plain.linearization
     )
-    return linked, fit, plain, robust
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def results(naics, states, **span):
-    """One row for each month, and for each of the four covariances one row for each movement."""
-    linked, fit, plain, robust = analyse(naics, states, **span)
-    adjusted = fit.adjusted
-    outliers = [
-        pd.Period(name[2:].replace(".", " "), "M") for name in fit.outliers.index
-    ]
-    true = study.economy.components(naics or None, states)["adjusted"][adjusted.index]
-    months = pd.DataFrame(
-        {
-            "raw": np.sqrt(np.diag(linked.covariance)) / linked.estimate,
-            "design": np.sqrt(np.diag(plain.design).clip(0)) / adjusted,
-            "total": plain.standard_error / adjusted,
-            "error": adjusted / true - 1,
-            "outlier": adjusted.index.isin(outliers),
-        }
-    )
-    tests = {"raw": movement_tests(linked.estimate, linked.covariance)}
-    for name, covariance in {
-        "plain": plain.total,
-        "robust": robust.total,
-        "model": robust.model,
-    }.items():
-        tests[name] = movement_tests(adjusted, covariance).assign(true=true.diff())
-    return months, pd.concat(tests, names=["kind", "month"])
-
-
-def gather(domains, **span):
-    both = {name: results(*domain, **span) for name, domain in domains.items()}
-    return (
-        pd.concat({name: parts[k] for name, parts in both.items()}, names=["domain"])
-        for k in (0, 1)
+    true = study.economy.components(naics or None, states).loc["2013-01":"2019-01"]
+    return SimpleNamespace(
+        linked=linked, fit=fit, plain=plain, robust=robust, true=true
     )
 
 
-cvs, tests = gather(domains)
-raw, plain, robust, model = (
-    tests.xs(kind, level="kind") for kind in ("raw", "plain", "robust", "model")
-)
+runs = {}
+for name, (naics, states) in domains.items():
+    runs[name] = analyse(naics, states)
+
+# %% [markdown]
+# Now we test every movement of every series. We do it four times: before adjustment, after it with each of the two variances, and with the model part alone. Each result is one long table, with a row for each domain and month.
+
+# %%
+raw, plain, robust, model = {}, {}, {}, {}
+for name, run in runs.items():
+    raw[name] = movement_tests(run.linked.estimate, run.linked.covariance)
+    plain[name] = movement_tests(run.fit.adjusted, run.plain.total)
+    robust[name] = movement_tests(run.fit.adjusted, run.robust.total)
+    model[name] = movement_tests(run.fit.adjusted, run.robust.model)
+
+raw = pd.concat(raw, names=["domain"])
+plain = pd.concat(plain, names=["domain"])
+robust = pd.concat(robust, names=["domain"])
+model = pd.concat(model, names=["domain"])
 
 # %% [markdown]
 # ### What the short cuts cost
 #
-# The first figure compares the margins for the unadjusted series. When the two months have equal variances, the ideal margin is $\sqrt{1 - \rho}$ times the zero-correlation one, and $\sqrt{(1-\rho)/2}$ times the overlapping one.
+# When the two months have equal variances, equation (17.1) makes the ideal margin $\sqrt{1 - \rho}$ times the zero-correlation one, and $\sqrt{(1-\rho)/2}$ times the overlapping one. Figure 17.2 draws those two curves, with the actual ratios for the unadjusted series. Look at where the points gather. The further right they are, the more a short cut wastes.
+
+# %%
+sampled = raw.dropna(subset="correlation")  # a census has no errors to correlate
+against_zero = sampled["ideal_margin"] / sampled["zero_margin"]
+against_overlap = sampled["ideal_margin"] / sampled["overlap_margin"]
+typical_ratio = against_overlap.median()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-known = raw.dropna(subset="correlation")
-rho = np.linspace(-0.2, 1, 200)
 fig, ax = plt.subplots(figsize=(6.2, 3.8))
-for name, label, marker, colour, bound in [
-    ("zero", "Against zero correlation", "s", page.RED, 1),
-    ("overlap", "Against overlapping intervals", "o", page.BLUE, 2),
+for ratios, label, marker, colour in [
+    (against_zero, "Against zero correlation", "s", page.RED),
+    (against_overlap, "Against overlapping intervals", "o", page.BLUE),
 ]:
     ax.plot(
-        known["correlation"],
-        known["ideal_margin"] / known[f"{name}_margin"],
-        marker,
-        color=colour,
-        markersize=2,
-        alpha=0.4,
-        label=label,
+        sampled["correlation"], ratios, marker, c=colour, ms=2, alpha=0.4, label=label
     )
-    ax.plot(rho, np.sqrt((1 - rho) / bound), color=page.INK, linewidth=0.8)
-ax.set(
-    xlabel="Correlation of the two months",
-    ylabel="Ideal margin over the short cut's",
-    ylim=(0, None),
-)
+grid = np.linspace(-0.2, 1, 200)
+ax.plot(grid, np.sqrt(1 - grid), grid, np.sqrt((1 - grid) / 2), c=page.INK, lw=0.8)
+ax.set_xlabel("Correlation of the two months")
+ax.set(ylabel="Ideal margin over the short cut's", ylim=(0, None))
 ax.legend(loc="lower left", markerscale=3)
 page.figure(
     fig,
-    f"The paper's Figure 1, for our survey. In the median movement, the ideal margin is {(known['ideal_margin'] / known['overlap_margin']).median():.0%} of the "
+    f"The paper's first figure, for our survey. In the median movement, the ideal margin is {typical_ratio:.0%} of the "
     "overlapping intervals' margin. The curves are for equal variances.",
     alt="Two bands of points fall towards zero as the correlation nears 1, each resting on a curve.",
+    number="17.2",
 )
 
 # %% [markdown]
 # (raw-cv-proxy)=
 # ### Will the unadjusted CV do?
 #
-# Offices often print the unadjusted CV beside the adjusted series. The next figure compares them, month by month. Both axes are estimates, so we fit a **Deming line**, which minimises the perpendicular distances and treats the two alike.
+# Offices often print the unadjusted {term}`coefficient of variation <Coefficient of variation>` (CV) beside the adjusted series. To see whether it can stand in, we compute three CVs for every month: the unadjusted one, the adjusted one from the design part alone, and the adjusted one from both parts.
 
 # %%
-direction = np.linalg.svd(cvs[["raw", "design"]], full_matrices=False)[2][0]
-deming = direction[1] / direction[0]
+cvs = {}
+for name, run in runs.items():
+    linked, adjusted = run.linked, run.fit.adjusted
+    cvs[name] = pd.DataFrame(
+        {
+            "raw": np.sqrt(np.diag(linked.covariance)) / linked.estimate,
+            "design": np.sqrt(np.diag(run.plain.design).clip(0)) / adjusted,
+            "total": run.plain.standard_error / adjusted,
+        }
+    )
+cvs = pd.concat(cvs, names=["domain"])
+mean_cvs = cvs.groupby("domain").mean()
+share_larger = (cvs["total"] > cvs["raw"]).mean()
+
+# %% [markdown]
+# The paper sums up the first comparison by a line through the origin. Both CVs are estimates, so neither should be treated as exact, as an ordinary regression would. A **{term}`Deming line`** treats the two alike, by making the perpendicular distances from the points as small as possible. Its direction is the first singular vector of the two columns.
+
+# %%
+_, _, directions = np.linalg.svd(cvs[["raw", "design"]], full_matrices=False)
+across, up = directions[0]
+deming_slope = up / across
+
+small_states = cvs.loc[list(SMALL_STATES)].median()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-special = {
-    "Census": (["45221"], "D", page.INK),
-    "Small states": (list(SMALL_STATES), "s", page.RED),
-    "Short filter": (["443"], "^", page.GREEN),
-}
 fig, axes = plt.subplots(1, 2, figsize=(6.8, 3.7), sharex=True, sharey=True)
-for ax, column, title in zip(
-    axes, ["design", "total"], ["Design part alone", "Both parts"], strict=True
-):
+titles = {"design": "Design part alone", "total": "Both parts"}
+for ax, (column, title) in zip(axes, titles.items(), strict=True):
     ax.plot(cvs["raw"], cvs[column], "o", color=page.SKY, markersize=1.8, alpha=0.5)
     ax.axline((0, 0), slope=1, color=page.INK, linewidth=0.8)
     ax.set(title=title, xlabel="Unadjusted CV")
     ax.xaxis.set_major_formatter(page.percent)
-for label, (names, marker, colour) in special.items():
-    axes[1].plot(
-        cvs.loc[names, "raw"],
-        cvs.loc[names, "total"],
-        marker,
-        color=colour,
-        markersize=2.5,
-        label=label,
-    )
+for label, names, marker, colour in [
+    ("Census", ["45221"], "D", page.INK),
+    ("Small states", list(SMALL_STATES), "s", page.RED),
+    ("Short filter", ["443"], "^", page.GREEN),
+]:
+    some = cvs.loc[names]
+    axes[1].plot(some["raw"], some["total"], marker, c=colour, ms=2.5, label=label)
 axes[0].axline(
-    (0, 0),
-    slope=deming,
-    color=page.ORANGE,
-    linestyle="--",
-    linewidth=1.2,
-    label="Deming line",
+    (0, 0), slope=deming_slope, c=page.ORANGE, ls="--", label="Deming line"
 )
 axes[0].set_ylabel("Adjusted CV")
 axes[0].yaxis.set_major_formatter(page.percent)
 fig.legend(loc="outside upper center", ncols=4, markerscale=2, columnspacing=1)
 page.figure(
     fig,
-    f"The paper's Figures 2 and 3. The Deming line has a slope of {deming:.2f}, against its 0.94. With both parts, the adjusted CV is "
-    f"the larger in {(cvs['total'] > cvs['raw']).mean():.0%} of the months. The black lines mark equality.",
+    f"The paper's second and third figures, for our survey. The Deming line has a slope of {deming_slope:.2f}, against the paper's 0.94. "
+    f"With both parts, the adjusted CV is the larger in {share_larger:.0%} of the months. The black lines mark equality.",
     alt="On the left the points hug the diagonal. On the right they lift above it, most of all near zero.",
+    number="17.3",
 )
 
+# %% [markdown]
+# On the left of Figure 17.3, the unadjusted CV is a good guide to the design part. On the right we add the model part, which does not shrink as the sample grows. So the unadjusted CV serves worst where it is smallest.
+
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-means = cvs.groupby("domain").mean()
-small = cvs.loc[list(SMALL_STATES)].median()
-page.say(f"""The smaller the unadjusted CV, the worse it tends to serve. For department stores it is {means.loc["45221", "raw"]:.1%}, and the adjusted CV is
-{means.loc["45221", "total"]:.1%}. In the small states' median month the figures are {small["raw"]:.1%} and {small["total"]:.1%}, and for electronics
-{means.loc["443", "raw"]:.1%} and {means.loc["443", "total"]:.1%}.""")
+page.say(f"""For department stores the unadjusted CV is {mean_cvs.loc["45221", "raw"]:.1%}, and the adjusted one averages {mean_cvs.loc["45221", "total"]:.1%}.
+In the small states' median month the two are {small_states["raw"]:.1%} and {small_states["total"]:.1%}. For electronics stores they average
+{mean_cvs.loc["443", "raw"]:.1%} and {mean_cvs.loc["443", "total"]:.1%}.""")
 
 # %% [markdown]
 # (four-tables)=
 # ### How many movements are significant?
 #
-# The paper's four tables count significant movements at the 5% level, by the correlation of the two months. Each of ours ends with their figures for the same three tests. We start before adjustment.
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-CLASSES = ["−0.5 or less", "−0.5 to 0", "0 to 0.5", "Above 0.5", "No variance"]
-PAPER = {
-    1: ["100, 100, 100", "74, 69, 74", "66, 52, 63", "83, 45, 55"],
-    2: [None, "7, 3, 7", "6, 1, 4", "7, 0, 0"],
-    3: [None, "9, 5, 10", "10, 3, 7", "13, 0, 0"],
-    4: ["0, 0, 0", "24, 15, 27", "28, 22, 28", "100, 100, 100"],
-}
-NAMES = {"ideal": "Ideal", "overlap": "Overlap", "zero": "Zero"}
-
-
-def significance(number, tests, what):
-    classes = pd.cut(
-        tests["correlation"].fillna(3), [-2, -0.5, 0, 0.5, 2, 4], labels=CLASSES
-    )
-    groups = tests.groupby(classes, observed=False)
-    table = (
-        groups[list(NAMES)].mean().rename(columns=NAMES).rename_axis("Correlation")
-    )
-    table.insert(0, "Movements", groups.size())
-    table["The paper's, in percent"] = [*PAPER[number], None]
-    table = table[(table["Movements"] > 0) | table.iloc[:, -1].notna()]
-    page.table(
-        table,
-        f"The paper's Table {number}: {what}.",
-        dict.fromkeys(NAMES.values(), "{:.0%}"),
-    )
-
-
-significance(1, raw, "the unadjusted series")
-
-# %% [markdown]
-# Most unadjusted movements are significant, since most are seasonal. In a census there is no variance, so every one is. The short cuts lose most where the correlation is high. Now take the seasons out.
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-significance(2, plain, "the adjusted series, with the plain irregular variance")
-significance(3, robust, "the same, with the robust irregular variance")
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-into = plain["ideal"].reindex(cvs.index, fill_value=False)
-seen = (into | into.groupby("domain").shift(-1, fill_value=False))[cvs["outlier"]]
-page.say(f"""Only {plain["ideal"].mean():.0%} of the adjusted movements are significant, or {robust["ideal"].mean():.0%} with the robust variance. A series that never moved
-would give 5% if the variances were exact, and a little more in practice. The overlapping intervals find {plain["overlap"].mean():.0%}, and the zero-correlation test {plain["zero"].mean():.0%}.
-That test is not always the cautious one: it calls {(plain["zero"] & ~plain["ideal"]).sum()} movements significant that the ideal test does not.
-
-As in the paper, we check that the test sees what regARIMA sees. Of {cvs["outlier"].sum()} outliers, {seen.sum()} are at one end of a significant movement.
-
-Last, suppose that we could afford a census. We keep the same movements, and drop the design variance.""")
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-significance(4, model, "the adjusted series, with the robust model variance alone")
-
-
-# %% [markdown]
-# The correlations are now mostly slightly negative, so the zero-correlation test is no longer cautious.
-#
-# Treat this table with care. The movements still hold sampling noise, which a census would not have. And where that noise hides the irregular, its estimated variance is cut off at zero, so that every movement passes. The paper's row of 100% may have the same cause. We can do better, by adjusting the true sales.
+# The paper has four tables, one for each of our four sets of tests. Each groups the movements by the correlation of their two months, and gives the share that each test finds significant.
 
 
 # %%
-def in_a_census(naics, states):
-    sales = study.economy.components(naics or None, states)["sales"][
-        "2013-01":"2019-01"
-    ]
-    fit = adjust(sales, naics)
-    variance = adjusted_variance(fit, np.zeros((len(sales), len(sales))), robust=True)
-    return movement_tests(fit.adjusted, variance.total)["ideal"].mean()
+def share_significant(tests):
+    labels = ["−0.5 or less", "−0.5 to 0", "0 to 0.5", "Above 0.5"]
+    classes = pd.cut(tests["correlation"], [-np.inf, -0.5, 0, 0.5, 1], labels=labels)
+    classes = classes.cat.add_categories("No variance").fillna("No variance")
+    groups = tests.groupby(classes, observed=False)
+    table = groups[["ideal", "overlap", "zero"]].mean()
+    table.insert(0, "movements", groups.size())
+    return table
 
 
-census = np.mean([in_a_census(*domain) for domain in domains.values()])
+raw_shares = share_significant(raw)
+plain_shares = share_significant(plain)
+robust_shares = share_significant(robust)
+model_shares = share_significant(model)
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def beside_the_paper(shares, published):
+    table = shares.rename(columns=str.capitalize).rename_axis("Correlation")
+    table["The paper's three (%)"] = [*published, None]
+    return table[(table["Movements"] > 0) | table.iloc[:, -1].notna()]
+
+
+percentages = dict.fromkeys(["Ideal", "Overlap", "Zero"], "{:.0%}")
+page.table(
+    beside_the_paper(
+        raw_shares, ["100, 100, 100", "74, 69, 74", "66, 52, 63", "83, 45, 55"]
+    ),
+    "Significant movements in the unadjusted series. The last column has the same three shares from the paper's first table.",
+    percentages,
+    number="17.1",
+)
+
+# %% [markdown]
+# Table 17.1 is for the unadjusted series. Most movements are significant, which is no surprise, since the seasons alone move sales a long way. In a census there is no variance, so every movement is. Nearly all the others have a high correlation, and there the short cuts miss many that the ideal test finds.
+#
+# Now take the seasons out. Table 17.2 uses the plain irregular variance, and Table 17.3 the robust one.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    beside_the_paper(plain_shares, [None, "7, 3, 7", "6, 1, 4", "7, 0, 0"]),
+    "Significant movements in the adjusted series, with the plain irregular variance, beside the paper's second table.",
+    percentages,
+    number="17.2",
+)
+page.table(
+    beside_the_paper(robust_shares, [None, "9, 5, 10", "10, 3, 7", "13, 0, 0"]),
+    "The same with the robust irregular variance, beside the paper's third table.",
+    percentages,
+    number="17.3",
+)
+
+# %% [markdown]
+# Two things have changed. Far fewer movements are significant, since what is left of a movement is small beside its margin. And the correlations are lower, because the model part has been added, and its errors do not last from month to month. Where the correlation is still high, the short cuts find almost nothing. Where it is negative, the zero-correlation test finds too much, as it did in Figure 17.1.
+#
+# We add up the tables, and make one check that the paper makes. A month that regARIMA picks out as an outlier should be at one end of a significant movement.
+
+# %%
+found = plain[["ideal", "zero", "overlap"]].sum()
+found_share = found / len(plain)
+false_calls = (plain["zero"] & ~plain["ideal"]).sum()
+
+outliers_seen = []
+for name, run in runs.items():
+    significant = plain.loc[name, "ideal"]
+    for outlier in run.fit.outliers.index:  # such as "AO2015.Mar"
+        month = pd.Period(outlier[2:].replace(".", " "), "M")
+        outliers_seen.append(significant.loc[month : month + 1].any())
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(
-    f"""A real census finds {census:.0%} of the movements significant. The table promised {model["ideal"].mean():.0%}, and the survey finds {robust["ideal"].mean():.0%}."""
+page.say(f"""Of {len(plain):,} adjusted movements, the ideal test finds {found["ideal"]:,} significant, or {found_share["ideal"]:.0%}. With the robust variance that becomes
+{robust["ideal"].mean():.0%}. For comparison, a series that never moved would give about 5%. The zero-correlation test finds {found["zero"]:,} ({found_share["zero"]:.0%}),
+including {false_calls} that the ideal test does not, and the overlapping intervals find {found["overlap"]:,} ({found_share["overlap"]:.0%}).
+The count of outliers is {len(outliers_seen)}, with {sum(outliers_seen)} at one end of a significant movement.""")
+
+# %% [markdown]
+# Last, the paper asks what a census would buy. It keeps the same movements, and drops the design variance. Table 17.4 does the same.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    beside_the_paper(
+        model_shares, ["0, 0, 0", "24, 15, 27", "28, 22, 28", "100, 100, 100"]
+    ),
+    "Significant movements in the adjusted series, with the robust model variance alone, beside the paper's fourth table.",
+    percentages,
+    number="17.4",
 )
+
+# %% [markdown]
+# Almost all the correlations are now negative, so the zero-correlation test is no longer the cautious one.
+#
+# Treat this table with care, for it flatters a census. The movements still hold their sampling noise, which a census would not have, and the test now takes that noise for real change. Where the noise hides the irregular altogether, the model variance is estimated as zero and every movement passes. The paper's row of 100% may have the same cause. Since we know the true sales, we can take a real census.
+
+# %%
+in_a_census = []
+for name, (naics, _) in domains.items():
+    sales = runs[name].true["sales"]
+    fit = adjust(sales, naics)
+    no_sampling = np.zeros((len(sales), len(sales)))
+    variance = adjusted_variance(fit, no_sampling, robust=True)
+    in_a_census.append(movement_tests(fit.adjusted, variance.total)["ideal"].mean())
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""A real census finds {np.mean(in_a_census):.0%} of the movements significant. Dropping the design variance promised {model["ideal"].mean():.0%},
+and the survey finds {robust["ideal"].mean():.0%}. All three figures use the robust variance.""")
 
 # %% [markdown]
 # (movement-truth)=
 # ## Against the truth
 #
-# The paper had to stop there. We can ask whether each interval held the true adjusted movement, and whether a significant movement had the right sign.
-#
-# We also take up two cases that it leaves for later. One is a **longer span**, with all our months before the shutdown, scored on the same months as before. The other is **industries within regions**, where samples are thin.
+# The paper had to stop there. We can go on to ask whether each interval held the true adjusted movement, and whether a significant movement had the right sign. The next function asks that of every month in one series, and also whether the interval for the month's level held the true level.
+
 
 # %%
-longer = {name: domains[name] for name in list(domains)[::3]}
-crossed = {
-    (code, region): (code, domains[region][1])
-    for code in ("442", "445", "448")
-    for region in ("Northeast", "West", "TX", "VT")
-}
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def verdict(cvs, tests):
-    inside = (tests["movement"] - tests["true"]).abs() <= tests["ideal_margin"]
-    called = tests[tests["ideal"]]
-    return {
-        "Median margin": tests["change_margin"].median(),
-        "Significant": tests["ideal"].mean(),
-        "Of those, right sign": (called["movement"] * called["true"] > 0).mean(),
-        "Movements covered": inside.mean(),
-        "Levels covered": (cvs["error"].abs() <= 1.96 * cvs["total"]).mean(),
-        "noise": inside.groupby("domain").mean().sem(),
-        "level noise": (cvs["error"].abs() <= 1.96 * cvs["total"])
-        .groupby("domain")
-        .mean()
-        .sem(),
+def against_truth(run, variance):
+    true = run.true["adjusted"]
+    months = true.index
+    adjusted = run.fit.adjusted.loc[months]
+    tests = movement_tests(adjusted, variance.total.loc[months, months])
+    true_movement = true.diff().dropna()
+    right_sign = tests["movement"] * true_movement > 0
+    miss = tests["movement"] - true_movement
+    error = adjusted / true - 1
+    cv = variance.standard_error.loc[months] / adjusted
+    columns = {
+        "Margin": tests["change_margin"],  # as a share of last month's sales
+        "Significant": tests["ideal"],
+        "Of those, right sign": right_sign[tests["ideal"]],
+        "Movements covered": miss.abs() <= tests["ideal_margin"],
+        "Levels covered": error.abs() <= 1.96 * cv,
     }
+    return pd.DataFrame(columns).astype(float)
 
 
-def plain_only(cvs, tests):
-    return cvs, tests.xs("plain", level="kind")
+# %% [markdown]
+# We also run three variations. The paper hoped that a longer span would help, so we rerun every third domain with all 95 months before the shutdown, and score it on the same months as before. Chapter 16 found that X-11's shrinking of extreme values costs some {term}`coverage <Coverage>`, so we switch it off. And we try industries within regions, where samples are thin.
 
+# %%
+every_third = list(domains)[::3]
+longer, no_extremes, crossed = {}, {}, {}
+for name, (naics, states) in domains.items():
+    no_extremes[name] = analyse(naics, states, sigmalim=(40, 50))
+    if name in every_third:
+        longer[name] = analyse(naics, states, first="2012-04", last="2020-02")
+for naics in ["442", "445", "448"]:
+    for region in ["Northeast", "West", "TX", "VT"]:
+        _, states = domains[region]
+        crossed[f"{naics} {region}"] = analyse(naics, states)
 
-third = cvs.loc[list(longer)], plain.loc[list(longer)]
-extended = plain_only(*gather(longer, first="2012-04", last="2020-02"))
+# %% [markdown]
+# Then we score each group of series. The months of one series are not independent, so we take the standard error of a coverage from the differences between the series.
 
-
-rows = {
-    "All 32, plain": verdict(cvs, plain),
-    "All 32, robust": verdict(cvs, robust) | {"Levels covered": np.nan},
-    "A third of them": verdict(*third),
-    "The same, from 95 months": verdict(
-        *(more.loc[same.index] for more, same in zip(extended, third, strict=True))
-    ),
-    "All 32, no value extreme": verdict(
-        *plain_only(*gather(domains, sigmalim=[40, 50]))
-    ),
-    "Industry by region": verdict(
-        *plain_only(*gather({" ".join(key): value for key, value in crossed.items()}))
-    ),
+# %%
+groups = {
+    "All 32, plain": runs,
+    "All 32, robust": runs,
+    "A third of them": {name: runs[name] for name in every_third},
+    "The same, from 95 months": longer,
+    "All 32, no value extreme": no_extremes,
+    "Industry by region": crossed,
 }
-truth = pd.DataFrame(rows).T
+truth, standard_errors = {}, {}
+for label, group in groups.items():
+    scores = {}
+    for name, run in group.items():
+        variance = run.robust if label == "All 32, robust" else run.plain
+        scores[name] = against_truth(run, variance)
+    scores = pd.concat(scores, names=["domain"])
+    truth[label] = scores.mean()
+    truth[label]["Margin"] = scores["Margin"].median()
+    standard_errors[label] = scores.groupby("domain").mean().sem()
+truth = pd.DataFrame(truth).T
+largest_error = pd.DataFrame(standard_errors).max(axis=1)
+
+# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
+whole = truth.loc["All 32, plain"]
 page.table(
-    truth.drop(columns=["noise", "level noise"]),
-    f"The ideal test at the 5% level, against the true adjusted series. Coverage has a standard error of at most {truth['noise'].max():.1%} for movements, and {truth['level noise'].max():.0%} for levels.",
-    dict.fromkeys(truth.columns, "{:.0%}") | {"Median margin": "{:.1%}"},
+    truth,
+    "The ideal test against the true adjusted series, with the median margin of a percent change. Coverage has a standard error of at most "
+    f"{largest_error['Movements covered']:.1%} for movements, and {largest_error['Levels covered']:.0%} for levels.",
+    dict.fromkeys(truth, "{:.0%}")
+    | {"Margin": "{:.2%}", "Movements covered": "{:.1%}"},
+    number="17.5",
 )
 
-# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
-whole = truth.iloc[0]
-page.say(f"""Intervals for movements cover {whole["Movements covered"]:.0%} of the time, and a significant movement has the right sign
-{whole["Of those, right sign"]:.0%} of the time. Chapter 16 traced a shortfall to X-11's shrinking of extreme values. With that switched off,
-coverage goes from {whole["Movements covered"]:.1%} to {truth["Movements covered"].iloc[4]:.1%}.
+# %% [markdown]
+# Start with the first row of Table 17.5. The intervals for movements cover a little less than the 95% that they promise, and a significant movement nearly always has the right sign. That is what you need in order to sign the release. The robust variance finds more movements significant, but the second row shows the price: its intervals are too narrow.
+#
+# The variations change less. Two more years of data move the margin only slightly, since they do nothing for the sampling error. Switching off the shrinking recovers part of the lost coverage. Industries within regions have wider margins, and those margins are about as honest as the others.
+#
+# Table 17.6 counts the warnings from all these runs. A peak in the {term}`spectrum <Spectrum>` of a six-year series is weak evidence, but before publishing that series you would follow it up as in chapter 7.
 
-The paper hoped that a longer span would narrow the margins. With two more years, ours go from {truth["Median margin"].iloc[2]:.2%} to {truth["Median margin"].iloc[3]:.2%}.
-Chapter 16 tries twenty years on made-up series.""")
+# %%
+first_sentences = [message.split(". ")[0] for message in messages]
+warning_counts = pd.Series(first_sentences, dtype=str).value_counts()
+run_count = (
+    len(runs) + len(in_a_census) + len(longer) + len(no_extremes) + len(crossed)
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+ending = " in one or more of the estimated spectra"
+shortened = warning_counts.rename(lambda text: text.removesuffix(ending))
+page.table(
+    shortened.rename_axis("Warning").to_frame("Times"),
+    f"X-13's warnings in {run_count} runs, by their first sentence.",
+    number="17.6",
+)
 
 # %% [markdown]
 # ## Where it breaks: the level
 #
-# Look at the last column. A level carries every error that lasts, and some of those are in neither variance. The register hears of new firms months late, so the survey always misses a little of the economy. That bias is small. A thinly sampled series has a margin wide enough to hide it, and a precise one does not. So it is the best-measured series whose levels are most at risk.
+# The last column of Table 17.5 is less comfortable. A level carries every error that lasts, and some of those are in neither variance. The register hears of new firms months late, so the survey always misses a little of the economy. This is {term}`undercoverage <Undercoverage>`. To see its effect, we set each series' mean error against its mean CV, and split the series into a more and a less precise half.
+
+# %%
+levels = {}
+for name, run in runs.items():
+    error = run.fit.adjusted / run.true["adjusted"] - 1
+    levels[name] = {
+        "Mean CV": mean_cvs.loc[name, "total"],
+        "Mean error": error.mean(),
+        "Levels covered": against_truth(run, run.plain)["Levels covered"].mean(),
+    }
+levels = pd.DataFrame(levels).T
+
+is_precise = levels["Mean CV"] <= levels["Mean CV"].median()
+precise, rough = levels[is_precise].mean(), levels[~is_precise].mean()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-precise = means["total"] <= means["total"].median()
 fig, ax = plt.subplots(figsize=(6.2, 3.8))
-ax.plot(means["total"], means["error"], "o")
-reach = np.array([0, 1.05 * means["total"].max()])
-ax.fill_between(
-    reach, -1.96 * reach, 1.96 * reach, color=page.GREY, alpha=0.2, linewidth=0
-)
+ax.plot(levels["Mean CV"], levels["Mean error"], "o")
+reach = np.array([0, 1.05 * levels["Mean CV"].max()])
+ax.fill_between(reach, -1.96 * reach, 1.96 * reach, color=page.GREY, alpha=0.2, lw=0)
 ax.set(xlabel="Mean CV of the adjusted series", ylabel="Mean error of its level")
 ax.xaxis.set_major_formatter(page.percent)
 ax.yaxis.set_major_formatter(page.percent)
 page.figure(
     fig,
-    f"Each point is a series, and the wedge is its usual 95% margin. The more precise half have a mean error of {means.loc[precise, 'error'].mean():+.1%}, "
-    f"against a mean CV of {means.loc[precise, 'total'].mean():.1%}.",
+    f"Each point is a series, and the wedge is its usual 95% margin. The more precise half have a mean error of {precise['Mean error']:+.1%}, "
+    f"against a mean CV of {precise['Mean CV']:.1%}. Their intervals cover {precise['Levels covered']:.0%} of levels, and those of the other half cover {rough['Levels covered']:.0%}.",
     alt="A grey wedge opens to the right. Near its tip, most points lie below zero.",
+    number="17.4",
 )
 
 # %% [markdown]
-# Such an error is almost the same in two neighbouring months, so it hardly touches a movement. That is one more reason to publish movements, and to benchmark levels to an annual survey.
+# Look near the tip of the wedge in Figure 17.4, where most points lie below zero. The bias is small. A thinly sampled series has a margin wide enough to hide it, but a precise one does not, so measuring a series well is no protection.
+#
+# Such an error is almost the same in two neighbouring months, so it hardly touches a movement. That is one more reason to lead with movements, and to benchmark levels to an annual survey.
 #
 # ## What the source found, and what we found
 #
-# The paper concludes that the unadjusted CV can understate the error of an adjusted series, above all where the sampling fraction is large. It also finds that tests without the covariance are far too cautious, in a survey where few movements are significant anyway.
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""In our survey the ideal test finds {plain["ideal"].sum():,} significant adjusted movements, the zero-correlation test {plain["zero"].sum():,},
-and the overlapping intervals {plain["overlap"].sum():,}. The share that is significant depends on how lively we made the economy, so do not expect it to
-match Canada's. We also took the design part from $W$, where the paper adjusted every replicate. Chapter 16 compares the two.""")
-
-
-# %% [markdown]
+# The paper concludes that the unadjusted CV can understate the error of an adjusted series, above all where the sampling fraction is large. It also finds that tests without the covariance are far too cautious, in a survey where few movements are significant anyway. Our survey agrees on both counts.
+#
+# Do not expect our share of significant movements to match Canada's, since it depends on how lively we made the economy. We also took the design part from the matrix $W$, where the paper adjusted every replicate. Chapter 16 compares the two.
+#
 # (wording-a-release)=
 # ## Wording the release
 #
-# A test has two outcomes, and neither is "no change". If a movement is not significant, we do not know its direction. So let the verb follow the test, and always print the margin.
+# A release gives the change as a percentage, so it needs the margin of a percentage. It is tempting to divide the margin of the movement by last month's figure. But last month's figure is an estimate too, so what we have is a ratio of two estimates, $\hat\theta = y_t / y_s$. With the {term}`Taylor variance` of a ratio, as in chapter 13, the margin of the relative change $\hat\theta - 1$ is
 #
-# A release gives the change as a percentage, so it needs the margin of a percentage. Dividing the margin of the difference by last month's figure is not quite that, because last month's figure is an estimate too. With $\theta = y_t / y_s$, the Taylor variance of chapter 13 is $(V_t + \theta^2 V_s - 2 \theta \, \mathrm{Cov}) / y_s^2$. The two agree for a small change, and can be far apart for a large one. `movement_tests` gives this margin as `change_margin`.
+# $$
+# \frac{1.96}{y_s} \sqrt{V_t + \hat\theta^2 V_s - 2 \hat\theta \rho \sqrt{V_s V_t}} . \tag{17.2}
+# $$
+#
+# When $\hat\theta$ is 1, this is equation (17.1) divided by $y_s$. So the two nearly agree for a small change, but they can be far apart for a large one. `movement_tests` gives equation (17.2) as `change_margin`. We check it on our first example.
+
+# %%
+theta = 103 / 100
+change_margin = 1.96 / 100 * np.sqrt(4 + theta**2 * 4 - 2 * theta * 3.5)
+assert np.isclose(example["change_margin"], change_margin, rtol=1e-4)
+
+# %% [markdown]
+# Now for the verb. A test has two outcomes, and neither is "no change". If a movement is not significant, we do not know its direction. So let the verb follow the test, and always print the margin. We try this on two months of grocery sales: the clearest movement, and a weak one.
 
 
 # %%
-def sentence(name, test):
-    change, margin = 100 * test["change"], 100 * test["change_margin"]
+def sentence(subject, test):
+    change, points = 100 * test["change"], 100 * test["change_margin"]
     if test["ideal"]:
         verb = "rose" if change > 0 else "fell"
-        return f"{name} {verb} by {abs(change):.1f}% (±{margin:.1f} points)."
+        return f"{subject} {verb} by {abs(change):.1f}% (±{points:.1f} points)."
     return (
-        f"{name} changed by an estimated {change:+.1f}% (±{margin:.1f} points), "
+        f"{subject} changed by an estimated {change:+.1f}% (±{points:.1f} points), "
         "so we cannot say whether they rose or fell."
     )
 
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
 grocery = plain.loc["4451"]
 strength = grocery["movement"].abs() / grocery["ideal_margin"]
-for when in (strength.idxmax(), strength.sort_values().index[len(strength) // 3]):
-    page.say(
-        "> "
-        + sentence(
-            f"In {when.strftime('%B %Y')}, seasonally adjusted grocery sales",
-            grocery.loc[when],
-        )
-    )
+weakest_first = strength.sort_values().index
+
+drafts = []
+for month in [weakest_first[-1], weakest_first[len(strength) // 3]]:
+    subject = f"In {month.strftime('%B %Y')}, seasonally adjusted grocery sales"
+    drafts.append(sentence(subject, grocery.loc[month]))
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+for draft in drafts:
+    page.say(f"> {draft}")
 
 # %% [markdown]
 # Four habits keep such sentences honest.
 #
 # 1. Say once, in a note, that the margins are at 95%. Say that they cover sampling and seasonal adjustment, and not nonresponse or gaps in the register.
 # 2. Never write "flat" or "unchanged" for a movement that is merely not significant. With a wide margin, it could be large.
-# 3. Do not lead with the biggest mover of thirty series without a second look. One or two will be significant by chance every month.
+# 3. Do not lead with the biggest mover of thirty series without a second look. Even if none had moved, one or two would be significant in a typical month.
 # 4. When one month says nothing, give the change over three months or a year, with its own margin.
 #
 # ## Exercises
@@ -501,7 +647,7 @@ for when in (strength.idxmax(), strength.sort_values().index[len(strength) // 3]
 # ```{exercise} How much correlation is enough?
 # :label: enough-correlation
 #
-# In the example at the start, what is the smallest correlation at which the rise of 3 is significant?
+# In the first example, sales rose by 3 and each month had a standard error of 2. Above what correlation is that rise significant? Give a number between 0 and 1, to three decimal places.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -523,11 +669,11 @@ check_rho(None)
 # :class: dropdown
 # ```
 #
-# Solve $1.96 \sqrt{8 (1 - \rho)} = 3$.
+# Set the margin of equation (17.1) equal to the rise, and solve $1.96 \sqrt{8 (1 - \rho)} = 3$.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 least = 1 - (3 / 1.96) ** 2 / 8
-print(f"{least:.3f}")
+page.say(f"The correlation must be above {least:.3f}.")
 check_rho(least)
 
 # %% [markdown]
@@ -537,7 +683,7 @@ check_rho(least)
 # ```{exercise} Wait a little
 # :label: wait-a-little
 #
-# For grocery stores (4451), test the movements over 1, 3 and 12 months, with the `lag` argument. How do the margins and the shares of significant movements compare?
+# For grocery stores (4451), test the adjusted movements over 1, 3 and 12 months, with the `lag` argument of `movement_tests`. How do the margins and the shares of significant movements compare?
 # ```
 #
 # ```{solution-start} wait-a-little
@@ -545,19 +691,27 @@ check_rho(least)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-_, fit, variance, _ = analyse(*domains["4451"])
-for lag in (1, 3, 12):
-    print(f"Lag {lag:>2}:", end=" ")
-    for part in ("design", "model", "total"):
-        test = movement_tests(fit.adjusted, getattr(variance, part), lag=lag)
-        print(
-            f"{part} {test['change_margin'].median():.2%},",
-            end=" ",
-        )
-    print(f"significant {test['ideal'].mean():.0%}")
+adjusted, variance = runs["4451"].fit.adjusted, runs["4451"].plain
+by_lag = {}
+for lag in [1, 3, 12]:
+    design_only = movement_tests(adjusted, variance.design, lag=lag)
+    model_only = movement_tests(adjusted, variance.model, lag=lag)
+    both = movement_tests(adjusted, variance.total, lag=lag)
+    by_lag[lag] = {
+        "Design part": design_only["change_margin"].median(),
+        "Model part": model_only["change_margin"].median(),
+        "Both parts": both["change_margin"].median(),
+        "Significant": both["ideal"].mean(),
+    }
+
+page.table(
+    pd.DataFrame(by_lag).T.rename_axis("Months apart"),
+    "Median margins of the percent change in grocery sales, and the share of movements that are significant.",
+    dict.fromkeys(by_lag[1], "{:.2%}") | {"Significant": "{:.0%}"},
+)
 
 # %% [markdown]
-# A trend builds up with time, and the margin grows much more slowly, if at all. Its design part grows, since sampling errors drift apart. Its model part shrinks at twelve months, where both months use nearly the same seasonal factor.
+# A trend builds up with time, while the margin grows much more slowly, if at all. Its design part grows, since sampling errors drift apart. Its model part shrinks at twelve months, where both months use nearly the same seasonal factor.
 #
 # ```{solution-end}
 # ```
@@ -565,7 +719,7 @@ for lag in (1, 3, 12):
 # ```{exercise} One number for users
 # :label: one-number
 #
-# Your office will not publish a covariance matrix. It could publish one typical margin for each series' monthly change. Use each series' median margin, as a percentage, and compare the verdicts with the ideal ones. Is that good enough?
+# Your office will not publish a covariance matrix. It could publish one typical margin for each series' monthly percent change. Use each series' median margin, and compare the verdicts with the ideal ones. Is that good enough?
 # ```
 #
 # ```{solution-start} one-number
@@ -574,20 +728,29 @@ for lag in (1, 3, 12):
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 typical = plain["change_margin"].groupby("domain").transform("median")
-simple = plain["change"].abs() > typical
-for name, verdicts in {
-    "One typical margin": simple,
-    "Zero correlation": plain["zero"],
-}.items():
-    print(
-        f"{name}: finds {verdicts[plain['ideal']].mean():.0%} of the significant ones,"
-    )
-    print(
-        f"  and calls {verdicts[~plain['ideal']].mean():.1%} of the others significant"
-    )
+calls = pd.DataFrame()
+calls["One typical margin"] = plain["change"].abs() > typical
+calls["Zero correlation"] = plain["zero"]
+
+agreement = pd.DataFrame()
+agreement["Of the significant ones"] = calls[plain["ideal"]].mean()
+agreement["Of the others"] = calls[~plain["ideal"]].mean()
+page.table(
+    agreement,
+    "The share of movements that each rule calls significant, by the ideal test's verdict.",
+    {"Of the significant ones": "{:.0%}", "Of the others": "{:.1%}"},
+)
 
 # %% [markdown]
-# A typical margin for the change serves users better than exact standard errors for the levels. It cannot follow a month whose sampling error is unusual, so use the exact one for the headline.
+# A typical margin for the change finds most of what the ideal test finds, and adds little. So it serves users better than exact standard errors for the levels, which leave them with the zero-correlation test at best. It cannot follow a month whose sampling error is unusual, so use the exact margin for the headline.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - A release may say "rose" when the rise is larger than its margin of error. Otherwise the direction is unknown, which is not the same as unchanged.
+# - That margin depends on the correlation of the two months' errors. When it is high, as it often is in a repeated survey, both short cuts miss most of what the ideal test finds in an adjusted series. When it is negative, assuming zero finds too much.
+# - The unadjusted CV is a good guide to the design part only. It understates the error most where sampling is closest to a census.
+# - With the plain irregular variance, intervals for movements cover a little less than 95% of the time, and a significant movement nearly always has the right sign. Levels also carry lasting biases that no margin counts.
+# - The margin of a percent change is that of a ratio, since the earlier month is an estimate too.
