@@ -772,7 +772,7 @@ for _ in range(200):
 margin = pd.DataFrame(misses).abs().quantile(0.9)
 
 # %% [markdown]
-# Nothing so far has used the real truth, so an office could do all of it. We can go one step further, and see whether the margins hold the real errors. If the margins were exactly right, about nine dots in ten would lie inside the band of Figure 13.5. Expect somewhat fewer, because this simple version treats the national total as exact and every state as equally lucky.
+# Nothing so far has used the real truth, so an office could do all of it. We can go one step further, and see whether the margins hold the real errors. If the margins were exactly right, about nine dots in ten would lie inside the band of Figure 13.5. Do not expect that exactly. One sample gives only 51 dots, and this simple version takes no account of the error in the national total.
 
 # %%
 true_gasoline = gasoline.truth(month)["447"].loc[estimate.index]
