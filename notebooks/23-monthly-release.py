@@ -19,14 +19,36 @@
 #
 # This month, the release is yours. The returns are on your desk, the feeds have arrived, and the bulletin goes out on Friday.
 #
-# Until now, we told you whenever we spoilt the data. This time you must find the faults. Some returns are wrong, and so is one feed, and you have time to ring only four firms. You will edit, impute, estimate, adjust, test and publish. Then you will see the truth, and what each problem that you missed has cost.
+# In earlier chapters we told you whenever we spoilt the data. This time you must find the faults yourself. Some returns are wrong, and so is one feed, and you have time to ring only four firms. You will edit, impute, estimate, adjust, test and publish. Then you will see the truth, and what each problem that you missed has cost.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from retailmethods.course.process import STEPS, show_process
+
+show_process(
+    *STEPS,
+    caption="This chapter goes through the whole of a month's work. The frame and the sample are handed to you, and every later step is yours.",
+)
+
+# %% [markdown]
+# :::{admonition} Questions
+# - Can you get from raw returns to a bulletin, and catch what is wrong?
+# - With time to check only a few returns, which should you choose?
+# - What should a bulletin say, and what should it admit?
+# - Which errors does the margin cover, and which does it leave out?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need chapters [7](07-seats-and-diagnostics.ipynb), [8](08-link-relative.ipynb), [13](13-state-release.ipynb), [15](15-sample-linking.ipynb) and [17](17-significant-movement.ipynb). Do not read "The truth" until you have signed your bulletin. Allow two hours.
+# You need chapters [7](07-seats-and-diagnostics.ipynb), [8](08-link-relative.ipynb), [13](13-state-release.ipynb), [15](15-sample-linking.ipynb) and [17](17-significant-movement.ipynb). Do not read "The truth" until you have signed your bulletin. Allow about two hours, since you will run the notebook several times.
 # :::
 #
-# The last three settings are your decisions. Run the notebook, stop at the worklist, choose your calls, and run it again. Do the same at the feeds. The printed book shows a hurried colleague's attempt at `problems = 1`. Your own copy starts with other problems, no calls and the truth hidden.
+# The last three settings below are your decisions, and you will make them one at a time.
+#
+# 1. Run the notebook as far as Monday's worklist, and choose your `calls`.
+# 2. Run it again as far as Thursday's feeds, and decide on `drop_feed`.
+# 3. Run it as far as Friday's bulletin. When you are content with that, set `signed` to 1 and run it to the end.
+#
+# The printed book shows a hurried colleague's attempt at `problems = 1`. Your own copy starts with other problems, with no calls made, and with the truth hidden.
 
 # %% tags=["parameters"]
 seed = 1
@@ -38,7 +60,7 @@ calls = "top"  # up to four firms, as in "1204 877", or "top" for the highest sc
 drop_feed = None  # a feed to leave out, as in "grocery 445"
 signed = 1  # 1 shows the truth, and 0 hides it
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import base64
 import io
 import warnings
@@ -68,15 +90,19 @@ from retailmethods.states import release_files, state_release
 from retailmethods.survey import MonthlyWeights, link_samples
 
 page.use_style()
-# This page reports X-13's checks itself. In your own work, leave the warning on.
-warnings.simplefilter("ignore", X13Warning)
+
+# %% [markdown]
+# Everything that reaches you this month is on the `desk`. Its `sample` lists the sampled firms, with their weights and their final figures for the `previous` month. Its `returns` are this month's figures, just as they came in. Its `deliveries` are the third parties' files.
+
+# %%
 desk = Desk(seed, month, problems)
-month, name_of_month = desk.month, desk.month.strftime("%B %Y")
+month = desk.month
+month_name = month.strftime("%B %Y")
 
 # %% [markdown]
 # ## Three returns by hand
 #
-# You can ring one of these firms. Which?
+# No office has the staff to check every {term}`return <Return>`, so it has to choose. Suppose that you have time to ring just one of these three firms. Which should it be?
 #
 # | Firm | Weight | Expected | Reported |
 # |---|---|---|---|
@@ -84,62 +110,83 @@ month, name_of_month = desk.month, desk.month.strftime("%B %Y")
 # | A chain | 1 | 5,000 | 4,000 |
 # | A garage | 10 | 100 | 130 |
 #
-# The kiosk is the strangest, at four times what we expected. But ask what each return would do to the total if it were wrong. That is its weight times its surprise: 120 for the kiosk, 1,000 for the chain and 300 for the garage. Ring the chain.
+# The kiosk's return is the strangest, at four times what we expected. But our job is to get the total right, so ask what each return would do to the total if it were wrong. That is the firm's weight times the gap between what it reported and what we expected. It comes to 120 for the kiosk, 1,000 for the chain and 300 for the garage. So you should ring the chain.
 #
-# Checking only the returns that could matter is called **selective editing**. With $\tilde y_i$ for the expected value, a return's **score** is
+# Checking only the returns that could matter is called **{term}`selective editing <Selective editing>`**. To compare firms in different subsectors, we divide each one's effect by the size of its subsector. The result is the return's **{term}`score <Score>`**,
 #
 # $$
-# \frac{w_i \, |y_i - \tilde y_i|}{\hat X} ,
+# \frac{w_i \, |y_i - \tilde y_i|}{\hat X} . \tag{23.1}
 # $$
 #
-# where $\hat X$ is last month's total for the firm's subsector. So the score is the share of a published figure that is at stake.
+# Here $w_i$ is the weight of firm $i$, $y_i$ is what it reported, and $\tilde y_i$ is what we expected. The divisor $\hat X$ is last month's estimated total for its subsector. So a score of 2% means that 2% of a published figure rests on whether this one surprise is real.
 #
 # ## Monday: the returns
 #
-# Start from the list of sampled firms, and join the returns to it. If you start from the returns, you will never notice who is absent. Our collection system leaves off any firm that has stopped trading, so a firm with no row counts as zero.
+# Always start from the list of sampled firms, and join the returns to it. If you start from the returns, you will never notice who is absent.
+#
+# A firm can lack a figure in two ways. If it has not replied, it has a row with a blank, and we will impute its sales tomorrow. If it has stopped trading, our collection system leaves it off the file altogether. So a firm with no row counts as zero.
 
 # %%
 firms = desk.sample.join(desk.returns)
 on_file = firms.index.isin(desk.returns.index)
 firms["current"] = firms["sales"].where(on_file, 0)
 
+sent_a_figure = firms["sales"].notna()
+no_reply = firms["current"].isna()
+was_trading = firms["previous"] > 0
+newly_absent = was_trading & ~on_file
+
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""Of {len(firms):,} sampled firms, {firms["sales"].count():,} sent a figure and {firms["current"].isna().sum():,} did not reply. Another {(~on_file).sum():,} are not on the file, and
-{(~on_file & (firms["previous"] > 0)).sum()} of those were trading last month.""")
+page.say(f"""Of {len(firms):,} sampled firms, {sent_a_figure.sum():,} sent a figure and {no_reply.sum():,} did not reply. Another {(~on_file).sum():,} are not on the file, and
+{newly_absent.sum()} of those were trading last month.""")
 
 # %% [markdown]
-# We expect each firm to grow like the median firm in its industry. A mean would be dragged about by the very errors that we are looking for.
+# To score the returns we need an expected value for each. We expect a firm to have grown since last month like the median firm in its industry, among those that were trading then and have a figure now. We use the median because a mean would be dragged about by the very errors that we are looking for.
 
 # %%
-growth = (firms["current"] / firms["previous"]).where(firms["previous"] > 0)
-expected = firms["previous"] * growth.groupby(firms["naics"]).transform("median")
-last_month = (firms["weight"] * firms["previous"]).groupby(firms["subsector"]).sum()
+growth = (firms["current"] / firms["previous"]).where(was_trading)
+usual_growth = growth.groupby(firms["naics"]).transform("median")
+expected = firms["previous"] * usual_growth
 
-surprise = firms["weight"] * (firms["current"] - expected).abs()
-score = surprise / firms["subsector"].map(last_month)
+against_expected = (firms["current"] / expected).where(expected > 0)
+
+# %% [markdown]
+# Now we can apply equation (23.1), and put the ten highest scores on a worklist. A firm that did not reply has no score, and nor does one that is new to the sample this month.
+
+
+# %%
+def subsector_totals(sales):
+    """Weight up the sampled firms' sales to a total for each subsector."""
+    return (firms["weight"] * sales).groupby(firms["subsector"]).sum()
+
+
+last_month = subsector_totals(firms["previous"])
+size_of_subsector = firms["subsector"].map(last_month)
+
+surprise = (firms["current"] - expected).abs()
+score = firms["weight"] * surprise / size_of_subsector
+worklist = score.nlargest(10).index
+
+# %% [markdown]
+# Figure 23.1 shows the two ways in which a return can earn a high score. It can be far from what we expected, which puts it near the top or the bottom. Or it can come from a firm that carries much of its subsector, which puts it on the right. Table 23.1 is the worklist itself.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-top = score.nlargest(10).index
-ratio = (firms["current"] / expected).where(expected > 0)
+across = firms["weight"] * expected / size_of_subsector
+up = against_expected.clip(0.05, 20)
 fig, ax = plt.subplots(figsize=(6.2, 3.8))
-stake = firms["weight"] * expected / firms["subsector"].map(last_month)
-for rows, colour, size in [(firms.index, page.SKY, 2), (top, page.RED, 5)]:
-    ax.loglog(
-        stake[rows], ratio[rows].clip(0.05, 20), "o", color=colour, markersize=size
-    )
-ax.set(
-    xlabel="The firm's weighted share of its subsector",
-    ylabel="Reported over expected",
-    xlim=(1e-5, None),
-)
+ax.loglog(across, up, "o", color=page.SKY, markersize=2)
+ax.loglog(across[worklist], up[worklist], "D", color=page.RED, markersize=5)
+ax.set(xlabel="The firm's weighted share of its subsector", xlim=(1e-5, None))
+ax.set_ylabel("Reported over expected")
 page.ratio_axis(ax)
 ax.xaxis.set_major_formatter(page.percent)
 page.figure(
     fig,
-    "The ten highest scores are in red. They are far from 1, or far to the right, or both. Ratios beyond twenty times are drawn at the edge.",
+    "Each dot is a return, and the red diamonds are the ten highest scores. Ratios above 20, or below a twentieth, are drawn at the edge.",
     alt="A wide band of dots around a ratio of 1, with a few dots far above and below it.",
+    number="23.1",
 )
-worklist = pd.DataFrame(
+shown = pd.DataFrame(
     {
         "Subsector": firms["subsector"].map(SUBSECTORS),
         "Weight": firms["weight"],
@@ -149,422 +196,563 @@ worklist = pd.DataFrame(
     }
 )
 page.table(
-    worklist.loc[top].rename_axis("Firm"),
-    "Your worklist, in dollars.",
+    shown.loc[worklist].rename_axis("Firm"),
+    "Your worklist, with sales in dollars.",
     {"Score": "{:.2%}"},
+    number="23.1",
 )
 
 # %% [markdown]
-# A score says what is at stake, and not how likely the return is to be wrong. That part is your judgement. For each row, ask whether a real month could produce that figure, or whether a slip explains it better.
+# A score says how much is at stake. It does not say how likely the return is to be wrong, and that part is left to your judgement. Go down the list, and ask of each row whether a real month's trading could produce that figure, or whether a slip would explain it better.
 #
-# Choose four firms, and set `calls`. Our hurried colleague just takes the top of the list.
+# **This is your first decision.** Choose up to four firms, and put their numbers in `calls`. Our hurried colleague just takes the top of the list. A firm that you ring tells you its right figure, which goes into the `edited` file. Once you have made your calls, Table 23.2 shows what you were told.
 
 # %%
-answers = desk.call(score.nlargest(CALLS).index if calls == "top" else calls)
-raw = firms["current"].copy()
-firms.loc[answers.index, "current"] = answers
+to_ring = worklist[:CALLS] if calls == "top" else calls
+answers = desk.call(to_ring)
+
+edited = firms.copy()  # always keep the returns as they came in
+edited.loc[answers.index, "current"] = answers
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-told = pd.DataFrame({"On our file": raw[answers.index], "On the phone": answers})
-if len(told):
+told = pd.DataFrame({"On our file": firms["current"], "On the phone": answers})
+if len(answers):
     page.table(
-        told.rename_axis("Firm"),
-        f"Your calls changed {(told.iloc[:, 0] != answers).sum()} of the {len(answers)} figures.",
+        told.loc[answers.index].rename_axis("Firm"),
+        "Your calls, in dollars. Where the two figures agree, the return was right all along.",
+        number="23.2",
     )
 else:
     page.say("You have rung nobody.")
 
-
 # %% [markdown]
 # ## Tuesday: two estimates
 #
-# The advance estimate comes from the advance sample's early replies, by the link relative of chapter 8. In a real office it would have gone out a month before the preliminary one, with less editing behind it. We make both from the same edited file, with one link relative for each subsector.
+# The office makes two estimates of each month. The first is the {term}`advance estimate <Advance estimate>` of chapter 8, which uses only the early replies of a subsample. For each subsector, it multiplies last month's total by the {term}`link relative <Link relative>`, which is the weighted growth of those firms.
+#
+# In a real office it would have gone out a month before the second estimate, with less editing behind it. We make both from the same edited file, so here we must blank out the replies that came late.
 
 
 # %%
-def advance(firms):
-    early = firms[firms["advance_weight"].notna()]
-    in_time = early["early"].ne(False)  # a closure is known at once
-    early = early.assign(current=early["current"].where(in_time))
-    columns = {
-        "current": "current",
-        "previous": "previous",
-        "weight": "advance_weight",
-    }
-    return pd.Series(
-        {
-            code: advance_total(rows, **columns, benchmark=last_month[code]).estimate
-            for code, rows in early.groupby("subsector")
-        }
+def advance_estimate(returns):
+    """Each subsector's total, from the advance sample's early replies."""
+    subsample = returns[returns["advance_weight"].notna()].copy()
+    # A firm with no row has closed. We know that at once, so it is never late.
+    late = subsample["early"].eq(False)
+    subsample["current"] = subsample["current"].mask(late)
+
+    totals = {}
+    for code, rows in subsample.groupby("subsector"):
+        result = advance_total(
+            rows,
+            current="current",
+            previous="previous",
+            weight="advance_weight",
+            benchmark=last_month[code],
+        )
+        totals[code] = result.estimate
+    return pd.Series(totals)
+
+
+# %% [markdown]
+# The second is the {term}`preliminary estimate <Preliminary estimate>`, which uses every reply in the full sample. A firm that did not reply gets its last month's sales times the weighted growth of those in its industry that did. `imputed_total` fills the gaps in that way, and it also works out chapter 4's variance, which we will need tomorrow.
+
+
+# %%
+def preliminary_estimate(returns):
+    """The total of the full sample, after ratio imputation within industries."""
+    return imputed_total(
+        returns,
+        current="current",
+        previous="previous",
+        cell="naics",
+        weight="weight",
+        stratum="stratum",
+        population="population",
     )
 
 
 # %% [markdown]
-# The full survey's preliminary estimate uses every reply. It imputes the rest by their industry's ratio, and keeps chapter 4's pseudo-values for the variance.
+# We make both estimates, and set them side by side. The gap between them is the {term}`revision <Revision>` that users will see.
 
 # %%
-design = {"weight": "weight", "stratum": "stratum", "population": "population"}
-
-
-def full(firms):
-    return imputed_total(
-        firms, current="current", previous="previous", cell="naics", **design
-    )
-
-
-def by_subsector(total):
-    return (
-        (firms["weight"] * total.imputation.values).groupby(firms["subsector"]).sum()
-    )
-
-
-early_estimate, total = advance(firms), full(firms)
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-both = pd.DataFrame(
+preliminary = preliminary_estimate(edited)
+totals = pd.DataFrame(
     {
         "Last month": last_month,
-        "Advance": early_estimate,
-        "Preliminary": by_subsector(total),
+        "Advance": advance_estimate(edited),
+        "Preliminary": subsector_totals(preliminary.imputation.values),
     }
-).rename(SUBSECTORS)
-both.loc["All retail"] = both.sum()
-both = (both / 1e6).assign(Revision=both["Preliminary"] / both["Advance"] - 1)
-page.table(
-    both.rename_axis(None),
-    "Sales in millions of dollars, before seasonal adjustment. A large revision is a reason to look at a subsector again.",
-    {"Revision": "{:+.1%}"},
 )
+totals.loc["TOTAL"] = totals.sum()
+revision = totals["Preliminary"] / totals["Advance"] - 1
 
+# %% [markdown]
+# Read Table 23.3 as a second check on the returns. If a subsector has a large revision, or has moved further since last month than the season would explain, look at its firms on the worklist again.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+NAMES = {**SUBSECTORS, "TOTAL": "All retail"}
+page.table(
+    (totals / 1e6).assign(Revision=revision).rename(NAMES).rename_axis(None),
+    "Sales in millions of dollars, before seasonal adjustment.",
+    {"Revision": "{:+.1%}"},
+    number="23.3",
+)
 
 # %% [markdown]
 # ## Wednesday: seasonal adjustment
 #
-# To adjust this month we need the years before it, and their covariance. So we bootstrap both samples as in chapter 14, and link them as in chapter 15. For past months we use every sampled firm's true sales, as if all had replied in the end, and we do not calibrate. A real office is less lucky with replies, so its margin would be wider.
+# The figure that people wait for is the seasonally adjusted change since last month. To adjust this month we need the years before it. To put a margin on the change, we also need the covariance of all those months' sampling errors.
 #
-# For this month we put in the pseudo-values, whose total is our estimate, so that the replicates feel the imputation too.
+# The {term}`bootstrap <Bootstrap>` of chapter 14 gives us both. This function takes a sample and its firms' monthly sales. It returns the monthly totals, in millions of dollars, together with their replicates.
 
 
 # %%
-def replicated(survey, sales, seed):
-    weights = bootstrap_weights(survey.sample, **design, seed=seed)
-    firms = survey.sample
-    monthly = MonthlyWeights(firms["weight"], weights, entered=firms["entered"])
-    return monthly.total(sales / 1e6)
+def bootstrap_totals(sample, sales, seed):
+    """Each month's total, and the same total in every bootstrap replicate."""
+    replicates = bootstrap_weights(
+        sample, weight="weight", stratum="stratum", population="population", seed=seed
+    )
+    weights = MonthlyWeights(sample["weight"], replicates, entered=sample["entered"])
+    return weights.total(sales / 1e6)
 
-
-old, new = run_survey(desk.office.register, "old"), desk.office.survey
-sales = new.sales.loc[:, :month].astype(float)
-sales[month] = total.pseudo_values
-linked = link_samples(
-    replicated(old, old.sales, 1), replicated(new, sales, 2), tau=1, power=1
-)
-
-covariance = linked.covariance
-# The bootstrap cannot see the part of the variance that a census would keep.
-covariance.iloc[-1, -1] += total.nonresponse / 1e12
 
 # %% [markdown]
-# Release week is no time to search for a new model. We keep the office's ARIMA model and calendar, and let X-13 choose the outliers and filters. Then we make three of chapter 7's checks, and test the movement as in chapter 17. A real release needs the whole checklist.
+# The office's history comes from two samples, an old one and the new one that replaced it. For past months we use every sampled firm's true sales, as if all of them had replied in the end, and we do not calibrate. A real office is less lucky with its replies, so its margin would be wider.
+#
+# This month needs more care. If we put in the imputed values, the bootstrap would treat them as reports, and the margin would be too narrow. So we put in chapter 4's {term}`pseudo-values <Pseudo-value>`. They add up to the same estimate, and they carry the error of the imputation into the replicates.
 
 # %%
-fit = x13(
-    linked.estimate,
-    transform={"function": "log"},
-    regression={"variables": ["td", "easter[8]"]},
-    arima={"model": "(0 1 1)(0 1 1)"},
-    outlier={},
-    x11={},
+old_survey = run_survey(desk.office.register, "old")
+new_survey = desk.office.survey
+
+new_sales = new_survey.sales.loc[:, :month].astype(float)
+new_sales[month] = preliminary.pseudo_values
+
+# The two samples are independent, so each gets its own seed.
+old_totals = bootstrap_totals(old_survey.sample, old_survey.sales, seed=1)
+new_totals = bootstrap_totals(new_survey.sample, new_sales, seed=2)
+
+# %% [markdown]
+# We then link the two series as in chapter 15, spreading the gap between the samples evenly and in proportion to sales. One piece of the variance is still missing. Even a census would have an error from imputing its nonrespondents, and a bootstrap of the sample cannot see that part. So we add it to this month's variance ourselves.
+
+# %%
+linked = link_samples(old_totals, new_totals, tau=1, power=1)
+
+covariance = linked.covariance
+nonresponse_variance = preliminary.nonresponse / 1e6**2  # the series is in millions
+covariance.loc[month, month] += nonresponse_variance
+
+# %% [markdown]
+# Now we can adjust. Release week is no time to search for a new model, so we keep the office's usual one: the {term}`airline model <Airline model>` in logs, with trading day and Easter effects. We let X-13 choose only the outliers and the filters. Any warnings are collected, so that we can read them with our other checks.
+
+# %%
+with warnings.catch_warnings(record=True) as warned:
+    warnings.simplefilter("always", X13Warning)
+    fit = x13(
+        linked.estimate,
+        transform={"function": "log"},
+        regression={"variables": ["td", "easter[8]"]},
+        arima={"model": "(0 1 1)(0 1 1)"},
+        outlier={},
+        x11={},
+    )
+    adjusted_covariance = adjusted_variance(fit, covariance).total
+
+# %% [markdown]
+# Before using the result, we make three of chapter 7's checks, though a real release needs the whole checklist. We ask whether the {term}`QS` test finds seasonality left in the adjusted series, whether X-13 took this month for an outlier, and whether it warned of anything. Table 23.4 has the answers.
+
+# %%
+# QS is run on the whole series and on its recent years. We take the worse result.
+qs_p_value = fit.qs["pvalue"].xs("adjusted", level="series").min()
+
+outliers_this_month = 0
+for name in fit.outliers.index:  # a name looks like AO2019.Jul
+    if name.endswith(month.strftime("%Y.%b")):
+        outliers_this_month += 1
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+checks = {
+    "QS p-value": [f"{qs_p_value:.3f}", "Below 0.01, some seasonality is left"],
+    "Outliers in this month": [
+        outliers_this_month,
+        "If any, go back to the worklist",
+    ],
+    "Warnings": [len(warned), "If any, read them below"],
+}
+page.table(
+    pd.DataFrame(checks, ["Result", "How to read it"]).T,
+    "Three checks of the adjustment.",
+    number="23.4",
 )
-test = movement_tests(fit.adjusted, adjusted_variance(fit, covariance).total).iloc[-1]
-change, margin = test["change"], test["change_margin"]
+for warning in warned:
+    page.say(f"**Warning:** {page.plain(warning.message)}")
+
+# %% [markdown]
+# A warning does not stop the run, but it points to something in the model that you should understand before you sign. And do not take too much comfort from a clean table. A month that is not an outlier has no enormous error in it, but it may still have a large one.
+#
+# Last, we test the movement as in chapter 17. The final row of the result is this month's. Its column `ideal` says whether the movement is {term}`significant <Significant>` at 95%, allowing for the correlation between the two months' errors.
+
+# %%
+test = movement_tests(fit.adjusted, adjusted_covariance).iloc[-1]
+change = test["change"]
+margin = test["change_margin"]
+significant = test["ideal"]
+
+# %% [markdown]
+# Figure 23.2 shows the same test as a picture. The movement is significant if last month's figure lies beyond the reach of the red bar.
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def draw_adjusted(size):
-    fig, ax = plt.subplots(figsize=size)
+def draw_adjusted(height):
+    fig, ax = plt.subplots(figsize=(6.2, height))
     recent = fit.adjusted[-25:]
     dates = recent.index.to_timestamp()
     ax.plot(dates, recent)
-    ax.errorbar(
-        dates[-1],
-        recent.iloc[-1],
-        test["ideal_margin"],
-        fmt="o",
-        color=page.RED,
-        capsize=4,
-    )
-    ax.set(ylabel="Millions of dollars")
+    bar = {"fmt": "o", "color": page.RED, "capsize": 4}
+    ax.errorbar(dates[-1], recent.iloc[-1], test["ideal_margin"], **bar)
+    ax.set_ylabel("Millions of dollars")
     ax.yaxis.set_major_formatter(page.short_number)
     page.date_axis(ax)
     return fig
 
 
 page.figure(
-    draw_adjusted((6.2, 3.2)),
-    f"Adjusted sales changed by {change:+.1%}. The bar is the margin of that change, which is {'significant' if test['ideal'] else 'not significant'}.",
+    draw_adjusted(3.2),
+    f"Adjusted sales changed by {change:+.1%}, with a margin of {100 * margin:.1f} points. The bar is that margin in dollars.",
     alt="Two years of adjusted sales, with an error bar on the last month.",
+    number="23.2",
 )
-left = fit.qs["pvalue"].xs("adjusted", level="series").min()
-latest_is_outlier = any(
-    pd.Period(name[2:].replace(".", " "), "M") == month for name in fit.outliers.index
-)
-page.say(f"""QS {"finds" if left < 0.01 else "finds no"} seasonality left in the adjusted series ({page.p_value(left)}). And X-13
-{"calls this month an outlier, so look at your worklist again" if latest_is_outlier else "does not call this month an outlier. That is no proof that the returns are right, only that no error is enormous"}.
-{"The program warns: “" + page.plain(" ".join(fit.warnings)) + "”" if fit.warnings else "The program gave no warning."}""")
-
 
 # %% [markdown]
 # ## Thursday: the states
 #
-# Chapter 12's screen compares each feed's national total with the survey. But we buy the feeds for their *states*. So look at those too. A state's share of a feed should hardly move from one month to the next.
+# The state estimates also use the {term}`feeds <Feed>`, so those need checking too. Chapter 12's automatic screen compares each feed's national total with the survey. But we buy the feeds for what they say about the *states*, so we should look at those as well.
+#
+# A chain's stores stay where they are, and so a state's share of a feed should hardly move from one month to the next. We work out the shares in this month's delivery and in last month's, and take the difference.
 
 
 # %%
-def shares(rows):
-    sales = rows.groupby([feed_names(rows), "state"])["sales"].sum()
-    return sales / sales.groupby(level=0).transform("sum")
+def state_shares(delivery):
+    """Each state's share of each feed's sales."""
+    feed = feed_names(delivery)  # a source and a subsector, as in "grocery 445"
+    sales = delivery["sales"].groupby([feed, delivery["state"]]).sum()
+    feed_total = sales.groupby(level=0).transform("sum")
+    return sales / feed_total
 
 
-shift = shares(desk.deliveries).sub(
-    shares(desk.office.feeds.deliver(month - 1)), fill_value=0
-)
+shares_now = state_shares(desk.deliveries)
+shares_before = state_shares(desk.office.feeds.deliver(month - 1))
+shift = shares_now.sub(shares_before, fill_value=0)  # an absent state has no share
+
+# %% [markdown]
+# Figure 23.3 has a row for each feed. Look along each row, and ask whether real trading could have moved the shares that far.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.2, 3.6))
 ax.plot(shift, shift.index.get_level_values(0), "o", markersize=4, alpha=0.6)
 ax.invert_yaxis()
-ax.set(xlabel="Change in a state's share of the feed")
+ax.set_xlabel("Change in a state's share of the feed")
 ax.xaxis.set_major_formatter(page.percent)
 page.figure(
     fig,
     "Each dot is a state. Would you use all of these feeds?",
     alt="A row of dots for each feed, bunched at zero. In one row, two dots lie far out on opposite sides.",
+    number="23.3",
 )
 
 # %% [markdown]
-# If you distrust a feed, set `drop_feed`. It is then left out of last year's estimate as well. Otherwise the change of source would look like growth. Our colleague drops nothing.
+# **This is your second decision.** If you distrust a feed, put its name in `drop_feed`. It is then left out of last year's estimate as well, because otherwise the change of source would look like growth. Our colleague drops nothing.
+#
+# `desk.state_office` gives us the office of chapter 13, supplied with your edited returns and the feeds that you kept. As we did there, we estimate this month and the same month a year before, and compare them. We use only 250 imputations and short chains to save time. For a real release you would keep the defaults.
 
 # %%
-office, latest = desk.state_office(firms["current"], drop_feed), month.year - 2
-quick = {"draws": 250, "iterations": 500}
-now, before = (office.estimate(when, latest, **quick) for when in (month, month - 12))
+office = desk.state_office(edited["current"], drop_feed)
+latest = month.year - 2  # the last year whose payroll has arrived
+
+now = office.estimate(month, latest, draws=250, iterations=500)
+before = office.estimate(month - 12, latest, draws=250, iterations=500)
 states = state_release(now, before, desk.office.correlation(month))
+printable = states["change"].where(states["suppressed"] == "")
+
+screen = office.third_party(month, latest).screen
+fits = pd.concat([now.fits, before.fits])
+passed = ~fits["failed"]
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(
+    f"""The automatic screen accepted {screen["accepted"].sum()} of the {len(screen)} feeds, and {passed.sum()} of the {len(fits)} Stan fits passed their checks."""
+)
+
+# %% [markdown]
+# Figure 23.4 is your last chance to notice something odd. If a state stands far apart from the rest, you should be able to say why before a journalist asks.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-published = states["change"].where(states["suppressed"] == "")
-fig, ax = plt.subplots(figsize=(6.2, 4.5))
+mapped = printable["TOTAL"]
+fig, ax = plt.subplots(figsize=(6.6, 4.2))
 state_map(
-    ax, published["TOTAL"], centre=published["TOTAL", "USA"], pattern="{:+z.1f}"
+    ax, mapped, centre=mapped["USA"], pattern="{:+z.1f}", label="Change on the year"
 )
 page.figure(
     fig,
-    f"Total sales, as a percentage change on the year. Orange states are above the national {published['TOTAL', 'USA']:+.1%}.",
+    f"Total sales, as a percentage change on the year. Orange states are above the national {mapped['USA']:+.1%}, and purple ones below.",
     alt="A map with a square for each state, shaded by its growth.",
+    number="23.4",
 )
-screen, fits = (
-    office.third_party(month, latest).screen,
-    pd.concat([now.fits, before.fits]),
-)
-page.say(f"""The automatic screen accepted {screen["accepted"].sum()} of the {len(screen)} feeds. Of the {len(fits)} Stan fits, {len(fits) - fits["failed"].sum()} passed their checks.
-We use only 250 imputations to save time, and for a real release you would use the default.""")
 
 # %% [markdown]
 # ## Friday: the bulletin
 #
-# One page. Lead with the figure that people came for, let the verb follow the test, and say what the margin leaves out.
+# The bulletin is one page, and most people will read only its first line. So lead with the figure that they came for, and let the test choose the verb. We may write "rose" or "fell" only if the movement is significant. Otherwise we give the estimate, and say plainly that we cannot tell its direction.
 
 # %%
-if test["ideal"]:
-    news = f"{'rose' if change > 0 else 'fell'} by {abs(change):.1%}"
+when = f"in {month_name}, with a margin of {100 * margin:.1f} points."
+if significant and change > 0:
+    headline = f"Retail sales rose by {change:.1%} {when}"
+elif significant:
+    headline = f"Retail sales fell by {abs(change):.1%} {when}"
 else:
-    news = f"changed by an estimated {change:+z.1%}"
-headline = f"Retail sales {news} in {name_of_month}"
-headline += f", with a margin of {100 * margin:.1f} points."
-if not test["ideal"]:
+    headline = f"Retail sales changed by an estimated {change:+z.1%} {when}"
     headline += " We cannot say whether they rose or fell."
+
+# %% [markdown]
+# Below the headline go the subsectors and the five largest states. The state release works at 90%, but one page should not mix two confidence levels, so we give the subsectors 95% margins like the headline's. If you have set `folder`, the state files are saved there, and the bulletin with them.
+
+# %%
+nation = states.xs("USA", level="state")
+nation_margin = 1.96 * nation["change_se"]
+
+state_sales = states.loc["TOTAL", "estimate"].drop("USA")
+largest_states = state_sales.nlargest(5).index
+largest_changes = printable["TOTAL"].loc[largest_states].dropna()
+
+if folder:
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for name, text in release_files({month: states}).items():
+        Path(folder, name).write_bytes(text.encode())
+
+# %% [markdown]
+# The folded cell only lays these figures out on a page. Read the notes at the foot with as much care as the headline, because they tell users what the margins leave out.
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def minus(text):
-    return text.replace("-", "−")
+def signed_percent(share):
+    return f"{share:+z.1%}".replace("-", "−")
 
 
 picture = io.BytesIO()
-small = draw_adjusted((6.2, 2))
+small = draw_adjusted(2)
 small.savefig(picture, format="png", dpi=150)
 plt.close(small)
-nation = states.xs("USA", level="state").rename({**SUBSECTORS, "TOTAL": "All retail"})
 lines = "".join(
-    f"<tr><td>{name}</td><td>{both.loc[name, 'Preliminary']:,.0f}</td><td>{minus(format(row['change'], '+z.1%'))}</td><td>±{196 * row['change_se']:.1f}</td></tr>"
-    for name, row in nation.iterrows()
+    f"<tr><td>{NAMES[row]}</td><td>{totals.loc[row, 'Preliminary'] / 1e6:,.0f}</td>"
+    f"<td>{signed_percent(share)}</td><td>±{100 * nation_margin[row]:.1f}</td></tr>"
+    for row, share in nation["change"].items()
 )
-largest = published["TOTAL"][
-    states.loc["TOTAL", "estimate"].drop("USA").nlargest(5).index
-].dropna()
-revision = both.loc["All retail", "Revision"]
-revised = minus(f"{revision:+.1%}") if abs(revision) >= 0.0005 else "less than 0.1%"
-dropped = (
-    f" The feed “{escape(drop_feed)}” was left out of both years."
-    if drop_feed
-    else ""
-)
+largest = [f"{row} {signed_percent(share)}" for row, share in largest_changes.items()]
+dropped = f" The feed “{drop_feed}” was left out of both years." if drop_feed else ""
 bulletin = f"""<div class="bulletin tex2jax_ignore mathjax_ignore">
 <style>.bulletin {{max-width: 40rem; padding: 1.2rem; border: 1px solid #999; background: white; color: #222; font: 14px/1.4 sans-serif}}
 .bulletin p {{margin: 0 0 .7em; color: inherit}} .bulletin table {{width: 100%; margin-bottom: .8em; color: inherit !important; font-size: 13px}}
 .bulletin tr {{background: none !important}} .bulletin :is(td, th) {{padding: 1px 6px !important; text-align: right}}
 .bulletin :is(td, th):first-child {{text-align: left !important}}</style>
 <p>{escape(str(office_name))} · Monthly retail sales · A training exercise on synthetic data</p>
-<p style="font-size: 19px"><b>{minus(headline)}</b></p>
+<p style="font-size: 19px"><b>{headline.replace("-", "−")}</b></p>
 <p>Seasonally adjusted sales were {fit.adjusted.iloc[-1]:,.0f} million dollars. They are not adjusted for prices.
-The full survey revised the advance estimate by {revised}.</p>
+The full survey's revision to the advance estimate was {f"{revision['TOTAL']:+z.2%}".replace("-", "−")}.</p>
 <img src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}" alt="Adjusted sales over the last two years." style="width: 100%">
 <table><tr><th>Not seasonally adjusted</th><th>Millions of dollars</th><th>On the year</th><th>Margin</th></tr>{lines}</table>
-<p><b>The largest states,</b> on the year: {minus(", ".join(f"{state} {value:+z.1%}" for state, value in largest.items()))}.
-State figures are experimental, and their standard errors are in the state files.{dropped}</p>
+<p><b>The largest states,</b> on the year: {", ".join(largest)}.
+State figures are experimental, and their standard errors are in the state files.{escape(dropped)}</p>
 <p><b>Notes.</b> Margins are in points, at 95%. They cover sampling and imputation, and the headline's also covers seasonal adjustment. They do not cover reporting errors, bias from nonresponse or gaps in the register.
-We imputed {1 - (firms["weight"] * firms["current"]).sum() / total.estimate:.0%} of sales. All figures may be revised.</p>
+We imputed {preliminary.imputed_share:.0%} of sales. All figures may be revised.</p>
 </div>"""
 display(HTML(bulletin))
 if folder:
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    whole = f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Retail sales, {name_of_month}</title>{bulletin}</html>'
-    for name, text in {
-        "bulletin.html": whole,
-        **release_files({month: states}),
-    }.items():
-        Path(folder, name).write_bytes(text.encode())
+    head = f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Retail sales, {month_name}</title>'
+    Path(folder, "bulletin.html").write_bytes(f"{head}{bulletin}</html>".encode())
 
 # %% [markdown]
-# Would you sign it? When you would, set `signed` to 1.
+# **This is your last decision.** Would you put your name to this page? If not, go back and change your calls or your feeds. When you would, set `signed` to 1, run the notebook again, and read on.
 #
 # ## The truth
 #
-# Four returns were spoilt. One is usually too small to reach your worklist, so three is a good result. To price each one, we start from a file with all four put right, and put that one back.
+# No real office ever gets to read this section. `desk.reveal` tells us which returns were spoilt, with their right and wrong figures, and which feed was spoilt in which states. Nothing below is worked out until you have signed.
 
 # %%
-planted, (bad_feed, *swapped) = desk.reveal()
-
-
-def with_errors(wrong):
-    figures = planted["wrong"].where(planted.index.isin(wrong), planted["right"])
-    return firms.assign(current=figures.combine_first(firms["current"]))
-
-
-clean = with_errors([])
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-clean_full, clean_advance = by_subsector(full(clean)), advance(clean).sum()
-costs = {}
-for firm, problem in planted["problem"].items():
-    spoilt, code = with_errors([firm]), firms.loc[firm, "subsector"]
-    estimate = by_subsector(full(spoilt))
-    costs[problem] = {
-        "Firm": str(firm),
-        "Caught": "yes" if firm in answers.index else "no",
-        "Its subsector": estimate[code] / clean_full[code] - 1,
-        "All retail": estimate.sum() / clean_full.sum() - 1,
-        "The advance": advance(spoilt).sum() / clean_advance - 1,
-    }
-costs = pd.DataFrame(costs).T
 if signed:
-    page.table(
-        costs,
-        "What each problem does to the estimates if it is missed. A cost can exceed its score, because a wrong return is also a donor. A return that is late, or outside the advance sample, never reaches the advance estimate.",
-        "{:+.2%}",
-    )
-    missed = costs.index[costs["Caught"] == "no"]
-    harm = total.estimate / clean_full.sum() - 1
-    if len(missed):
-        page.say(
-            f"""You missed {page.in_words(f"“{name.lower()}”" for name in missed)}. That moved the total by {harm:+.2%}, against a margin of {margin:.2%}."""
-        )
-    else:
-        page.say("You caught all four.")
+    planted, feed_problem = desk.reveal()
+    bad_feed = feed_problem[0]
+    bad_states = list(feed_problem[1:])
 else:
     page.say("The truth stays hidden until you sign.")
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-code = bad_feed.split()[1]
+# %% [markdown]
+# ### The returns
+#
+# Four returns were spoilt. One of them is usually too small to reach the worklist, so catching three is a good result.
+#
+# We would like to know what each problem costs if it is missed. So we first make a `clean` file, with all four put right, and estimate from that. Comparing your own total with the clean one gives the harm done by whatever you missed.
 
-
-def state_changes(drop, sound):
-    one = desk.state_office(firms["current"], drop, sound=sound).only([code])
-    first, second = (
-        one.estimate(when, latest, **quick).table["estimate"][code]
-        for when in (month, month - 12)
-    )
-    return (first / second - 1)[swapped]
-
-
+# %%
 if signed:
-    effects = pd.DataFrame(
-        {
-            "With the bad feed": state_changes(None, False),
-            "Dropping it": state_changes(bad_feed, False),
-            "Had it been sound": state_changes(None, True),
-            "The truth": (office.truth(month) / office.truth(month - 12) - 1)[code][
-                swapped
-            ],
+    clean = edited.copy()
+    clean.loc[planted.index, "current"] = planted["right"]
+
+    clean_sales = preliminary_estimate(clean).imputation.values
+    clean_totals = subsector_totals(clean_sales)
+    clean_advance = advance_estimate(clean)
+    harm = preliminary.estimate / clean_totals.sum() - 1
+
+# %% [markdown]
+# Then we put the wrong figures back, one at a time, and see how far each one moves the estimates. Table 23.5 gives these costs, and says which problems you caught.
+
+# %%
+if signed:
+    costs = {}
+    for firm in planted.index:
+        spoilt = clean.copy()
+        spoilt.loc[firm, "current"] = planted.loc[firm, "wrong"]
+        spoilt_sales = preliminary_estimate(spoilt).imputation.values
+        spoilt_totals = subsector_totals(spoilt_sales)
+        spoilt_advance = advance_estimate(spoilt)
+
+        code = firms.loc[firm, "subsector"]
+        costs[firm] = {
+            "Its subsector": spoilt_totals[code] / clean_totals[code] - 1,
+            "All retail": spoilt_totals.sum() / clean_totals.sum() - 1,
+            "The advance": spoilt_advance.sum() / clean_advance.sum() - 1,
         }
+    costs = pd.DataFrame(costs).T
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if signed:
+    shown = costs.set_axis(planted["problem"]).rename_axis(None)
+    shown.insert(0, "Firm", list(planted.index.astype(str)))
+    shown.insert(
+        1, "Caught", np.where(planted.index.isin(answers.index), "yes", "no")
     )
-    page.say(f"""The bad feed was “{bad_feed}”, which had swapped {page.in_words(swapped)}. Its total was right, so the screen had nothing to see.
-    You {"dropped" if drop_feed == bad_feed else "kept"} it.{" The feed that you did drop was sound." if drop_feed and drop_feed != bad_feed else ""}""")
     page.table(
-        effects.replace(np.inf, np.nan).rename_axis("State"),
-        f"The change on the year for {SUBSECTORS[code].lower()}.",
-        "{:+.0%}",
+        shown,
+        "What each problem does to the estimates if it is missed.",
+        "{:+.2%}",
+        number="23.5",
+    )
+    page.say(
+        f"Taken together, whatever you missed moved the total by {harm:+.2%}, against a margin of {margin:.2%}."
     )
 
 # %% [markdown]
-# And the headline? Its error has more than one source, and we can take them apart. Each bar below is what one more step adds to the error of the monthly change.
+# A problem can cost its subsector more than its score suggested. That is because a wrong return is also a {term}`donor <Donor>`: it distorts its industry's ratio, and so it spreads to the firms that we impute. On the other hand, a return that came late, or from outside the advance sample, costs the advance estimate nothing.
+#
+# ### The feed
+#
+# We can price the bad feed in the same way. This function estimates the change on the year in the feed's subsector, with a feed of our choice left out. With `sound=True`, the desk supplies the delivery as it should have been.
+
+
+# %%
+def state_changes(code, drop, sound):
+    """Each state's change on the year in one subsector."""
+    whole_office = desk.state_office(edited["current"], drop, sound=sound)
+    one_subsector = whole_office.only([code])
+    this_year = one_subsector.estimate(month, latest, draws=250, iterations=500)
+    last_year = one_subsector.estimate(month - 12, latest, draws=250, iterations=500)
+    ratio = this_year.table["estimate"] / last_year.table["estimate"]
+    return ratio[code] - 1
+
+
+# %% [markdown]
+# We try it three ways, and Table 23.6 sets the results beside the truth for the states that were affected.
+
+# %%
+if signed:
+    code = bad_feed.split()[1]  # a feed's name ends with its subsector
+    true_ratio = office.truth(month) / office.truth(month - 12)
+    feed_effects = pd.DataFrame(
+        {
+            "With the bad feed": state_changes(code, drop=None, sound=False),
+            "Dropping it": state_changes(code, drop=bad_feed, sound=False),
+            "Had it been sound": state_changes(code, drop=None, sound=True),
+            "The truth": true_ratio[code] - 1,
+        }
+    )
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-true = desk.office.economy.components().loc[month - 1 : month]
-true_change, true_raw = (
-    true[name].pct_change().iloc[-1] for name in ("adjusted", "sales")
-)
-base = last_month.sum()
-steps = pd.Series(
-    {
-        "The truth": true_raw,
-        "Sampling and the register": (firms["weight"] * new.sales[month]).sum() / base
-        - 1,
-        "Imputation": clean_full.sum() / base - 1,
-        "Problems that you missed": total.estimate / base - 1,
-        "Seasonal adjustment": true_raw + change - true_change,
-    }
-).diff()[1:]
-steps["All together"] = steps.sum()
-assert np.isclose(steps["All together"], change - true_change)
+if signed:
+    page.say(f"""The bad feed was “{bad_feed}”, which had swapped the figures of {bad_states[0]} and {bad_states[1]}. Its national total was
+    still right, so the automatic screen had nothing to see. Unless you dropped this feed, the fault went out in your release.""")
+    page.table(
+        feed_effects.loc[bad_states].replace(np.inf, np.nan).rename_axis("State"),
+        f"The change on the year for {SUBSECTORS[code].lower()}.",
+        "{:+.0%}",
+        number="23.6",
+    )
+
+# %% [markdown]
+# The gap between the first and third columns is what the fault costs. The gap between the second and third is what it costs to do without the feed. Dropping a feed throws away its good states along with its bad ones, so in a real office you would first ask the supplier for a corrected file.
+#
+# ### The headline
+#
+# Finally, how wrong was the headline, and why? Its error has several sources. We can separate them by starting from the true change in unadjusted sales, and moving towards your estimate one step at a time.
+#
+# 1. With a right answer from every sampled firm, the only errors would be those of sampling and of the register.
+# 2. The clean file has nonrespondents too, so it adds the error of imputation.
+# 3. Your own file adds the problems that you missed.
+
+# %%
+if signed:
+    true_series = desk.office.economy.components()
+    true_changes = true_series.loc[month] / true_series.loc[month - 1] - 1
+
+    base = last_month.sum()
+    all_replied = subsector_totals(new_survey.sales[month]).sum() / base - 1
+    with_clean_file = clean_totals.sum() / base - 1
+    with_your_file = preliminary.estimate / base - 1
+
+# %% [markdown]
+# Each source's share of the error is the difference between one step and the step before. The headline was seasonally adjusted as well, so whatever remains of its error belongs to that step. Figure 23.5 draws the four parts and their sum against your margin.
+
+# %%
+if signed:
+    headline_error = change - true_changes["adjusted"]
+    unadjusted_error = with_your_file - true_changes["sales"]
+    parts = pd.Series(
+        {
+            "Sampling and the register": all_replied - true_changes["sales"],
+            "Imputation": with_clean_file - all_replied,
+            "Problems that you missed": with_your_file - with_clean_file,
+            "Seasonal adjustment": headline_error - unadjusted_error,
+        }
+    )
+    parts["All together"] = parts.sum()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 if signed:
     fig, ax = plt.subplots(figsize=(6.2, 2.9))
     ax.axvspan(-100 * margin, 100 * margin, color=page.GREY, alpha=0.2, linewidth=0)
-    bars = ax.barh(steps.index, 100 * steps, color=[page.BLUE] * 4 + [page.ORANGE])
-    ax.bar_label(
-        bars,
-        [minus(f"{100 * value:+z.2f}") for value in steps],
-        padding=3,
-        fontsize=9,
-    )
+    bars = ax.barh(parts.index, 100 * parts, color=[page.BLUE] * 4 + [page.ORANGE])
+    labels = [f"{100 * part:+z.2f}".replace("-", "−") for part in parts]
+    ax.bar_label(bars, labels, padding=3, fontsize=9)
     ax.invert_yaxis()
     ax.margins(x=0.2)
-    ax.set(xlabel="Error in the monthly change, in points")
+    ax.set_xlabel("Error in the monthly change, in points")
     page.figure(
         fig,
-        f"You published {change:+.1%}, and the truth was {true_change:+.1%}. That is {'inside' if abs(change - true_change) <= margin else 'outside'} your margin, which is the grey band.",
+        f"You published {change:+.1%}, and the truth was {true_changes['adjusted']:+.1%}. The grey band is your margin. "
+        "If the last bar ends inside it, your interval held the truth.",
         alt="Four bars for the sources of error, and one for their sum, over a grey band.",
+        number="23.5",
     )
 
 # %% [markdown]
-# One month proves little, and errors can cancel by luck. What carries over is the order of work. The variances in this book describe clean data. No formula covers a return that is simply wrong, so look at the returns first.
+# One month proves little, and errors can cancel by luck. What carries over to other months is the order of work. The margin allows for sampling, imputation and seasonal adjustment, and it assumes that the returns are right. No formula in this book covers a return that is simply wrong, so look at the returns first.
 #
 # ## Exercises
 #
 # ```{exercise} A score by hand
 # :label: edit-score
 #
-# A firm with a weight of 8 was expected to sell 50,000, and reports 500,000. Its subsector sold 400 million last month. What is its score, in percent?
+# A firm with a weight of 8 was expected to sell 50,000 dollars, and reports 500,000. Its subsector sold 400 million dollars last month. What is its score? Give a percentage, to one decimal place.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -572,6 +760,7 @@ check_score = SelfCheck(
     0.9,
     {
         "Multiply by the weight.": 0.1125,
+        "Remember the firm's weight.": 0.1,
         "Subtract what was expected.": 1.0,
         "That is a share. Give it in percent.": 0.009,
     },
@@ -586,8 +775,10 @@ check_score(None)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-percent = 100 * 8 * (500_000 - 50_000) / 400e6
-print(f"{percent:.1f}%")
+at_stake = 8 * (500_000 - 50_000)
+percent = 100 * at_stake / 400_000_000
+
+page.say(f"By equation (23.1), the score is {percent:.1f}%.")
 check_score(percent)
 
 # %% [markdown]
@@ -597,28 +788,35 @@ check_score(percent)
 # ```{exercise} A better worklist
 # :label: better-worklist
 #
-# Find where the four spoilt returns rank by the score, and by strangeness alone: the size of the log of reported over expected. Then try a rule that uses both.
+# Once you have signed, the spoilt returns are in `planted`. Find where they rank among all the returns by their score. Then rank them by strangeness alone, which is the size of the log of reported over expected. Can you make a better worklist with a rule that uses both?
 # ```
 #
 # ```{solution-start} better-worklist
 # :class: dropdown
 # ```
+#
+# One simple rule ranks by score, but only among the returns that are out by a factor of more than 1.5, in either direction.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-strangeness = np.log(ratio.clip(1e-6)).abs()
-rules = {
-    "Score": score,
-    "Strangeness": strangeness,
-    "Score, if off by half": score.where(strangeness > np.log(1.5)),
-}
-ranks = pd.DataFrame(rules).rank(ascending=False, method="min").loc[planted.index]
-page.table(
-    ranks.set_axis(planted["problem"]).rename_axis(None),
-    "Each problem's place in the list. A dash means that it is not on it.",
+no_zeros = against_expected.clip(lower=1e-6)  # zero has no log
+strangeness = np.log(no_zeros).abs()
+rules = pd.DataFrame(
+    {
+        "Score": score,
+        "Strangeness": strangeness,
+        "Score, if strange": score.where(strangeness > np.log(1.5)),
+    }
 )
+ranks = rules.rank(ascending=False, method="min")
+
+if signed:
+    places = ranks.loc[planted.index].set_axis(list(planted["problem"]))
+    page.table(
+        places, "Each problem's place in the list, or a dash if it is not on it."
+    )
 
 # %% [markdown]
-# Strangeness alone puts real closures and tiny erratic shops at the top. The score alone spends calls on large firms with ordinary surprises. A rule with both usually does best. An error that ranks low on the score may never be found, and by the same token does little harm.
+# Strangeness alone fills the top of the list with real closures and with tiny, erratic shops. The score alone spends calls on large firms with ordinary surprises. A rule that uses both usually does best. An error with a low score may still never be found, but for the same reason it does little harm.
 #
 # ```{solution-end}
 # ```
@@ -626,7 +824,7 @@ page.table(
 # ```{exercise} The week after
 # :label: week-after
 #
-# On Monday the large missing firm rings you, to ask why it is not in the figures. Suppose that you had missed it. Compare its cost with the margin, for all retail and for its subsector. Do you issue a correction, or wait for next month's revision?
+# Take the problem in Table 23.5 that moves all retail the most, and suppose that you had missed it. On the Monday after the release, the firm rings you to put its figure right. Compare the cost with the headline's margin, and look at what it does to its own subsector. Do you issue a correction, or wait for next month's revision?
 # ```
 #
 # ```{solution-start} week-after
@@ -634,19 +832,25 @@ page.table(
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-cost = costs.loc["A large firm is missing"]
-print(f"All retail: {cost['All retail']:+.2%}, against a margin of {margin:.2%}")
-print(f"Its subsector: {cost['Its subsector']:+.1%}")
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(
-    "Here the cost is larger than the headline's margin, so correct at once."
-    if abs(cost["All retail"]) > margin
-    else "Here the cost is within the headline's margin, so the subsector decides."
-)
+if signed:
+    worst_firm = costs["All retail"].abs().idxmax()
+    cost = costs.loc[worst_firm]
+    page.say(f"""The problem moves all retail by {cost["All retail"]:+.2%}, against a
+    margin of {margin:.2%}. It moves its subsector by {cost["Its subsector"]:+.1%}.""")
 
 # %% [markdown]
-# Even an error that is small for the headline can be large for someone who follows that one subsector. Correct at once if it changes a published verb, or what a user would conclude from any table. Otherwise revise next month, and say why. Either way, the rule should be written down before the error happens, and the notice must not let anyone work out one firm's sales.
+# If the cost is larger than the headline's margin, correct at once. If it is smaller, the subsector decides, because an error that is small for the headline can be large for someone who follows that one kind of shop.
+#
+# A good rule is to correct whenever the error changes a published verb, or what a user would conclude from any table. Otherwise revise next month, and say why. Either way, the rule should be written down before the error happens, and the notice must not let anyone work out one firm's sales.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - A release goes from editing through imputation, estimation, adjustment and testing to the bulletin. Each step trusts the one before it, so look at the returns first.
+# - Start from the list of sampled firms, so that you notice who is absent.
+# - Spend your calls where the most is at stake, which is what the score measures. Then use your judgement on whether a surprise is more likely to be real or a slip.
+# - An automatic check sees only what it was built to see. Check a feed in the detail at which you use it.
+# - In the bulletin, let the test choose the verb, and say what the margin leaves out.
+# - The margin covers sampling, imputation and seasonal adjustment. It does not cover a wrong return, bias from nonresponse or gaps in the register.
