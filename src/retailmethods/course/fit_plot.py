@@ -17,6 +17,11 @@ def plot_fit(fit: X13Fit, *, units: str = "Sales") -> Figure:
         A run that made an adjustment.
     units : str
         The label of the series' axis.
+
+    Returns
+    -------
+    Figure
+        Three panels that share the months.
     """
     months = pd.PeriodIndex(fit.adjusted.index)
     dates = months.to_timestamp()
