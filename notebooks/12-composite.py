@@ -17,13 +17,20 @@
 # %% [markdown]
 # # From the bottom up, and a blend
 #
-# A data company has sent you last month's till receipts for some large chains, by state. The survey has returns from thousands of shops that trade in only one state. Chapter 11 can impute the other chains' stores. None of these covers everything, and some of them cover the same firms.
+# A data company has sent you last month's till receipts for some large chains, by state. The survey has returns from thousands of shops that trade in only one state. The model of chapter 11 can impute the other chains' stores. None of these covers everything, and some of them cover the same firms.
 #
-# In this chapter you will fit the pieces together so that no sale is counted twice. That gives a second estimate for each state. Then you will blend it with the top-down one, as the Census Bureau does {cite:p}`Census-2025`, and make the states add up to the published total.
+# In this chapter you will fit the pieces together so that no sale is counted twice. That gives a second estimate for each state. Then you will blend it with the top-down one, following the Census Bureau's method {cite:p}`Census-2025`, and make the states add up to the published total. We do it first for three states by hand, then for every clothing store in our economy, and only then let the package do it for us.
+#
+# :::{admonition} Questions
+# - How do survey returns and bought data make one estimate?
+# - How do we make sure that each store counts once?
+# - How much weight should each of the two estimates get?
+# - What happens when a feed fails, and which errors does the variance leave out?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need the top-down estimate from [chapter 10](10-top-down.ipynb), and the idea of multiple imputation from [chapter 11](11-spatial-imputation.ipynb). Allow about an hour.
+# You need the top-down estimate from [chapter 10](10-top-down.ipynb), and the idea of multiple imputation from [chapter 11](11-spatial-imputation.ipynb). Allow about an hour and a half. "When the formulas have no answer" is a good place for a break.
 # :::
 
 # %% tags=["parameters"]
@@ -39,33 +46,35 @@ neighbors_file = None  # and, if you have one, a list of neighbouring areas
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
-from retailmethods import composite
+from retailmethods import composite, impute_establishments
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.own_survey import own_survey
 from retailmethods.course.state_cases import Office, state_month
 from retailmethods.economy import SUBSECTORS
 from retailmethods.states import (
+    MODELS,
     bottom_up,
     estimate_states,
+    model_for,
     period_factor,
     retail_period,
+    top_down,
 )
 
 page.use_style()
 own = own_survey(sample_file, frame_file, neighbors_file, needs_frame=True)
 month = state_month(month)
-latest = month.year - 2
-office = Office(seed, scale)
 
 # %% [markdown]
 # ## Three states by hand
 #
-# Here is one subsector in a country of three states. The `direct` column holds sales that we know took place in the state. The `imputed` column is our estimate for the other chains' stores. The last two columns come from chapter 10.
+# Here is one subsector in a country of three states. The `direct` column holds sales that we know took place in the state. The `imputed` column is our estimate for the other chains' stores. The last two columns are the {term}`top-down estimate <Top-down estimate>` and its variance.
 
 # %%
-states = pd.DataFrame(
+example = pd.DataFrame(
     {
         "direct": [30, 10, 10],
         "imputed": [20, 20, 10],
@@ -81,240 +90,420 @@ states = pd.DataFrame(
 #
 # We must put them somewhere. The Bureau's choice is to stretch the imputed sales until the total is right. Here that means doubling them. Ohio gets $30 + 2 \times 20 = 70$, Indiana 50 and Kentucky 30.
 #
-# ## The bottom-up estimator
+# ### The bottom-up estimator
 #
-# The **bottom-up estimate** for state $g$ has four parts:
+# Write $D_g$ for the **{term}`directly collected <Directly collected>`** sales of state $g$. They come from third parties, and from surveyed firms that trade in that state alone. They carry no sampling weights, because a sampled shop in Ohio stands for shops all over the country.
 #
-# $$
-# \hat Y^B_g = Z_g + Y^{\text{MU}}_g + Y^{\text{SU}}_g + \rho \, \tilde Y_g .
-# $$
-#
-# $Z_g$ is third-party data. $Y^{\text{MU}}_g$ is what the survey got from **multi-unit** firms whose stores are all in the state, and $Y^{\text{SU}}_g$ is what it got from **single-unit** firms. These three are the **directly collected** sales, $D_g$. They carry no sampling weights, because a sampled shop in Ohio stands for shops all over the country.
-#
-# $\tilde Y_g$ is the imputed sales of the other chains' stores. With $\hat Y$ for the survey's national estimate, the **ratio adjustment** is
+# Write $\tilde Y_g$ for the imputed sales, and $\hat Y$ for the survey's national estimate. The **{term}`bottom-up estimate <Bottom-up estimate>`** $\hat Y^B_g$ stretches the imputed sales by the **{term}`ratio adjustment <Ratio adjustment>`** $\rho$:
 #
 # $$
-# \rho = \frac{\hat Y - \sum_g D_g}{\sum_g \tilde Y_g} .
+# \hat Y^B_g = D_g + \rho \, \tilde Y_g ,
+# \qquad
+# \rho = \frac{\hat Y - \sum_g D_g}{\sum_g \tilde Y_g} . \tag{12.1}
 # $$
 #
-# The source treats the direct sales as exact and $\rho$ as fixed. All the variance then comes from the imputations: $v(\hat Y^B_g) = \rho^2 \, v(\tilde Y_g)$.
+# The source treats the direct sales as exact and $\rho$ as fixed. All the variance, which we write $v$, then comes from the imputations:
+#
+# $$
+# v(\hat Y^B_g) = \rho^2 \, v(\tilde Y_g) . \tag{12.2}
+# $$
 
 # %%
-direct, imputed = states["direct"], states["imputed"]
-ratio = (150 - direct.sum()) / imputed.sum()
-bottom, bottom_variance = (
-    direct + ratio * imputed,
-    ratio**2 * states["imputed_variance"],
-)
-
-packaged = bottom_up(direct, imputed, states["imputed_variance"], national_total=150)
-assert np.allclose(packaged[["estimate", "variance"]].T, [bottom, bottom_variance])
+ratio = (150 - example["direct"].sum()) / example["imputed"].sum()
+example["bottom_up"] = example["direct"] + ratio * example["imputed"]
+example["bottom_up_variance"] = ratio**2 * example["imputed_variance"]
 
 # %% [markdown]
 # (composite-formula)=
-# ## The blend
+# ### The blend
 #
-# Ohio now has two estimates: 70 with a variance of 4, and 80 with a variance of 12. If both are unbiased and independent, the most precise blend weights each by one over its variance. The bottom-up estimate's weight is the **compositing factor**,
-#
-# $$
-# \phi_g = \frac{v(\hat Y^T_g)}{v(\hat Y^T_g) + v(\hat Y^B_g)} .
-# $$
-#
-# For Ohio it is $12/16 = 0.75$, so the blend is 72.5. Indiana's is 45, and Kentucky's 30.
-#
-# Those add to 147.5. Each estimator added to 150, but the states took them in different proportions. Besides, the figure that the office published may not be 150. It has been **benchmarked** to a larger annual survey. Say that it is 153.4. One factor $f$, here $153.4/147.5 = 1.04$, puts both things right. The **composite estimate** and its variance are
+# Ohio has two estimates: 70 with a variance of 4, and 80 with a variance of 12. If both are unbiased and independent, the most precise blend weights each by one over its variance. With $\hat Y^T_g$ for the top-down estimate, the bottom-up estimate's weight is the **{term}`compositing factor <Compositing factor>`**,
 #
 # $$
-# \hat Y^C_g = f \left[\phi_g \hat Y^B_g + (1 - \phi_g) \hat Y^T_g\right] ,
-# \qquad
-# v(\hat Y^C_g) = f^2 \, \phi_g \, v(\hat Y^B_g) .
+# \phi_g = \frac{v(\hat Y^T_g)}{v(\hat Y^T_g) + v(\hat Y^B_g)} . \tag{12.3}
 # $$
 #
-# The short variance formula is the usual $\phi^2 v^B + (1 - \phi)^2 v^T$, simplified for this choice of $\phi$.
+# For Ohio it is $12/16 = 0.75$, so the blend is 72.5. Indiana's blend is 45, and Kentucky's 30.
+#
+# Those add to 147.5. Each estimator added to 150, but the states took them in different proportions. Besides, the figure that the office published may not be 150, because it has been {term}`benchmarked <Benchmark>` to a larger annual survey. Say that it is 153.4. One factor puts both things right: $f$ is the published total over the sum of the blends, here $153.4/147.5 = 1.04$. The **{term}`composite estimate <Composite estimate>`** and its variance are
+#
+# $$
+# \hat Y^C_g = f \left[\phi_g \hat Y^B_g + (1 - \phi_g) \hat Y^T_g\right] , \tag{12.4}
+# $$
+#
+# $$
+# v(\hat Y^C_g) = f^2 \, \phi_g \, v(\hat Y^B_g) . \tag{12.5}
+# $$
+#
+# The variance of a weighted mean is usually written $\phi^2 v^B + (1 - \phi)^2 v^T$. Put equation (12.3) into it, and it simplifies to $\phi v^B$. Table 12.1 has each step, for you to check with a calculator.
 
 # %%
-top, top_variance = states["top_down"], states["top_down_variance"]
-phi = top_variance / (top_variance + bottom_variance)
-blend = phi * bottom + (1 - phi) * top
+both_variances = example["top_down_variance"] + example["bottom_up_variance"]
+phi = example["top_down_variance"] / both_variances
+blend = phi * example["bottom_up"] + (1 - phi) * example["top_down"]
 f = 153.4 / blend.sum()
 
-result = composite(top, top_variance, bottom, bottom_variance, published_total=153.4)
-assert np.allclose(
-    result[["estimate", "variance"]].T, [f * blend, f**2 * phi * bottom_variance]
+example["estimate"] = f * blend
+example["variance"] = f**2 * phi * example["bottom_up_variance"]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+headings = {
+    "direct": "Direct",
+    "imputed": "Imputed",
+    "bottom_up": "Bottom-up",
+    "top_down": "Top-down",
+    "phi": "Factor φ",
+    "estimate": "Composite",
+}
+shown = example.assign(phi=phi)[[*headings, "variance"]]
+page.table(
+    shown.rename(columns=headings | {"variance": "Its variance"}),
+    "The three states, from their ingredients to the composite.",
+    {"Factor φ": "{:.2f}", "Composite": "{:.1f}", "Its variance": "{:.2f}"},
+    number="12.1",
 )
-print(result["estimate"].round(1).to_dict())
 
 # %% [markdown]
-# ## Third-party data
+# ## One subsector, from the files up
 #
-# Now for the real ingredients. Our office buys from three sources. A source's monthly file for one subsector is a **feed**. One source, called `stores`, lists every store of some large chains. The other two give only state totals for a named set of chains. As in the Bureau's Appendix Two, they cover seven of the eleven subsectors.
+# The formulas are the easy part. The work lies in getting $D_g$ and $\tilde Y_g$ from what arrives at the office. We will do that in six steps for clothing, subsector 448, which has every kind of data.
 #
-# ### Weeks are not months
+# `Office` holds what an office would know about our economy. We take four things from it.
+#
+# - The {term}`frame <Frame>` has a row for each store, with its `firm`, `state`, industry (`naics`) and annual `payroll`.
+# - The {term}`returns <Return>` are the month's sales of each firm that replied to the survey. Firms that were imputed by machine are left out, since their figures are guesses already.
+# - The survey's national `estimate` and `variance` for each industry, as in chapter 10.
+# - The published total. Ours is benchmarked to the true annual sales, as if the annual survey had no error.
+
+# %%
+office = Office(seed, scale)
+latest = month.year - 2  # the last year whose payroll has arrived
+clothing = office.only(["448"])
+
+frame = clothing.frame(month, latest)
+returns = clothing.reported(month)
+national = clothing.national(month)
+published_total = clothing.published(month, latest)["448"]
+
+# %% [markdown]
+# The office also buys data. A source's monthly file for one subsector is a **{term}`feed <Feed>`**. The source called `stores` sends a row for every store of some large chains, with its `establishment` number, `firm`, `state` and `sales`. The sources called `general` and `grocery` send only a total for each state, and `members` lists the firms inside those totals. The three cover seven of the eleven subsectors. Clothing has the first two.
+
+
+# %%
+def clothing_feeds(when):
+    rows = office.feeds.deliver(when)
+    return rows[rows["subsector"] == "448"]
+
+
+delivered = clothing_feeds(month)
+members = office.feeds.members.query("subsector == '448'")
+
+# %% [markdown]
+# ### Step 1. Turn weeks into months
 #
 # Retailers keep their books in whole weeks, so that every period has the same number of Saturdays as it had last year. A quarter has periods of four, five and four weeks. The feeds follow that calendar, and we need calendar months.
 #
-# We give each day of the week a weight for its usual share of trade. The **period adjustment** multiplies by the month's total weight over the period's.
+# We give each day of the week a weight for its usual share of trade. The **{term}`period adjustment <Period adjustment>`** multiplies the sales by the month's total weight over the period's. For example, the period for March 2019 ran from 3 March to 6 April. Its 35 days weigh 35.0 and the month's 31 days weigh 31.5, so we multiply by 0.9. `retail_period` looks up a period's first and last days.
 
 # %%
-day_weights = np.array([0.85, 0.85, 0.85, 0.95, 1.15, 1.35, 1.0])  # Monday to Sunday
-first, last = retail_period("2019-03")
-in_period = day_weights[pd.date_range(first, last).day_of_week].sum()
-in_month = day_weights[pd.date_range("2019-03-01", "2019-03-31").day_of_week].sum()
+day_weights = np.array([0.85, 0.85, 0.85, 0.95, 1.15, 1.35, 1.0])  # from Monday
 
-assert np.isclose(in_month / in_period, period_factor("2019-03", first, last))
-print(f"{first:%d %B} to {last:%d %B}: multiply by {in_month:.1f} / {in_period:.1f}")
+
+def month_factor(when):
+    first, last = retail_period(when)
+    period_days = pd.date_range(first, last).day_of_week
+    month_days = pd.date_range(when.start_time, when.end_time).day_of_week
+    return day_weights[month_days].sum() / day_weights[period_days].sum()
+
+
+assert np.isclose(month_factor(month), period_factor(month, *retail_period(month)))
+adjusted = delivered.assign(sales=delivered["sales"] * month_factor(month))
+
+# %% [markdown]
+# Does it work? We follow the store feed through a year, and compare it with its chains' true sales. In Figure 12.1, look for the five-week periods before the adjustment and after it.
+
+# %%
+year = pd.period_range(f"{month.year}-01", periods=12, freq="M")
+chains = members.loc[members["source"] == "stores", "firm"]
+true_sales = office.economy.firm_sales(year, chains).sum()
+
+gaps = pd.DataFrame(index=year, columns=["delivered", "adjusted"], dtype=float)
+for when in year:
+    total = clothing_feeds(when).query("source == 'stores'")["sales"].sum()
+    gaps.loc[when, "delivered"] = total / true_sales[when] - 1
+    gaps.loc[when, "adjusted"] = total * month_factor(when) / true_sales[when] - 1
+mean_gap = gaps.abs().mean()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-year = pd.period_range(f"{month.year}-01", periods=12, freq="M")
-chains = office.feeds.members.query("source == 'stores' and subsector == '448'")[
-    "firm"
-]
-true_sales = office.economy.firm_sales(year, chains).sum()
-raw = pd.Series(
-    {
-        when: office.feeds.deliver(when)
-        .query("source == 'stores' and subsector == '448'")["sales"]
-        .sum()
-        for when in year
-    }
-)
-adjusted = raw * [period_factor(when, *retail_period(when)) for when in year]
-gaps = (
-    pd.DataFrame({"As delivered": raw, "After period adjustment": adjusted}).div(
-        true_sales, axis=0
-    )
-    - 1
-)
 fig, ax = plt.subplots()
-for (label, gap), style in zip(gaps.items(), ["s-", "o-"], strict=True):
-    ax.plot(
-        year.strftime("%b"),
-        gap,
-        style,
-        label=label,
-        color=page.ORANGE if style == "s-" else page.BLUE,
-    )
+labels = year.strftime("%b")
+ax.plot(labels, gaps["delivered"], "s-", color=page.ORANGE, label="As delivered")
+ax.plot(labels, gaps["adjusted"], "o-", label="After period adjustment")
 ax.axhline(0, color=page.INK, linewidth=1)
 ax.set(ylabel="Gap from the month's true sales")
 ax.yaxis.set_major_formatter(page.percent)
 fig.legend(loc="outside upper center", ncols=2)
 page.figure(
     fig,
-    f"The clothing chains' feed in {month.year}. Adjustment cuts the mean gap from {gaps.iloc[:, 0].abs().mean():.1%} to "
-    f"{gaps.iloc[:, 1].abs().mean():.1%}. What is left comes mainly from days borrowed from a busier or quieter month.",
-    alt="The delivered figures zigzag, with a peak every third month. The adjusted ones stay near zero, except in December.",
+    f"""The clothing chains' feed in {month.year}. Adjustment takes the mean gap from
+    {mean_gap["delivered"]:.1%} to {mean_gap["adjusted"]:.1%}. What is left comes mainly from days
+    borrowed from a busier or quieter month.""",
+    alt="The delivered figures zigzag, with a peak every third month. The adjusted ones stay nearer zero.",
+    number="12.1",
 )
 
 # %% [markdown]
 # (feed-screen)=
-# ### The monthly screen
+# ### Step 2. Screen the feeds
 #
-# A feed is somebody else's by-product, and one month it will arrive broken. The Bureau checks each delivery, and does without any that fails. It does not publish its checks, so these are ours.
+# A feed is somebody else's by-product, and one month it will arrive broken. The Bureau checks each delivery, and does without any that fails. The source does not list its checks, so these are ours.
 #
-# A feed must arrive, with no missing or negative values. It must cover the states where its chains have stores. And its total must be within 15% of what the survey has for the same firms. To see the screen work, we let the `grocery` source lose some of its stores.
+# - The feed must arrive, with the right dates, known states, and no missing or negative values.
+# - Any states that it lacks must hold no more than 5% of its firms' payroll.
+# - Its adjusted total must be within 15% of what the survey has for the same firms, reported or imputed.
+#
+# `office.third_party` runs these checks. To give them something to catch, we let the `grocery` source lose about 30% of its stores, which does not affect clothing. Table 12.2 has the verdicts, and we keep the clothing feeds that pass.
 
 # %%
-screened = office.third_party(month, latest, faulty="grocery").screen
+screen = office.third_party(month, latest, faulty="grocery").screen
+passed = screen.xs("448", level="subsector")["accepted"]  # by source
+accepted = adjusted[adjusted["source"].map(passed)]
+
+store_feed = accepted[accepted["source"] == "stores"].set_index("establishment")
+state_totals = accepted[accepted["source"] != "stores"]
+firms_in_totals = members.loc[members["source"].isin(state_totals["source"]), "firm"]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+shown = screen[["ratio", "absent", "reason"]].replace("", "accepted")
+shown.columns = ["Feed / survey", "Payroll in missing states", "Verdict"]
 page.table(
-    screened.assign(verdict=screened["reason"].replace("", "accepted"))[
-        ["ratio", "absent", "verdict"]
-    ]
-    .set_axis(["Feed / survey", "Payroll in missing states", "Verdict"], axis=1)
-    .rename_axis(["Source", "Subsector"]),
-    f"The screen for {month.strftime('%B %Y')}, with a fault planted in one source.",
+    shown.rename_axis(["Source", "Subsector"]),
+    f"The screen for {month.strftime('%B %Y')}, with a fault planted in the grocery source.",
     {"Feed / survey": "{:.2f}", "Payroll in missing states": "{:.0%}"},
+    number="12.2",
 )
 
 # %% [markdown]
 # (one-part-each)=
-# ## Each store counts once
+# ### Step 3. Count each store once
 #
-# A large chain may be in a state total, in the store feed and in the survey, all at once. So we give every establishment exactly one **part**, the first on this list that applies.
+# A large chain may be in a state total, in the store feed and in the survey, all at once. So we give every store exactly one **part**, the first on this list that applies.
 #
-# 1. Its firm is inside a third party's state totals. These come first because a firm cannot be taken out of them.
-# 2. Its firm is in the store feed.
-# 3. Its firm reported to the survey, and trades in one state.
-# 4. Its firm reported, and trades in several. We know the firm's total, but not this store's share.
-# 5. Its firm has several stores and did not report. The model imputes it.
-# 6. It is left to the ratio adjustment. Most of these are single units.
+# 1. `aggregate`: its firm is inside a third party's state totals. These come first because a firm cannot be taken out of them.
+# 2. `store_feed`: its firm is in the store feed.
+# 3. `single_unit`: it is its firm's only store, and the firm replied.
+# 4. `single_state`: its firm replied, and has all its stores in one state.
+# 5. `prorated`: its firm replied, and trades in several states. We know the firm's total, but not this store's share.
+# 6. `imputed`: its firm has several stores and did not reply. It has a payroll, so the model can impute it.
+# 7. `left`: it is left to the ratio adjustment. Most of these are independent shops.
 #
-# A figure that loses its place in the total can still help to fit the model.
+# We first note what we know about each store's firm.
+
+# %%
+stores = frame.copy()
+firm = stores["firm"]
+
+in_totals = firm.isin(firms_in_totals)
+in_store_feed = firm.isin(store_feed["firm"])
+replied = firm.isin(returns.index)
+in_chain = stores.groupby("firm")["state"].transform("size") > 1
+in_one_state = stores.groupby("firm")["state"].transform("nunique") == 1
+has_payroll = stores["payroll"] > 0
+
+# %% [markdown]
+# `np.select` gives each store the name of the first rule that it meets.
+
+# %%
+rules = {
+    "aggregate": in_totals,
+    "store_feed": in_store_feed,
+    "single_unit": replied & ~in_chain,
+    "single_state": replied & in_one_state,
+    "prorated": replied,
+    "imputed": in_chain & has_payroll,
+}
+stores["part"] = np.select(list(rules.values()), list(rules), default="left")
+
+# %% [markdown]
+# Next, each store gets the best sales figure that we have for it. A firm's return is {term}`pro-rated <Pro-rating>`, which means shared among its stores by payroll. If none of them has a payroll, they share equally. For a firm in the store feed, the feed replaces all this, and a store that is missing from the feed gets no figure.
+
+# %%
+payroll = stores["payroll"].fillna(0)
+firm_has_payroll = payroll.groupby(firm).transform("sum") > 0
+portion = payroll.where(firm_has_payroll, 1)
+prorated = firm.map(returns) * portion / portion.groupby(firm).transform("sum")
+
+from_feed = store_feed["sales"].reindex(stores.index)
+stores["sales"] = prorated.mask(in_store_feed, from_feed)
+
+# %% [markdown]
+# ### Step 4. Add up the direct sales
 #
+# The first four parts make $D_g$. We add the third parties' sales from the feeds themselves, since they include stores that opened after the frame was made. A firm that is in both feeds counts only in the state totals, so we drop its rows from the store feed.
+#
+# We also make the top-down estimate here. It has a row for every state, so we can line up our sums with it.
+
+# %%
+top = top_down(frame, national).loc["448"]
+
+
+def state_sums(rows):
+    return rows.groupby("state")["sales"].sum().reindex(top.index, fill_value=0)
+
+
+store_feed_only = store_feed[~store_feed["firm"].isin(firms_in_totals)]
+local_returns = stores[stores["part"].isin(["single_unit", "single_state"])]
+
+third_party = state_sums(state_totals) + state_sums(store_feed_only)
+direct = third_party + state_sums(local_returns)
+
+# %% [markdown]
 # (two-readings)=
-# ### Two readings of the fourth kind
+# ### Step 5. Impute the other chains
 #
-# The source says that such a firm's report is pro-rated among its stores by payroll, so that they can inform the model. It does not say what those stores then add to the estimate. Its formula has no term for them but the imputed one, so we put them in $\tilde Y_g$. But with what values?
+# Here we have a choice to make. The source says that a firm's return is pro-rated so that its stores can inform the model. It does not say what the `prorated` stores then add to the estimate. Its formula has no term for them but the imputed one, so we put them in $\tilde Y_g$. But with what values?
 #
 # One reading is that they are **drawn**. The pro-rated figures help to fit the model, and then the model imputes these stores like any others. Each adds its share to the variance.
 #
-# The other is that they are **exact**. The pro-rated figures stay as they are, and add no variance. That makes full use of each firm's report, and the source's wording can bear it, since it speaks of imputing only the stores whose sales are missing. But it treats a guess about the stores as a fact.
+# The other is that they are **exact**. The pro-rated figures stay as they are, and add no variance. That makes full use of each return, and the source's wording can bear it, since it speaks of imputing only the stores whose sales are missing. But it treats a guess about the stores as a fact.
 #
-# Neither reading can be called the Bureau's. We use the first unless you pass `prorated="exact"`, because its standard errors are nearer to those that the Bureau publishes. [Chapter 13](13-state-release.ipynb) shows how much depends on the choice.
+# Neither reading can be called the Bureau's. We use the first, because its standard errors are nearer to those that the Bureau publishes. The package gives the second if you pass `prorated="exact"`, and [chapter 13](13-state-release.ipynb) shows how much depends on the choice.
 #
-# ### The whole month
+# So the model learns from every chain store with a payroll and a sales figure, whatever its part. It draws the `prorated` and `imputed` stores that have a payroll. Table 12.3 counts both.
+
+# %%
+stores["informs"] = in_chain & has_payroll & stores["sales"].notna()
+modelled = stores["part"].isin(["prorated", "imputed"])
+stores["drawn"] = modelled & has_payroll
+
+counts = stores.groupby("part")[["informs", "drawn"]].sum()
+counts["stores"] = stores["part"].value_counts()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+shown = counts.reindex([*rules, "left"], fill_value=0)[["stores", "informs", "drawn"]]
+shown.columns = ["Stores", "Inform the model", "Drawn from it"]
+page.table(
+    shown.rename_axis("Part"),
+    "The clothing stores on the frame. Each has one part.",
+    number="12.3",
+)
+
+# %% [markdown]
+# We fit chapter 11's model. The argument `redraw` names the stores to be imputed even if they have a figure. We want to match the package to the last digit, so we borrow its random numbers: it gives each industry in `MODELS` a stream of its own. Any other stream would do as well, and would agree to within simulation error.
+
+# %%
+streams = np.random.default_rng([seed, month.ordinal]).spawn(len(MODELS))
+stream = streams[MODELS.index.get_loc("448")]
+
+with threadpool_limits(1):  # several threads would round differently
+    fit = impute_establishments(
+        stores[stores["informs"] | stores["drawn"]],
+        model=model_for("448", month),
+        redraw="drawn",
+        draws=draws,
+        seed=stream,
+    )
+
+# %% [markdown]
+# Each drawn store takes its mean over the draws, and a state's sum of these is $\tilde Y_g$. Its variance is the variance of the state's total from one draw to the next.
+
+# %%
+stores.loc[stores["drawn"], "sales"] = fit.values
+imputed = state_sums(stores[modelled])
+imputed_variance = fit.totals.var().reindex(top.index, fill_value=0)
+
+# %% [markdown]
+# ### Step 6. Stretch, blend and benchmark
 #
-# Our published totals are benchmarked to the true annual sales, as if the annual survey had no error. `office.estimate` runs the whole month, with no fault this time: the screen, thirteen imputation models, both estimators and the blend.
+# We are back where the three states began. The rest is equation (12.1) to equation (12.5), one line each.
+
+# %%
+ratio = (national["estimate"].sum() - direct.sum()) / imputed.sum()
+bottom = direct + ratio * imputed
+bottom_variance = ratio**2 * imputed_variance
+
+phi = top["variance"] / (top["variance"] + bottom_variance)
+blend = phi * bottom + (1 - phi) * top["estimate"]
+f = published_total / blend.sum()
+
+estimate = f * blend
+variance = f**2 * phi * bottom_variance
+
+# %% [markdown]
+# ## The whole month in one call
+#
+# `office.estimate` takes those six steps for all eleven subsectors. Its table has a row for each **cell**, which is a subsector within a state. Its clothing rows should be ours, unless a cell was flagged as needing one of the special rules in the next section. Table 12.4 sets the two side by side.
 
 # %%
 estimates = office.estimate(month, latest, draws=draws)
 table = estimates.table
+packaged = table.loc["448"]
+
+assert np.allclose(packaged["direct"], direct)
+if (packaged["flag"] == "").all():
+    assert np.allclose(packaged["bottom_up"], bottom)
+    assert np.allclose(packaged["estimate"], estimate)
+    assert np.allclose(packaged["variance"], variance)
+
+state_sum = table["estimate"].groupby("subsector").sum()
+assert np.allclose(state_sum, office.published(month, latest), rtol=1e-12)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+dollars = [direct, imputed, bottom, top["estimate"], estimate, packaged["estimate"]]
+shown = pd.concat(dollars, axis=1) / 1e6
+shown.insert(4, "phi", phi)
+shown.columns = [*headings.values(), "Package"]
+page.table(
+    shown.loc[["CA", "TX", "OH", "IN", "KY", "WY"]].rename_axis(None),
+    f"""Clothing in six states, in millions of dollars. The last column is the package's composite, and the
+    others are ours. The ratio adjustment is {ratio:.2f}, and f is {f:.3f}.""",
+    dict.fromkeys(shown.columns, "{:,.1f}") | {"Factor φ": "{:.2f}"},
+    number="12.4",
+)
+
+# %% [markdown]
+# How much of each subsector did we see, how much did we model, and how much is stretch? We split each bottom-up total into its pieces. A ratio below 1 adds nothing, and shrinks the model's pieces instead.
+
+# %%
 sums = table.groupby("subsector").sum(numeric_only=True)
-cut = table["ratio"].groupby("subsector").first().clip(upper=1)
-sums[["prorated", "imputed"]] = sums[["prorated", "imputed"]].mul(cut, axis=0)
-pieces = (
-    pd.DataFrame(
-        {
-            "Third party": sums["third_party"],
-            "Survey, one state": sums["single_state"] + sums["single_unit"],
-            "Model, firm reported": sums["prorated"],
-            "Model, no report": sums["imputed"],
-            "Added by the ratio": (
-                sums["bottom_up"]
-                - sums[["direct", "prorated", "imputed"]].sum(axis=1)
-            ).clip(0),
-        }
-    )
-    .div(sums["bottom_up"], axis=0)
-    .rename(SUBSECTORS)
-    .sort_values("Added by the ratio", ascending=False)
+ratios = table["ratio"].groupby("subsector").first()
+
+pieces = pd.DataFrame({"Third party": sums["third_party"]})
+pieces["Survey, one state"] = sums["single_state"] + sums["single_unit"]
+pieces["Model, firm replied"] = sums["prorated"] * ratios.clip(0, 1)
+pieces["Model, no reply"] = sums["imputed"] * ratios.clip(0, 1)
+pieces["Added by the ratio"] = (sums["bottom_up"] - pieces.sum(axis=1)).clip(lower=0)
+
+piece_shares = pieces.div(sums["bottom_up"], axis=0)
+overall = pieces.sum() / sums["bottom_up"].sum()
+median_phi = table["phi"].median()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+shown = piece_shares.rename(SUBSECTORS).sort_values(
+    "Added by the ratio", ascending=False
 )
 fig, ax = plt.subplots(figsize=(6.6, 4.3))
-pieces.plot.barh(
-    ax=ax,
-    stacked=True,
-    width=0.75,
-    legend=False,
-    color=[page.BLUE, page.SKY, page.ORANGE, page.RED, "#cccccc"],
-    edgecolor="white",
+colours = [page.BLUE, page.SKY, page.ORANGE, page.RED, "#cccccc"]
+shown.plot.barh(
+    ax=ax, stacked=True, width=0.75, legend=False, color=colours, edgecolor="white"
 )
 ax.set(xlabel="Share of the bottom-up estimate", ylabel="", xlim=(0, 1))
 ax.xaxis.set_major_formatter(page.percent)
 fig.legend(loc="outside upper center", ncols=3)
-overall = sums.sum() / sums["bottom_up"].sum()
 page.figure(
     fig,
-    f"Of all sales, {overall['direct']:.0%} are directly collected and {overall['prorated'] + overall['imputed']:.0%} come from the model. "
-    f"Stores of the fourth kind alone make {overall['prorated']:.0%}. "
-    f"The ratio adjustment adds {1 - overall[['direct', 'prorated', 'imputed']].sum():.0%}. "
-    "Where the model imputes too much, the ratio is below 1, and the bar shows what is left of the model's parts.",
+    f"""Of all our economy's sales, {overall.iloc[:2].sum():.0%} are directly collected,
+    {overall.iloc[2:4].sum():.0%} come from the model, and the ratio adjustment adds
+    {overall["Added by the ratio"]:.0%}. The pro-rated stores alone make {overall["Model, firm replied"]:.0%}.""",
     alt="A stacked bar for each subsector. The grey part, added by the ratio, is largest where independent shops dominate.",
-)
-
-# %%
-published = office.published(month, latest)
-assert np.allclose(
-    table["estimate"].groupby("subsector").sum(), published, rtol=1e-12
+    number="12.2",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-ratios, fits = table["ratio"].groupby("subsector").first(), estimates.fits
-page.say(f"""The states add exactly to the published totals. The ratio adjustment runs from {ratios.min():.2f} to
-{ratios.max():.2f}. The median cell has $\\phi = {table["phi"].median():.2f}$. The models were fitted by
-{fits["engine"].max()}, and {len(fits) - fits["failed"].sum()} of the {len(fits)} passed their checks. The table `estimates.fits` has the details.""")
+page.say(f"""Look at the grey bars in Figure 12.2. They are sales that nobody observed or modelled. The ratio
+adjustment runs from {ratios.min():.2f} to {ratios.max():.2f}, and the median cell has $\\phi = {median_phi:.2f}$. Of the
+{len(estimates.fits)} imputation models, {(~estimates.fits["failed"]).sum()} passed their checks. Read
+`estimates.fits` every month to see that they did.""")
 
 # %% [markdown]
 # (composite-rules)=
@@ -322,178 +511,247 @@ page.say(f"""The states add exactly to the published totals. The ratio adjustmen
 #
 # A program that runs every month will meet every awkward case. The source is silent on these, so each gets a rule of ours, and a flag in the result.
 #
-# | Case | Why it is awkward | Rule |
+# | Case and flag | Why it is awkward | Rule |
 # |---|---|---|
-# | No stores and no sales (`empty`) | $\phi$ is $0/0$ | The estimate is zero, and is not published. |
-# | The model imputed nothing in the state (`no_imputation_variance`) | The bottom-up variance is zero. But its error is unmeasured, not absent. | Borrow the median CV of the other states. |
+# | No stores and no sales (`empty`) | $\phi$ is $0/0$. | The estimate is zero, and is not published. |
+# | The model imputed nothing in the state (`no_imputation_variance`) | The bottom-up variance is zero. But its error is unmeasured, not absent. | Borrow the other states' median of $v(\hat Y^B_g) / (\hat Y^B_g)^2$. With no sales to apply it to, use the top-down estimate. |
 # | Direct sales exceed the national estimate (`negative_ratio`) | $\rho$ is negative, so imputed stores would *subtract* sales. | Use the top-down estimate in every state. |
 # | No state has imputed sales (`nothing_imputed`) | $\rho$ divides by zero. | The same. |
 # | A model's chains fail their checks, even after two longer runs (`failed_fit`) | The imputations cannot be trusted, and $\rho$ would pass their error to every state. | The same, with a warning. |
 # | Sales but no payroll (`bottom_up_only`) | The top-down estimate claims to be exactly zero. | Use the bottom-up estimate. |
-# | Both variances are zero (`zero_variance`) | $\phi$ is $0/0$ | Take half of each. |
+# | Both variances are zero (`zero_variance`) | $\phi$ is $0/0$. | Take half of each. |
 #
-# The third can happen because the national figure is only an estimate, and feeds have errors too. Here is our small example with a national estimate of 45.
+# The third can happen because the national figure is only an estimate, and feeds have errors too. Let us give our three states a national estimate of 45, which is less than their direct sales. The package's `bottom_up` marks its result with an infinite variance, so `composite` gives it no weight.
 
 # %%
-broken = bottom_up(direct, imputed, states["imputed_variance"], national_total=45)
-print(broken[["estimate", "ratio", "flag"]])
+broken = bottom_up(
+    example["direct"],
+    example["imputed"],
+    example["imputed_variance"],
+    national_total=45,
+)
+fallback = composite(
+    example["top_down"] * 45 / 150,
+    example["top_down_variance"],
+    broken["estimate"],
+    broken["variance"],
+    published_total=45,
+)
+assert (broken["flag"] == "negative_ratio").all()
+assert (fallback["phi"] == 0).all()
+
+flagged_cells = (table["flag"] != "").sum()
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-flags = table.loc[table["flag"] != "", "flag"].value_counts()
-found = page.in_words(f"{count} marked {flag}" for flag, count in flags.items())
-page.say(f"""The package gives these estimates an infinite variance, and so a weight of zero. On the economy this month, the flagged
-cells among the {len(table)} are: {found}.""")
+page.say(f"""The ratio there is {broken["ratio"].iloc[0]:.1f}. On the economy this month, some rule was needed in
+{flagged_cells} of the {len(table)} cells. The column `flag` says which.""")
 
 # %% [markdown]
 # ## A month without a feed
 #
-# When a feed is dropped, its chains fall back to the next part on the list. Most have reported to the survey, so their stores become the fourth kind. We rerun food stores with the faulty delivery.
+# When a feed is dropped, its chains fall back to the next part on the list. Most have replied to the survey, so their stores become `prorated`. We rerun food stores with the faulty delivery of Table 12.2, and compare both runs with the truth in Table 12.5.
 
 # %%
+truth = office.truth(month)
 food = office.only(["445"])
-without = food.estimate(month, latest, "grocery", draws=draws).table
+sound = table.loc["445"]
+faulty = food.estimate(month, latest, faulty="grocery", draws=draws).table.loc["445"]
+
+effect = {}
+for name, run in {"Sound delivery": sound, "Faulty delivery": faulty}.items():
+    effect[name] = {
+        "Directly collected": run["direct"].sum() / run["bottom_up"].sum(),
+        "Ratio adjustment": run["ratio"].iloc[0],
+        "Median CV": (np.sqrt(run["variance"]) / run["estimate"]).median(),
+        "Median error": (run["estimate"] / truth["445"] - 1).abs().median(),
+    }
+move = (faulty["estimate"] / sound["estimate"] - 1).abs()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-true = office.truth(month)
-runs = {"With the feed": table.loc[["445"]], "With the faulty delivery": without}
-effect = pd.DataFrame(
-    {
-        name: {
-            "Directly collected": run["direct"].sum() / run["bottom_up"].sum(),
-            "Ratio adjustment": run["ratio"].iloc[0],
-            "Median CV": (np.sqrt(run["variance"]) / run["estimate"]).median(),
-            "Median error": (run["estimate"] / true[run.index] - 1).abs().median(),
-        }
-        for name, run in runs.items()
-    }
-).T
+shown = pd.DataFrame(effect).T
 page.table(
-    effect,
-    "Food and beverage stores, over the states.",
-    dict.fromkeys(effect.columns, "{:.1%}") | {"Ratio adjustment": "{:.2f}"},
+    shown,
+    "Food and beverage stores in our economy. The medians are over the states, and errors ignore sign.",
+    dict.fromkeys(shown.columns, "{:.1%}") | {"Ratio adjustment": "{:.2f}"},
+    number="12.5",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-jump = (without["estimate"] / table.loc[["445"], "estimate"] - 1).abs()
-caught = not screened.loc[("grocery", "445"), "accepted"]
-page.say(f"""The screen {"dropped the feed" if caught else "missed the fault"}. The median state's estimate moves by {jump.median():.1%}, and the
-largest move is {jump.max():.0%}, though nothing changed in the shops. Set against a year ago, each move will look like
-growth, and it will echo with the opposite sign next year. Tell users when a source drops out. A standard error will not tell them which way a figure has moved.
-
-Losing a feed need not raise the median error. The feed's stores now join those that the ratio stretches, and that can help, as the next section shows.""")
+page.say(f"""Between the two runs the median state's estimate moves by {move.median():.1%}, and the largest move is
+{move.max():.0%}, though nothing changed in the shops.""")
 
 # %% [markdown]
+# Set against a year ago, each move will look like growth, and it will echo with the opposite sign next year. So tell users when a source drops out. The {term}`CV <Coefficient of variation>` will not tell them which way a figure has moved.
+#
+# You might expect the median error to rise, but it need not. We lose sales that were known by state, which does harm. But the feed's stores join those that the ratio stretches, and that changes where the unseen shops are put, for better or worse. The next section shows why that matters so much.
+#
 # (ratio-bias)=
 # ## Where it breaks: independent shops
 #
-# The ratio adjustment puts the unseen independent shops wherever the imputed chain stores are. That is right only if the two are spread alike. A state with many imputed chain stores for its size will get too much.
+# The ratio adjustment puts the unseen independent shops wherever the modelled chain stores are. That is right only if the two are spread alike. A state with many modelled stores for its size will get too much.
 #
-# We can measure that from the frame. For each cell, compare its share of the payroll that gets *stretched* with its share of the payroll that the stretch *stands for*.
+# We can measure this from the frame, with no sales at all. The stretch is applied to the `prorated` and `imputed` stores, and it stands for those and the `left` ones together. So we compare a state's share of the first payroll with its share of the second.
 
 # %%
-units = estimates.establishments
-stretched = units["part"].isin(["prorated", "imputed"])
-stood_for = stretched | (units["part"] == "left")
+every_store = estimates.establishments
 
 
-def payroll_share(which):
-    payroll = (
-        (units["payroll"] * which).groupby([units["subsector"], units["state"]]).sum()
-    )
+def payroll_share(parts):
+    """Each state's share of a subsector's payroll, among the stores with these parts."""
+    chosen = every_store[every_store["part"].isin(parts)]
+    payroll = chosen.groupby(["subsector", "state"])["payroll"].sum()
     return payroll / payroll.groupby("subsector").transform("sum")
 
 
-excess = (payroll_share(stretched) / payroll_share(stood_for)).reindex(table.index)
+stretched = payroll_share(["prorated", "imputed"])
+stood_for = payroll_share(["prorated", "imputed", "left"])
+
+# %% [markdown]
+# If the argument is right, the ratio of those shares should predict the bottom-up error. Figure 12.3 plots one against the other. We leave out the twenty smallest states, whose cells have too few stores to show a pattern.
+
+# %%
+cells = table.assign(truth=truth, excess=stretched / stood_for)
+cells = cells[cells["truth"] > 0].join(office.state_sizes(), on="state")
+
+larger = cells[(cells["size"] != "Smallest 20") & (cells["excess"] > 0)]
+bottom_up_error = larger["bottom_up"] / larger["truth"] - 1
+correlation = bottom_up_error.corr(larger["excess"])
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-cells = table.assign(excess=excess, truth=true).join(office.state_sizes(), on="state")
-cells = cells[cells["truth"] > 0]
-larger = cells[(cells["size"] != "Smallest 20") & (cells["excess"] > 0)]
-miss = larger["bottom_up"] / larger["truth"] - 1
 fig, ax = plt.subplots(figsize=(6.2, 3.8))
-ax.plot(larger["excess"], miss, "o", markersize=3, alpha=0.6)
+ax.plot(larger["excess"], bottom_up_error, "o", markersize=3, alpha=0.6)
 ax.axhline(0, color=page.INK, linewidth=1)
-ax.set(
-    xlabel="Share of the stretched payroll, over share of what it stands for",
-    ylabel="Error of the bottom-up estimate",
-)
+ax.set_xlabel("Share of the stretched payroll, over share of what it stands for")
+ax.set_ylabel("Error of the bottom-up estimate")
 ax.yaxis.set_major_formatter(page.percent)
 page.figure(
     fig,
-    f"The bottom-up error follows the mix of chains and independents, with a correlation of {miss.corr(larger['excess']):.2f}. "
-    "Each point is a subsector in one of the 31 larger states.",
+    f"""In our economy the bottom-up error follows the mix of chains and independents, with a correlation of
+    {correlation:.2f}. Each point is a subsector in one of the 31 larger states.""",
     alt="A cloud of points rises from left to right, crossing zero error where the ratio is 1.",
+    number="12.3",
 )
 
 # %% [markdown]
-# This error is nowhere in the bottom-up variance, so $\phi$ gives the bottom-up level more weight than it has earned. But the mix of shops changes slowly. The error is much the same a year later, and mostly cancels in the change, which is all that the Bureau publishes.
+# This error is nowhere in equation (12.2), so $\phi$ takes no account of it. Fortunately the mix of shops changes slowly. An error that is the same a year later cancels in the change on the year, which is all that the Bureau publishes.
+#
+# ### Choose the weight yourself
+#
+# Equation (12.3) is the best weight if both estimates are unbiased, and we have just seen that one is not. Since we know the truth, we can try other weights. We give every state the same weight, from 0 for pure top-down to 1 for pure bottom-up, and benchmark as before. We do this for general merchandise, where chains dominate, and for motor vehicles, where they do not.
+
+# %%
+weights = np.linspace(0, 1, 11).round(1)
+state_errors, median_errors = {}, {}
+for code in ["452", "441"]:
+    rows = cells.loc[code]
+    errors = pd.DataFrame(index=rows.index)
+    for weight in weights:
+        mixed = weight * rows["bottom_up"] + (1 - weight) * rows["top_down"]
+        benchmarked = mixed * rows["estimate"].sum() / mixed.sum()
+        errors[weight] = benchmarked / rows["truth"] - 1
+    state_errors[code] = errors
+    median_errors[code] = errors.abs().median()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+by_size = truth.groupby("state").sum().sort_values(ascending=False).index
+styles = {"452": (page.BLUE, "o-"), "441": (page.ORANGE, "s-")}
+
+
+def draw_errors(chosen):
+    fig, (*panels, curve) = plt.subplots(3, figsize=(6.2, 6.4))
+    for ax, (key, (colour, style)) in zip(panels, styles.items(), strict=True):
+        ax.bar(by_size, state_errors[key][chosen].reindex(by_size), color=colour)
+        ax.set(xlim=(-1, 51), ylim=(-0.6, 0.6), ylabel="Error")
+        ax.set_title(f"{SUBSECTORS[key]}: ratio adjustment {ratios[key]:.2f}")
+        ax.tick_params(axis="x", rotation=90, labelsize=7)
+        ax.grid(axis="x", visible=False)
+        ax.yaxis.set_major_formatter(page.percent)
+        curve.plot(median_errors[key], style, color=colour, label=SUBSECTORS[key])
+    curve.axvline(chosen, color=page.INK, linewidth=1)
+    curve.set(
+        xlabel="Weight on the bottom-up estimate",
+        ylabel="Median error",
+        ylim=(0, None),
+    )
+    curve.yaxis.set_major_formatter(page.percent)
+    fig.legend(loc="outside lower center", ncols=2)
+    return fig
+
+
+page.movable_figure(
+    draw_errors,
+    weights,
+    """Each state's error in our economy under one compositing weight, from the largest state to the smallest.
+    Bars are cut off at 60%. The bottom panel has the median error, ignoring sign, and its upright line marks the weight.""",
+    alt="Two bar charts of the states' errors, above two curves of the median error against the weight.",
+    number="12.4",
+    label="Weight on the bottom-up estimate",
+    start=0.8,
+    written="{:.1f}",
+)
+
+# %% [markdown]
+# Move the slider of Figure 12.4 from 0 to 1, and watch one state at a time. Where its two estimates err on opposite sides, its bar passes through zero, and a blend beats them both. Where they err on the same side, no weight can rescue it.
+#
+# Then find the lowest point of each curve. The more a subsector relies on the stretch, the more room there is for the error of Figure 12.3, and the less weight its bottom-up level tends to deserve. An office cannot draw these curves, because it has no truth to draw them from.
 #
 # ## What the source says, and what we found
 #
-# The source prefers the bottom-up estimator, because it uses observed sales and improves as more arrive. It also warns that the estimator is poor for single units, and that this matters least where third parties cover most of the total.
+# The source prefers the bottom-up estimator, because it uses observed sales and improves as more arrive. It also warns that the estimator is poor for single stores, and that this matters least where third parties cover most of the total. We score all three estimators in each subsector. Read Table 12.6 downwards, from the least stretched subsector to the most.
+
+# %%
+estimators = ["top_down", "bottom_up", "estimate"]
+cell_errors = cells[estimators].div(cells["truth"], axis=0) - 1
+
+scores = cell_errors.abs().groupby("subsector").median()
+scores["ratio"] = ratios
+scores["phi"] = cells["phi"].groupby("subsector").median()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-names = {"top_down": "Top-down", "bottom_up": "Bottom-up", "estimate": "Composite"}
-errors = (
-    (cells[list(names)].div(cells["truth"], axis=0) - 1).abs().rename(columns=names)
-)
-by_subsector = errors.groupby("subsector").median()
-by_subsector.insert(0, "Ratio", ratios)
-by_subsector["Median phi"] = cells["phi"].groupby("subsector").median()
+shown = scores.sort_values("ratio")[["ratio", *estimators, "phi"]]
+shown.columns = ["Ratio", "Top-down", "Bottom-up", "Composite", "Median φ"]
 page.table(
-    by_subsector.rename(SUBSECTORS).sort_values("Ratio").rename_axis(None),
-    "The median state's error under each estimator, ignoring sign, in order of the ratio adjustment.",
-    dict.fromkeys(names.values(), "{:.0%}")
-    | {"Ratio": "{:.2f}", "Median phi": "{:.2f}"},
+    shown.rename(SUBSECTORS).rename_axis(None),
+    "The median state's error under each estimator, ignoring sign, in one month of our economy.",
+    dict.fromkeys(shown.columns, "{:.0%}")
+    | {"Ratio": "{:.2f}", "Median φ": "{:.2f}"},
+    number="12.6",
 )
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-wins = by_subsector["Composite"] < by_subsector["Top-down"]
-page.say(f"""In this month the composite beats the top-down estimate in {wins.sum()} of the 11 subsectors. We chose
-how much the feeds cover, and our states have few chain stores to stretch at scale 1, so do not read this as a mark for
-the Bureau's own figures. [Chapter 13](13-state-release.ipynb) gives the full verdict, over repeated samples.""")
 
 # %% [markdown]
+# The bottom-up error tends to grow with the ratio, which bears out the source's warning. The top-down estimate makes no use of the stretch, so it can be the better of the two where the ratio is large. The composite leans towards whichever has the smaller variance, and that need not be the one with the smaller error.
+#
+# These are findings about our economy, and say nothing about the accuracy of the Bureau's figures. We chose how much the feeds cover, and at scale 1 our states have a tenth of their real number of stores. The table also scores levels, where the Bureau publishes changes. [Chapter 13](13-state-release.ipynb) scores our changes, over repeated samples.
+#
 # ## On your own frame and sample
 #
-# Set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The areas can be counties, provinces or anything else, and `neighbors_file` says which of them touch. The whole estimator then runs on them, with no third parties, and with the sample's own totals as the published ones. The result is `mine`.
+# Set `sample_file` and `frame_file` at the top to [files of your own](../own-files.md). The areas can be counties, provinces or anything else, and `neighbors_file` says which of them touch. `estimate_states` is the function behind `office.estimate`. Here it runs with no third parties, and with the sample's own totals as the published ones. The result is `mine`.
 
 # %%
 if own:
-    survey = own.national["estimate"]
     mine = estimate_states(
         own.frame,
         own.national,
         own.sample["sales"].dropna(),
         month=month,
-        published=survey.groupby(own.domains.subsector).sum(),
+        published=own.national["estimate"].groupby(own.domains.subsector).sum(),
         models=own.models,
         domains=own.domains,
         draws=draws,
         seed=seed,
     )
+    area_totals = mine.table[["direct", *estimators]].groupby("state").sum()
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
 if own:
     page.say(own.description)
-    names = {
-        "direct": "Directly collected",
-        "top_down": "Top-down",
-        "bottom_up": "Bottom-up",
-        "estimate": "Composite",
-    }
-    summed = (
-        mine.table[list(names)]
-        .groupby("state")
-        .sum()
-        .query("estimate > 0")
-        .rename(columns=names)
-    )
+    shown = area_totals.query("estimate > 0").rename(columns=headings)
     page.table(
-        summed.rename_axis("Area"), "Your estimates, added over the subsectors."
+        shown.rename_axis("Area"), "Your estimates, added over the subsectors."
     )
-    for code, problem in mine.fits["problems"][mine.fits["problems"] != ""].items():
-        page.say(f"Industry {page.plain(code)}: {page.plain(problem)}")
+    for key, problem in mine.fits["problems"].items():
+        if problem:
+            page.say(f"Industry {page.plain(key)}: {page.plain(problem)}")
 
 # %% [markdown]
 # ## Exercises
@@ -501,7 +759,7 @@ if own:
 # ```{exercise} A firm counted twice
 # :label: counted-twice
 #
-# In the three-state example, a chain with sales of 10 in Ohio is added to the direct sales a second time by mistake. The national estimate is still 150. What is Indiana's bottom-up estimate?
+# In the three-state example, a chain with sales of 10 in Ohio is added to the direct sales a second time by mistake. The national estimate is still 150. What is Indiana's bottom-up estimate? Give a whole number, in the example's units.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -521,12 +779,16 @@ check_twice(None)
 # :class: dropdown
 # ```
 #
-# The direct sales now add to 60, so the ratio falls to $90/50 = 1.8$.
+# The direct sales add to 60, so the ratio falls to $90/50 = 1.8$.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-twice = direct + np.array([10, 0, 0])
-wrong = bottom_up(twice, imputed, states["imputed_variance"], national_total=150)
-print(wrong["estimate"].to_dict())
+twice = example["direct"].copy()
+twice["OH"] += 10
+wrong = bottom_up(
+    twice, example["imputed"], example["imputed_variance"], national_total=150
+)
+
+page.table(wrong["estimate"].to_frame("Bottom-up"), "With one chain counted twice.")
 check_twice(wrong.loc["IN", "estimate"])
 
 # %% [markdown]
@@ -538,7 +800,7 @@ check_twice(wrong.loc["IN", "estimate"])
 # ```{exercise} A biased ingredient
 # :label: biased-ingredient
 #
-# Ohio's variances are 12 for the top-down estimate and 4 for the bottom-up one. Suppose that the bottom-up estimate also has a bias of 4, and the top-down has none. Which $\phi$ gives the smallest mean squared error?
+# Ohio's variances are 12 for the top-down estimate and 4 for the bottom-up one. Suppose that the bottom-up estimate also has a bias of 4, and the top-down has none. Which $\phi$ gives the smallest mean squared error? Give a weight between 0 and 1, to three decimals.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -559,11 +821,14 @@ check_phi(None)
 # :class: dropdown
 # ```
 #
-# Use each estimator's mean squared error in place of its variance. The bottom-up one's is $4 + 4^2 = 20$.
+# In equation (12.3), use each estimator's mean squared error in place of its variance.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-best = 12 / (12 + 4 + 4**2)
-print(best)
+top_down_mse = 12
+bottom_up_mse = 4 + 4**2
+best = top_down_mse / (top_down_mse + bottom_up_mse)
+
+page.say(f"The best weight is {best:.3f}.")
 check_phi(best)
 
 # %% [markdown]
@@ -585,21 +850,27 @@ check_phi(best)
 # %% tags=["solution"] jupyter={"source_hidden": true}
 exact = office.only(["452"]).estimate(month, latest, prorated="exact").table
 flagged = exact[exact["flag"] == "no_imputation_variance"]
-ratio_to_truth = flagged[["top_down", "bottom_up"]].div(true[flagged.index], axis=0)
-sizes = (ratio_to_truth - 1).abs().agg(["median", "max"])
-if len(flagged):
-    page.table(
-        sizes.set_axis(["Median", "Largest"]).set_axis(
-            ["Top-down", "Bottom-up"], axis=1
-        ),
-        f"Errors in {len(flagged)} cells.",
-        "{:.0%}",
-    )
-else:
-    print("No cell has that flag in this run.")
+
+both = flagged[["top_down", "bottom_up"]]
+misses = (both.div(truth[flagged.index], axis=0) - 1).abs()
+summary = pd.DataFrame({"Median": misses.median(), "Largest": misses.max()})
+page.table(
+    summary.set_axis(["Top-down", "Bottom-up"]),
+    f"Errors in the flagged cells, ignoring sign. Number of cells: {len(flagged)}.",
+    "{:.0%}",
+)
 
 # %% [markdown]
 # Trusting the zero publishes a standard error of zero beside errors like these. Switching can give a better level or a worse one. And the flag depends on who happened to reply, so it can be on in one year and off in the next. The gap between the two estimators would then be published as growth. Borrowing a CV avoids both faults. To try the others, pass `zero_variance="trust"` or `"top_down"` to `office.estimate`.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - The bottom-up estimate is a state's directly collected sales, plus its imputed sales stretched until the states add to the national estimate.
+# - Feeds are moved to the calendar month and screened. Then every store takes exactly one part, since no check on the total can catch double counting.
+# - The composite weights the two estimates by one over their variances, and one factor makes the states add to the published total.
+# - That weight is best only for unbiased estimates. The stretch puts independent shops where the chains are, and the variance leaves that error out.
+# - Losing a feed moves state estimates though nothing changed in the shops. The level may get better or worse, but either way the move looks like growth.
+# - The sizes of the errors here belong to our economy, and are not measurements of the Census Bureau's figures.
