@@ -17,9 +17,25 @@
 # %% [markdown]
 # # State sales from the top down
 #
-# A governor's office rings to ask how the shops did in Ohio last month. You have a good national figure, and no idea. The survey samples firms, and a chain sends one number for all its stores. Nothing in the design says where the money was spent.
+# A governor's office rings to ask how the shops did in Ohio last month. You have a good national figure, and no idea about Ohio. The survey samples firms, and a chain sends one number for all its stores. Nothing in the design says where the money was spent.
 #
-# The Census Bureau answers with its **Monthly State Retail Sales** {cite:p}`Census-2025`, which the next four chapters build. It blends two estimates. This chapter makes the simpler one, which shares out the national total. You will give it a variance, and see each of its four known weaknesses for yourself.
+# The Census Bureau answers with its **Monthly State Retail Sales** {cite:p}`Census-2025`, whose technical documentation is our source for this chapter and the next three. The method blends two estimates. Here you will make the simpler one, which shares out the national total. You will give it a variance, and see each of its four known weaknesses for yourself.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from retailmethods.course.process import show_process
+
+show_process(
+    "States",
+    caption="This part begins when the month's national totals are ready, and shares them among the states.",
+)
+
+# %% [markdown]
+# :::{admonition} Questions
+# - Can payroll share a national total among the states?
+# - What variance should such an estimate have, and do its intervals hold the truth?
+# - What can payroll never tell us about a state?
+# - Would a better survey help?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
@@ -48,14 +64,13 @@ from retailmethods.states import CROSSWALK, payroll_year, top_down
 page.use_style()
 own = own_survey(sample_file, frame_file, needs_frame=True)
 month = state_month(month)
-office = Office(seed, scale)
 
 # %% [markdown]
 # ## Six stores by hand
 #
-# We do know one thing about every store. Employers report their wages for tax, so the register has each establishment's address and its annual payroll. A store with twice the payroll probably has about twice the sales.
+# We do know one thing about every store. Employers report their wages for tax, so the {term}`business register <Business register>` has each {term}`establishment's <Establishment>` address and its annual payroll. A store with twice the payroll probably has about twice the sales.
 #
-# Here is a country of two states, with four clothing stores (code 4481) and two shoe stores (4482). Beside it are the survey's national estimates for the month.
+# Here is a country of two states, Ohio and Indiana. It has four clothing stores, with the industry code 4481, and two shoe stores, with the code 4482. We also have the survey's national estimate for each industry this month.
 
 # %%
 stores = pd.DataFrame(
@@ -66,7 +81,8 @@ stores = pd.DataFrame(
     }
 )
 survey = pd.DataFrame(
-    {"estimate": [500, 80], "variance": [100, 64]}, ["4481", "4482"]
+    {"estimate": [500, 80], "variance": [100, 64]},
+    index=["4481", "4482"],
 )
 
 # %% [markdown]
@@ -76,160 +92,196 @@ survey = pd.DataFrame(
 #
 # ## The estimator
 #
-# Write $X_{jg}$ for the payroll of industry $j$ in state $g$, and $X_j$ for its national payroll. Let $\hat Y_j$ be the survey's estimate of its sales. The **top-down estimate** for a subsector in state $g$ is
+# Write $X_{jg}$ for the payroll of industry $j$ in state $g$, and $X_j$ for its national payroll. Let $\hat Y_j$ be the survey's estimate of its national sales. The **{term}`top-down estimate <Top-down estimate>`** for a {term}`subsector <Subsector>` in state $g$ is
 #
 # $$
-# \hat Y^T_g = \sum_j \frac{X_{jg}}{X_j} \, \hat Y_j ,
+# \hat Y^T_g = \sum_j \frac{X_{jg}}{X_j} \, \hat Y_j , \tag{10.1}
 # $$
 #
-# summed over the industries in the subsector. It is called a **synthetic** estimate, because no sale in the state was observed to make it. The states add to the national estimate by construction.
+# summed over the industries in the subsector. It is called a **{term}`synthetic estimate <Synthetic estimate>`**, because no sale in the state was observed to make it. Each industry's shares add to 1, so the states add to the national estimate.
+#
+# To compute equation (10.1), we lay out the payroll with a row for each state and a column for each industry. The package's `top_down` should agree. It gives a row for each subsector and state, and both our industries are in subsector 448.
 
 # %%
-payroll = stores.pivot_table("payroll", "state", "naics", aggfunc="sum")
-shares = payroll / payroll.sum()
-estimate = shares @ survey["estimate"]
+payrolls = stores.groupby(["state", "naics"])["payroll"]
+state_payroll = payrolls.sum().unstack()
+national_payroll = state_payroll.sum()
+
+shares = state_payroll / national_payroll
+estimate = (shares * survey["estimate"]).sum(axis=1)
 
 packaged = top_down(stores, survey).loc["448"].loc[estimate.index]
 assert np.allclose(packaged["estimate"], estimate)
-print(estimate.to_dict())
 
 # %% [markdown]
 # (top-down-variance)=
 # ## Its variance
 #
-# Two things in the formula are uncertain. The first is the survey's estimate, whose variance $v(\hat Y_j)$ is the Kim–Rao one from chapter 4. A state takes its share of that error.
+# Two things in equation (10.1) are uncertain. The first is the survey's estimate. Its variance $v(\hat Y_j)$ is the {term}`Kim–Rao variance` of chapter 4, and a state takes its share of that error.
 #
-# The second is the payroll. That may seem odd, since the register lists every store. But the list is a snapshot of a population in which stores open, close and get misfiled. The Bureau therefore treats a state's $n_{jg}$ payrolls as independent draws. Their sum has variance $n_{jg} s^2_{jg}$, where $s^2_{jg}$ is their sample variance.
+# The second is the payroll. That may seem odd, since the register lists every store. But the list is a snapshot of a population in which stores open, close and get misfiled. The Bureau therefore treats the payrolls of a state's $n_{jg}$ stores as independent random values. Their sum has variance $n_{jg} s^2_{jg}$, where $s^2_{jg}$ is their sample variance, with divisor $n_{jg} - 1$.
 #
-# The Bureau treats the national payroll $X_j$ as fixed, which is nearly right for one state among 51. A dollar more of payroll then moves the estimate by $\hat Y_j / X_j$. Putting the two together,
+# The national payroll $X_j$ is treated as fixed, which is nearly right for one state among 51. A dollar more of payroll then moves the estimate by $\hat Y_j / X_j$. The two errors are independent, so their variances add:
 #
 # $$
 # v(\hat Y^T_g) = \sum_j \left(\frac{X_{jg}}{X_j}\right)^2 v(\hat Y_j)
-# + \sum_j \left(\frac{\hat Y_j}{X_j}\right)^2 n_{jg} \, s^2_{jg} .
+# + \sum_j \left(\frac{\hat Y_j}{X_j}\right)^2 n_{jg} \, s^2_{jg} . \tag{10.2}
 # $$
 #
-# For Ohio's clothing stores the **survey part** is $0.4^2 \times 100 = 16$. Their payrolls have a variance of 50, so the **payroll part** is $5^2 \times 2 \times 50 = 2{,}500$.
+# We call the first sum the **survey part**, and the second the **payroll part**. For Ohio's clothing stores the survey part is $0.4^2 \times 100 = 16$. Their payrolls have a variance of 50, so the payroll part is $5^2 \times 2 \times 50 = 2{,}500$.
 #
-# In these chapters a **cell** is an industry or subsector within one state. A cell with one store has no sample variance, and the source does not say what to do. We borrow the variance of the whole industry, and flag the cell. A cell with no store gets zero, and a flag too.
+# Ohio has only one shoe store, so it has no sample variance, and the source does not say what to do. We borrow the variance of the whole industry's payrolls. Table 10.1 has the result: notice how little of it comes from the survey.
 
 # %%
-cell = stores.groupby(["state", "naics"])["payroll"]
-spread = cell.var().unstack().fillna(stores.groupby("naics")["payroll"].var())
-per_dollar = survey["estimate"] / payroll.sum()
+count = payrolls.count().unstack()
+industry_variance = stores.groupby("naics")["payroll"].var()
+payroll_variance = payrolls.var().unstack().fillna(industry_variance)
+sales_per_dollar = survey["estimate"] / national_payroll
 
-survey_part = shares**2 @ survey["variance"]
-payroll_part = (cell.count().unstack() * spread) @ per_dollar**2
-assert np.allclose(packaged["variance"], survey_part + payroll_part)
+survey_part = (shares**2 * survey["variance"]).sum(axis=1)
+payroll_part = (sales_per_dollar**2 * count * payroll_variance).sum(axis=1)
+standard_error = np.sqrt(survey_part + payroll_part)
 
-# %% [markdown]
-# ## On the economy
-#
-# Two pieces of bookkeeping come first.
-#
-# The survey estimates forty **estimation industries**. The release shows eleven subsectors, which the source calls **tabulation industries**. Its Appendix One is the **crosswalk** between them. For example:
-
-# %%
-print(CROSSWALK[CROSSWALK == "452"].index.tolist())
-
-# %% [markdown]
-# The other is the payroll's **vintage**, the year that it describes. A month should use the year before's payroll, with the stores that were on the register then. But tax records arrive late. When a month is first published, the latest payroll is usually two years old, and a later revision puts that right.
-
-# %%
-latest = month.year - 2
-print(
-    f"{month} is first estimated with the payroll of {payroll_year(month, latest)},"
-)
-print(f"and revised with that of {payroll_year(month, latest + 1)}.")
-
-# %% [markdown]
-# `office` holds what an office would know: the frame, the survey's returns and its national estimates. It is a little luckier than a real one, since it always knows last month's sales when it imputes, and hears at once when a sampled firm closes. It also keeps the truth, for us to check against.
-
-# %%
-frame, national = office.frame(month, latest), office.national(month)
-states = top_down(frame, national).join(office.truth(month))
+assert np.allclose(packaged["variance"], standard_error**2)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-totals = states.groupby("state")[["estimate", "truth"]].sum()
-miss = totals["estimate"] / totals["truth"] - 1
-fig, ax = plt.subplots(figsize=(6.2, 4.5))
-state_map(ax, miss)
-page.figure(
-    fig,
-    f"The error of the top-down estimate of all retail sales in {month.strftime('%B %Y')}, in percent. It "
-    f"runs from {miss.min():+.0%} to {miss.max():+.0%}, while the error of the national total is "
-    f"{totals['estimate'].sum() / totals['truth'].sum() - 1:+.1%}.",
-    alt="A map with a square for each state, purple where the estimate is too low and orange where it is too high.",
+shown = pd.concat([estimate, survey_part, payroll_part, standard_error], axis=1)
+shown.columns = ["Estimate", "Survey part", "Payroll part", "Standard error"]
+page.table(
+    shown.rename_axis("State"),
+    "The two states' estimates, with the two parts of their variances.",
+    number="10.1",
 )
 
+# %% [markdown]
+# In these chapters a **cell** is a subsector within one state. The package flags a cell that borrowed a variance. A cell with no store gets zero, and a flag too. A store whose payroll is blank is left out of every sum and count.
+#
+# ## On the economy
+#
+# Two pieces of bookkeeping come first. The survey estimates forty **{term}`estimation industries <Estimation industry>`**. The release shows eleven subsectors, which the source calls **{term}`tabulation industries <Tabulation industry>`**. Its Appendix One is the **{term}`crosswalk <Crosswalk>`** between them, which the package holds as `CROSSWALK`. An industry's subsector is the first three digits of its code, so 45221, 452311 and 452319 make up general merchandise, 452.
+#
+# The other is the payroll's **{term}`vintage <Vintage>`**, the year that it describes. A month should use the year before's payroll, with the stores that were on the register then. But tax records arrive late. When a month is first published, the latest payroll is usually two years old, and a later revision puts that right. `payroll_year` applies the rule: take the year before, or the latest year if that is earlier.
+
+# %%
+latest = month.year - 2  # the last year whose payroll has arrived
+first_vintage = payroll_year(month, latest)
+revised_vintage = payroll_year(month, latest + 1)
+
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The frame has {len(frame):,} establishments. Of these, {states["no_payroll"].sum():,} have no
-payroll on record and so get no share. Among the {len(states)} cells of subsector by state,
-{(states["flag"] == "borrowed_variance").sum()} borrowed a variance for at least one industry, and
-the number with no store at all is {(states["flag"] == "empty").sum()}.""")
+page.say(f"""So {month.strftime("%B %Y")} is first estimated with the payroll of {first_vintage}, and revised with that of
+{revised_vintage}. We make the first estimate.""")
 
 # %% [markdown]
-# Do the intervals hold the truth? We check each subsector in each state, with and without the payroll part, and group the states by their sales.
+# `Office` holds what an office would know about our economy. Its {term}`frame <Frame>` is a table like `stores`, and its national estimates are a table like `survey`. It is a little luckier than a real office, since it always knows last month's sales when it imputes, and hears at once when a sampled firm closes. It also keeps the true sales of every cell, for us to check against.
+
+# %%
+office = Office(seed, scale)
+frame = office.frame(month, latest)
+national = office.national(month)
+
+states = top_down(frame, national)
+states["truth"] = office.truth(month)
+
+state_totals = states.groupby("state")[["estimate", "truth"]].sum()
+state_error = state_totals["estimate"] / state_totals["truth"] - 1
+national_error = states["estimate"].sum() / states["truth"].sum() - 1
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""The frame has {len(frame):,} establishments, and {states["no_payroll"].sum():,} of them have no payroll on
+record. Of the {len(states)} cells, {(states["flag"] == "borrowed_variance").sum()} borrowed a variance for at least one
+industry, and {(states["flag"] == "empty").sum()} had no store at all. Figure 10.1 adds up each state's subsectors. Compare
+the states' errors with the nation's.""")
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, ax = plt.subplots(figsize=(6.2, 4.1))
+state_map(ax, state_error, label="Error of the estimate")
+page.figure(
+    fig,
+    f"""The error of the top-down estimate of all retail sales in our economy in {month.strftime("%B %Y")}, in percent.
+    It runs from {state_error.min():+.0%} to {state_error.max():+.0%}, while the error of the national total is
+    {national_error:+.1%}.""",
+    alt="A map with a square for each state, purple where the estimate is too low and orange where it is too high.",
+    number="10.1",
+)
+
+# %% [markdown]
+# ### Do the intervals hold the truth?
+#
+# A 90% interval reaches 1.645 standard errors to each side of the estimate. We check its {term}`coverage <Coverage>` over the cells, with and without the payroll part. Small states have few stores, so Table 10.2 groups the states by their sales.
 
 # %%
 cells = states[states["truth"] > 0].join(office.state_sizes(), on="state")
-error = (cells["estimate"] - cells["truth"]).abs()
-covers = (1.645 * np.sqrt(cells[["survey_part", "variance"]])).ge(error, axis=0)
+miss = (cells["estimate"] - cells["truth"]).abs()
+
+scores = pd.DataFrame({"error": miss / cells["truth"]})
+scores["standard_error"] = np.sqrt(cells["variance"]) / cells["truth"]
+scores["survey_covers"] = miss <= 1.645 * np.sqrt(cells["survey_part"])
+scores["both_cover"] = miss <= 1.645 * np.sqrt(cells["variance"])
+
+by_size = scores.groupby(cells["size"]).mean()
+overall = scores.mean()
+payroll_fraction = (cells["payroll_part"] / cells["variance"]).median()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-by_size = (
-    pd.DataFrame(
-        {
-            "Mean error": error / cells["truth"],
-            "Mean standard error": np.sqrt(cells["variance"]) / cells["truth"],
-            "Coverage, survey part alone": covers["survey_part"],
-            "Coverage, both parts": covers["variance"],
-        }
-    )
-    .groupby(cells["size"].rename("States"))
-    .mean()
-)
+shown = pd.concat([by_size, overall.to_frame("All").T]).rename_axis("States")
+shown.columns = [
+    "Mean error",
+    "Mean standard error",
+    "Coverage, survey part alone",
+    "Coverage, both parts",
+]
 page.table(
-    by_size,
-    "Subsectors within states, in one month of one sample. Errors ignore sign, and the intervals are meant to cover 90%.",
+    shown,
+    "The cells of our economy, in one month of one sample. Errors ignore sign, and the intervals are meant to cover 90%.",
     "{:.0%}",
+    number="10.2",
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""In the median cell the payroll part is {(cells["payroll_part"] / cells["variance"]).median():.0%} of the
-variance. Without it the intervals cover {covers["survey_part"].mean():.0%} of the cells, and with it
-{covers["variance"].mean():.0%}. The Bureau added it for much this reason: without it, the variance looked far too small.""")
+page.say(f"""In the median cell the payroll part is {payroll_fraction:.0%} of the variance, so intervals without it are
+far too short. The source gives a similar reason for including it: with payroll taken as fixed, the variance appeared much
+too small.""")
 
 # %% [markdown]
-# Be careful what you conclude. The payroll part measures how unequal the stores' payrolls are. The real error comes from something else: stores that sell more or less than their payroll suggests. Both shrink as a state gets more stores, so one can stand in for the other. But an error that a whole state shares does not shrink, and the formula knows nothing of it.
+# Be careful what you conclude. The payroll part measures how unequal the stores' payrolls are. The real error comes from something else: stores that sell more or less than their payroll suggests. Both shrink as a state gets more stores, so one can stand in for the other. But an error that a whole state shares does not shrink, and equation (10.2) knows nothing of it.
 #
 # (four-weaknesses)=
 # ## Four weaknesses
 #
-# The source lists four. To see them without the survey's noise, we give the estimator the *true* national totals.
+# The source lists four. To see them without the survey's noise, we give the estimator the *true* national totals. Any error that is left comes from the shares.
 
 # %%
-true_national = office.economy.totals("naics").T
+true_national = office.economy.totals("naics")  # months by industries
+
+
+def perfect_survey(month):
+    return pd.DataFrame({"estimate": true_national.loc[month], "variance": 0})
 
 
 def with_perfect_survey(month, latest):
-    exact = pd.DataFrame({"estimate": true_national[month], "variance": 0})
-    return top_down(office.frame(month, latest), exact)["estimate"]
+    frame = office.frame(month, latest)
+    return top_down(frame, perfect_survey(month))["estimate"]
 
 
 # %% [markdown]
 # ### Payroll is not sales
 #
-# The method assumes that a dollar of payroll brings the same sales in every state. But some stores sell more for their wages than others, and wages differ by region. Either gives a state a bias, and the sign of a bias is that it comes back. So we compare each cell's error with its error a year later, when the payroll has been updated too.
+# The method assumes that a dollar of payroll brings the same sales in every state. But some stores sell more for their wages than others, and wages differ by region. Either gives a state a bias, and a bias, unlike noise, comes back. So we compare each cell's error with its error a year earlier, when the payroll was a year older too. We leave out the twenty smallest states, where one store can decide a cell.
 
 # %%
-first = with_perfect_survey(month - 12, latest - 1) / office.truth(month - 12) - 1
-second = with_perfect_survey(month, latest) / office.truth(month) - 1
+estimate_now = with_perfect_survey(month, latest)
+estimate_before = with_perfect_survey(month - 12, latest - 1)
+error_now = estimate_now / office.truth(month) - 1
+error_before = estimate_before / office.truth(month - 12) - 1
+
+larger_cells = cells.index[cells["size"] != "Smallest 20"]
+pairs = pd.DataFrame({"before": error_before, "now": error_now}).loc[larger_cells]
+pairs = pairs.replace(np.inf, np.nan).dropna()  # a cell may have had no sales before
+persistence = pairs["before"].corr(pairs["now"])
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-pairs = pd.DataFrame({"first": first, "second": second}).loc[cells.index]
-pairs = pairs[cells["size"] != "Smallest 20"].replace(np.inf, np.nan).dropna()
 fig, ax = plt.subplots(figsize=(6.2, 3.8))
-ax.plot(pairs["first"], pairs["second"], "o", markersize=3, alpha=0.6)
+ax.plot(pairs["before"], pairs["now"], "o", markersize=3, alpha=0.6)
 ax.axline((0, 0), slope=1, color=page.GREY, linewidth=1)
 ax.set(
     xlabel=f"Error in {(month - 12).strftime('%B %Y')}", ylabel="Error a year later"
@@ -238,162 +290,185 @@ ax.xaxis.set_major_formatter(page.percent)
 ax.yaxis.set_major_formatter(page.percent)
 page.figure(
     fig,
-    f"A cell's errors a year apart have a correlation of {pairs.corr().iloc[0, 1]:.2f}. "
-    "Each point is a subsector in one of the 31 larger states.",
+    f"""A cell's errors a year apart have a correlation of {persistence:.2f}. Each point is a subsector in one of the
+    31 larger states.""",
     alt="A cloud of points stretched along the rising diagonal.",
+    number="10.2",
 )
 
 # %% [markdown]
-# How much of that is geography? We can remove geography altogether, by dealing the stores of each industry out to the states at random.
+# Pure noise would make a round cloud in Figure 10.2, and pure bias would put every point on the diagonal.
+#
+# How much of the error is geography? We can remove geography altogether, by dealing the stores of each industry out to the states at random. Each store keeps its payroll and its sales, and each state keeps its number of stores.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-everyone = office.economy.establishments
-dealt = (
-    everyone.groupby("naics")["state"]
-    .transform(np.random.default_rng(seed).permutation)
-    .astype(str)
-)
-exact = pd.DataFrame({"estimate": true_national[month], "variance": 0})
-sold = (
-    office.economy.sales(month)[month]
-    .groupby([everyone["subsector"].astype(str), dealt])
-    .sum()
-)
-shuffled = top_down(frame.assign(state=dealt), exact)["estimate"] / sold - 1
-page.say(f"""In these cells the mean error is {pairs["second"].abs().mean():.1%}. With the stores dealt at random it is
-{shuffled[pairs.index].abs().mean():.1%}. That much comes from nothing more than which stores a state happens to have, and the rest from regional differences.""")
+# %%
+rng = np.random.default_rng(seed)
+every_store = office.economy.establishments[["subsector", "naics", "state"]].copy()
+every_store["sales"] = office.economy.sales(month)[month]
+addresses = every_store.groupby("naics")["state"]
+every_store["state"] = addresses.transform(rng.permutation)
+every_store = every_store.astype({"subsector": str, "state": str})
+
+dealt_truth = every_store.groupby(["subsector", "state"])["sales"].sum()
+dealt_frame = frame.assign(state=every_store["state"])
+dealt_estimate = top_down(dealt_frame, perfect_survey(month))["estimate"]
+dealt_error = dealt_estimate / dealt_truth - 1
+
+error_in_place = pairs["now"].abs().mean()
+error_when_dealt = dealt_error[pairs.index].abs().mean()
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""In these cells the mean error is {error_in_place:.1%}. With the stores dealt at random it is
+{error_when_dealt:.1%}. That much comes from nothing more than which stores a state happens to have. Regional differences
+account for any excess over it.""")
 
 # %% [markdown]
 # ### Every state grows alike
 #
-# While the payroll year stays the same, a state's share of an industry is fixed. So its growth *is* the national growth. Gasoline shows this most plainly, because that subsector has only one industry.
+# While the payroll year stays the same, a state's share of an industry is fixed. So its growth *is* the national growth. Gasoline, subsector 447, shows this most plainly, because it has only one industry. Table 10.3 compares the spread of the states' estimated growth with the spread of their true growth.
+
 
 # %%
-ours = with_perfect_survey(month, latest) / with_perfect_survey(month - 12, latest)
-true = office.truth(month) / office.truth(month - 12)
-growth = pd.DataFrame({"Top-down": ours["447"], "True": true["447"]}) - 1
+def ratios_to_last_year(month, subsector):
+    latest = month.year - 2  # both months use the same payroll
+    this_year = with_perfect_survey(month, latest)
+    last_year = with_perfect_survey(month - 12, latest)
+    estimated = this_year / last_year
+    true = office.truth(month) / office.truth(month - 12)
+    return pd.DataFrame({"Top-down": estimated[subsector], "True": true[subsector]})
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-middle = growth["True"].quantile([0.1, 0.9])
-page.say(f"""The top-down growth over the year is {growth["Top-down"].min():+.1%} in the slowest state and
-{growth["Top-down"].max():+.1%} in the fastest. In truth, a tenth of the states were below
-{middle[0.1]:+.1%} and a tenth above {middle[0.9]:+.1%}.""")
+
+growth = ratios_to_last_year(month, "447") - 1
+growth_spread = growth.quantile([0.1, 0.5, 0.9])
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    growth_spread.set_axis(["10th percentile", "Median", "90th percentile"]).T,
+    "The growth of gasoline sales over the year, across the states of our economy.",
+    "{:+.1%}",
+    number="10.3",
+)
 
 # %% [markdown]
-# In a subsector with several industries, states differ a little, but only because their mix of industries differs. When the payroll year changes, the shares jump, and the jump is old news. This weakness is the serious one, since growth is the only thing that the Bureau publishes.
+# In a subsector with several industries, states differ a little, but only because their mix of industries differs. When the payroll year changes, the shares jump, and the jump is old news. This weakness is the serious one, since growth is what gets published. It is one reason why the Bureau does not rely on this estimator alone.
 #
 # ### Every state has the same seasons
 #
-# For the same reason, a state cannot have its own summer. We follow two large states through a year, and plot each one's share of national sales against its average.
+# For the same reason, a state cannot have its own summer. To see that, we follow each state's share of national sales through a year, relative to its average share.
+
+# %%
+year = pd.period_range(f"{month.year - 1}-01", periods=12, freq="M")
+monthly = {}
+for when in year:
+    monthly[when] = with_perfect_survey(when, latest).groupby("state").sum()
+
+
+def seasonal_share(sales):
+    """From a table of months by states, each share's gap from its yearly average."""
+    share = sales.div(sales.sum(axis=1), axis=0)
+    return share / share.mean() - 1
+
+
+estimated_seasons = seasonal_share(pd.DataFrame(monthly).T)
+true_seasons = seasonal_share(office.economy.totals("state").loc[year])
+
+# %% [markdown]
+# Among the larger states, we pick the one that leans most towards summer and the one that leans most towards winter. In Figure 10.3, see how little of each solid line's swing the dashed line follows.
+
+# %%
+summer = true_seasons[year.month.isin([6, 7, 8])].mean()
+winter = true_seasons[year.month.isin([12, 1, 2])].mean()
+lean = (summer - winter)[larger_cells.unique("state")]
+summer_state, winter_state = lean.idxmax(), lean.idxmin()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-year = pd.period_range(f"{month.year - 1}-01", periods=12, freq="M")
-estimated = pd.DataFrame(
-    {when: with_perfect_survey(when, latest).groupby("state").sum() for when in year}
-).T
-actual = office.economy.totals("state").loc[year]
-estimated, actual = (
-    t.div(t.sum(axis=1), axis=0).pipe(lambda s: s / s.mean() - 1)
-    for t in (estimated, actual)
-)
-larger = office.state_sizes().loc[lambda size: size != "Smallest 20"].index
-swing = (actual.iloc[5:8].mean() - actual.iloc[[0, 1, 11]].mean())[larger]
 fig, ax = plt.subplots()
-for state, colour, marker in [
-    (swing.idxmax(), page.ORANGE, "o"),
-    (swing.idxmin(), page.BLUE, "s"),
+labels = year.strftime("%b")
+for name, colour, style in [
+    (summer_state, page.ORANGE, "o-"),
+    (winter_state, page.BLUE, "s-"),
 ]:
+    ax.plot(labels, true_seasons[name], style, color=colour, label=f"{name}, true")
     ax.plot(
-        year.strftime("%b"),
-        actual[state],
-        marker=marker,
-        color=colour,
-        label=f"{state}, true",
-    )
-    ax.plot(
-        year.strftime("%b"),
-        estimated[state],
-        "--",
-        color=colour,
-        label=f"{state}, top-down",
+        labels, estimated_seasons[name], "--", color=colour, label=f"{name}, top-down"
     )
 ax.set(ylabel="Share of national sales,\nrelative to its yearly average")
 ax.yaxis.set_major_formatter(page.percent)
 fig.legend(loc="outside upper center", ncols=4, columnspacing=1)
 page.figure(
     fig,
-    f"The top-down estimate misses the seasons of {swing.idxmax()} and {swing.idxmin()}. Of the 31 larger "
-    f"states, these two lean most towards summer and towards winter in {year[0].year}.",
+    f"The top-down estimate misses a state's own seasons. These are two states of our economy in {year[0].year}.",
     alt="Two solid lines swing in opposite directions over the year, while two dashed lines move much less.",
+    number="10.3",
 )
 
 # %% [markdown]
 # ### A better survey would not help
 #
-# The source says that this estimator cannot be improved, because its reliability is set by the survey's design and response. We can go further, since we have just given it a perfect survey.
+# The source says that this estimator cannot be improved, because its reliability is set by the survey's design and response. On our economy we can go further, since we have just given it a perfect survey.
+
+# %%
+error_with_sample = overall["error"]
+error_with_census = error_now[cells.index].abs().mean()
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-perfect = second[cells.index].abs().mean()
-page.say(f"""With the real survey, the mean error of a cell is {(error / cells["truth"]).mean():.1%}. With
-a census of every firm it would be {perfect:.1%}. Almost all the error is in the shares, and a
-survey of firms says nothing about those.""")
-
+page.say(f"""With our sample, the mean error of a cell is {error_with_sample:.1%}. With a census of every firm it would be
+{error_with_census:.1%}. Almost all the error is in the shares, and a survey of firms says nothing about those.""")
 
 # %% [markdown]
 # ## Where it breaks: a shock that differs by state
 #
-# In April 2020 some states shut their shops more firmly than others. Payroll from an earlier year cannot know that. We compare the error in the year's growth for clothing in that month with the error in an ordinary one.
-
+# In April 2020 some states shut their shops more firmly than others, and we built that into the economy. Payroll from an earlier year cannot know it. We measure the error in clothing's ratio to a year before, in that month and in an ordinary April.
 
 # %%
-def growth_error(month):
-    latest = month.year - 2
-    ours = with_perfect_survey(month, latest) / with_perfect_survey(
-        month - 12, latest
-    )
-    return (ours / (office.truth(month) / office.truth(month - 12)) - 1)["448"]
-
-
-calm, shut = growth_error(pd.Period("2019-04")), growth_error(pd.Period("2020-04"))
+median_error = {}
+for april in ["2019-04", "2020-04"]:
+    ratios = ratios_to_last_year(pd.Period(april), "448")
+    ratio_error = ratios["Top-down"] / ratios["True"] - 1
+    median_error[april] = ratio_error.abs().median()
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""In April 2019, the ratio to a year before is wrong by {calm.abs().median():.0%} in the median
-state. In April 2020 it is wrong by {shut.abs().median():.0%}. The estimator is at its worst just
-when people most want state figures, and its variance gives no warning.""")
+page.say(f"""In April 2019, the ratio is wrong by {median_error["2019-04"]:.0%} in the median state. In April 2020 it is
+wrong by {median_error["2020-04"]:.0%}. The estimator is at its worst just when people most want state figures, and nothing
+in its variance measures this error.""")
 
 # %% [markdown]
 # ## What the source says, and what we found
 #
-# The source calls this estimator a useful fallback, and says that its bias cannot be measured, since no true state figures exist. We have them.
+# The source calls this estimator a useful fallback, and says that its bias cannot be measured, since no true monthly state figures exist. Our economy has them, and all four weaknesses appeared. They were bound to, because we built it with regional differences in wages, climate and growth, and with stores that differ from one another. Their sizes follow from our assumptions, and are not measurements of the Bureau's figures.
+#
+# We depart from the source in one place. In the text we worked from, the payroll part divides by the subsector's payroll, where the derivation of equation (10.2) gives the industry's. The ratio of those two payrolls shows how much that matters.
+
+# %%
+industry_payroll = frame.groupby("naics")["payroll"].sum()
+subsector_payroll = industry_payroll.groupby(CROSSWALK).transform("sum")
+shrinkage = (industry_payroll / subsector_payroll).median()
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-whole = frame.groupby("subsector")["payroll"].sum()
-industry = frame.groupby("naics")["payroll"].sum()
-shrunk = (industry / whole[CROSSWALK[industry.index]].to_numpy()).median()
-page.say(f"""We found a mean error of {by_size["Mean error"].iloc[0]:.0%} for a subsector in a large state, and
-{by_size["Mean error"].iloc[-1]:.0%} in a small one. We built the economy with regional differences in wages,
-climate and growth, and with stores that differ from one another, so the four weaknesses were bound to appear. Their sizes are our assumptions. At
-scale 1 a state also has a tenth of its real number of stores, which makes every state figure noisier.
-
-We depart from the source in one place. In the text we worked from, the payroll part divides by the
-subsector's payroll, where the derivation gives the industry's. That would cut the median industry's
-payroll standard error to {shrunk:.0%} of its proper size.""")
+page.say(f"""On our frame, dividing by the subsector's payroll would cut the median industry's payroll standard error to
+{shrinkage:.0%} of its proper size.""")
 
 # %% [markdown]
 # (payroll-on-real-data)=
 # ### Is real payroll any better?
 #
-# Our economy could be too hard on payroll, or too kind. We can check, because once every five years the Economic Census does count sales by state. Take its sales for 2017, share each subsector's total by that year's payroll from County Business Patterns, and compare. Then do just the same on the economy. These figures come from [a stored study](../evidence.ipynb), and do not follow your settings.
+# Our economy could be too hard on payroll, or too kind. We can check, because once every five years the Economic Census does count sales by state. Take its sales for 2017, share each subsector's total by that year's payroll from County Business Patterns, and compare. Then do just the same on the economy. The figures in Table 10.4 come from [a stored study](../evidence.ipynb), and do not follow your settings.
+
+# %%
+real_errors = evidence.stored("real payroll shares")
+our_errors = evidence.stored("our payroll shares")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-real = evidence.stored("real payroll shares")
-made_up = evidence.stored("our payroll shares")
 page.table(
     pd.concat(
-        [real, made_up.rename("The economy, {}".format).rename(str.capitalize)]
+        [
+            real_errors,
+            our_errors.rename("Our economy, {}".format).rename(str.capitalize),
+        ]
     ),
     "The error of sharing a year's sales by payroll, over subsectors within states, ignoring sign.",
     "{:.1%}",
+    number="10.4",
 )
 
 # %% [markdown]
@@ -408,22 +483,17 @@ page.table(
 # %%
 if own:
     mine = top_down(own.frame, own.national, domains=own.domains)
+    areas = mine.groupby("state").sum(numeric_only=True)
+    areas["cv"] = np.sqrt(areas["variance"]) / areas["estimate"]
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
 if own:
     page.say(own.description)
-    summed = (
-        mine.groupby("state")[
-            ["estimate", "variance", "establishments", "no_payroll"]
-        ]
-        .sum()
-        .query("establishments + no_payroll > 0")
-    )
-    summed["variance"] = summed["variance"] ** 0.5 / summed["estimate"]
+    shown = areas.query("establishments + no_payroll > 0")
+    shown = shown[["estimate", "cv", "establishments", "no_payroll"]]
+    shown.columns = ["Sales", "CV", "Stores", "With no payroll"]
     page.table(
-        summed.set_axis(
-            ["Sales", "CV", "Stores", "With no payroll"], axis=1
-        ).rename_axis("Area"),
+        shown.rename_axis("Area"),
         "Your top-down estimates, added over the subsectors.",
         {"CV": "{:.1%}"},
     )
@@ -434,7 +504,7 @@ if own:
 # ```{exercise} A new store
 # :label: new-store
 #
-# A shoe store with a payroll of 20 is added to the frame in Indiana. The survey's estimates stay the same. What is Ohio's estimate now?
+# Go back to the six stores. A shoe store with a payroll of 20 is added to the frame in Indiana, and the survey's estimates stay the same. What is Ohio's estimate for the two industries together? Give a whole number, in the example's units.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -454,14 +524,14 @@ check_store(None)
 # :class: dropdown
 # ```
 #
-# Ohio now has 5 of the 40 in shoe payroll, so it gets 10 of the shoe sales.
+# Ohio has 5 of the 40 in shoe payroll, so it gets 10 of the shoe sales.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-more = pd.concat(
-    [stores, pd.DataFrame([{"naics": "4482", "state": "IN", "payroll": 20}])]
-)
-ohio = top_down(more, survey).loc[("448", "OH"), "estimate"]
-print(f"{ohio:.0f}")
+new_store = pd.DataFrame({"naics": ["4482"], "state": ["IN"], "payroll": [20]})
+seven_stores = pd.concat([stores, new_store], ignore_index=True)
+ohio = top_down(seven_stores, survey).loc[("448", "OH"), "estimate"]
+
+page.say(f"Ohio's estimate is {ohio:.0f}.")
 check_store(ohio)
 
 # %% [markdown]
@@ -473,7 +543,7 @@ check_store(ohio)
 # ```{exercise} Equal stores
 # :label: equal-stores
 #
-# Go back to the six stores, and take clothing alone. Suppose Ohio's two stores each had a payroll of 20. What would the standard error of its clothing estimate be? Would you believe it?
+# Take the four clothing stores alone, and suppose that Ohio's two each had a payroll of 20. What would the standard error of its clothing estimate be? Give a whole number, in the example's units. Would you believe it?
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -497,10 +567,12 @@ check_equal(None)
 # The payroll part vanishes, which leaves $\sqrt{16}$.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-equal = stores[:4].assign(payroll=[20, 20, 25, 35])
-standard_error = top_down(equal, survey[:1]).loc[("448", "OH"), "variance"] ** 0.5
-print(f"{standard_error:.1f}")
-check_equal(standard_error)
+equal = stores[stores["naics"] == "4481"].assign(payroll=[20, 20, 25, 35])
+result = top_down(equal, survey.loc[["4481"]])
+ohio_error = np.sqrt(result.loc[("448", "OH"), "variance"])
+
+page.say(f"The standard error is {ohio_error:.1f}.")
+check_equal(ohio_error)
 
 # %% [markdown]
 # The estimate is still 200, and we know no more about these stores' sales than before. Yet the standard error has fallen from 50 to 4. Do not trust the payroll part in a cell with a handful of stores.
@@ -511,7 +583,7 @@ check_equal(standard_error)
 # ```{exercise} How much is fresh payroll worth?
 # :label: fresh-payroll
 #
-# Your director could pay to get the tax records a year sooner. Measure the mean error of a cell with payroll that is one, two and five years old. What do you advise?
+# Your director could pay to get the tax records a year sooner. Use `with_perfect_survey` to measure the mean error of a cell with payroll that is one, two and five years old. What do you advise?
 # ```
 #
 # ```{solution-start} fresh-payroll
@@ -519,17 +591,28 @@ check_equal(standard_error)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-ages = {}
+by_vintage = {}
 for age in (1, 2, 5):
-    guess = with_perfect_survey(month, month.year - age)
-    ages[age] = (guess / office.truth(month) - 1)[cells.index].abs().mean()
-    print(f"Payroll from {month.year - age}: {ages[age]:.1%}")
+    vintage = month.year - age
+    errors = with_perfect_survey(month, vintage) / office.truth(month) - 1
+    by_vintage[vintage] = errors[cells.index].abs().mean()
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""A year's speed changes the mean error from {ages[2]:.1%} to {ages[1]:.1%}. Most of the error
-stays, because even current payroll is not sales. And no payroll, however fresh, gives a state its own
-monthly movement. The same money might buy sales by store from a few large chains.""")
+page.table(
+    pd.DataFrame({"Mean error": by_vintage}).rename_axis("Payroll from"),
+    "The mean error of a cell in our economy, ignoring sign.",
+    "{:.1%}",
+)
 
 # %% [markdown]
+# A year's speed buys the difference between the first two rows. Most of the error stays, because even current payroll is not sales. And no payroll, however fresh, gives a state its own monthly movement. The same money might buy sales by store from a few large chains.
+#
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - The top-down estimate shares each industry's national sales among the states by payroll. It needs only the frame and the survey, and the states add to the national estimate.
+# - Its variance has a survey part and a payroll part. The payroll part keeps the intervals from being far too short, but it only stands in for the real error.
+# - Payroll is not sales, so a state's error tends to come back year after year.
+# - Fixed shares give every state its industries' national growth and seasons, and miss any shock that differs by state.
+# - On our economy a perfect survey hardly helps, because the error is in the shares. To do better we need sales that were observed in the state.
