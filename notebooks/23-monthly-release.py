@@ -205,7 +205,7 @@ page.table(
 # %% [markdown]
 # A score says how much is at stake. It does not say how likely the return is to be wrong, and that part is left to your judgement. Go down the list, and ask of each row whether a real month's trading could produce that figure, or whether a slip would explain it better.
 #
-# **This is your first decision.** Choose up to four firms, and put their numbers in `calls`. Our hurried colleague just takes the top of the list. A firm that you ring tells you its right figure, which goes into the `edited` file. Once you have made your calls, Table 23.2 shows what you were told.
+# **This is your first decision.** Choose up to four firms, and put their numbers in `calls`. Our hurried colleague just takes the top of the list (the constant `CALLS` is 4). A firm that you ring tells you its right figure, which goes into the `edited` file. Once you have made your calls, Table 23.2 shows what you were told.
 
 # %%
 to_ring = worklist[:CALLS] if calls == "top" else calls
@@ -304,7 +304,7 @@ page.table(
 #
 # The figure that people wait for is the seasonally adjusted change since last month. To adjust this month we need the years before it. To put a margin on the change, we also need the covariance of all those months' sampling errors.
 #
-# The {term}`bootstrap <Bootstrap>` of chapter 14 gives us both. This function takes a sample and its firms' monthly sales. It returns the monthly totals, in millions of dollars, together with their replicates.
+# The {term}`bootstrap <Bootstrap>` of chapter 14 gives us that covariance. This function takes a sample and its firms' monthly sales. It returns the monthly totals, in millions of dollars, together with their replicates.
 
 
 # %%
@@ -429,7 +429,7 @@ page.figure(
 #
 # The state estimates also use the {term}`feeds <Feed>`, so those need checking too. Chapter 12's automatic screen compares each feed's national total with the survey. But we buy the feeds for what they say about the *states*, so we should look at those as well.
 #
-# A chain's stores stay where they are, and so a state's share of a feed should hardly move from one month to the next. We work out the shares in this month's delivery and in last month's, and take the difference.
+# A chain's stores stay where they are, and so a state's share of a feed should move little from one month to the next, though a feed with few stores will be noisier. We work out the shares in this month's delivery and in last month's, and take the difference.
 
 
 # %%
@@ -689,7 +689,7 @@ if signed:
     )
 
 # %% [markdown]
-# The gap between the first and third columns is what the fault costs. The gap between the second and third is what it costs to do without the feed. Dropping a feed throws away its good states along with its bad ones, so in a real office you would first ask the supplier for a corrected file.
+# The gap between the first and third columns of figures is what the fault costs. The gap between the second and third is what it costs to do without the feed. Dropping a feed throws away its good states along with its bad ones, so in a real office you would first ask the supplier for a corrected file.
 #
 # ### The headline
 #
