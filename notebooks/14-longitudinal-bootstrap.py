@@ -20,10 +20,27 @@
 # The release says that sales rose by 0.8% this month. The table of standard errors says that the level is good to about 1.5%. A journalist asks whether the rise is just noise, and you cannot tell from those two numbers.
 #
 # The same firms answered in both months, so the two errors are alike, and part of the error cancels in the change. To say how much, you need the **covariance** between months. In this chapter you will estimate all the covariances at once, with the bootstrap of {cite:t}`Verret-Dochitoiu`. The next three chapters all rest on it.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from retailmethods.course.process import show_process
+
+show_process(
+    "Test",
+    caption="This part comes late in the month's work. Sales have been estimated and adjusted, and "
+    "before the bulletin says that they moved, we test whether the movement could be noise.",
+)
+
+# %% [markdown]
+# :::{admonition} Questions
+# - How alike are two months' errors?
+# - How do we bootstrap a stratified sample that takes some firms for certain?
+# - What must the replicates do about new firms, calibration and imputation?
+# - What goes wrong if each month has its own bootstrap?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need the stratified variance from [chapter 1](01-retail-economy.ipynb). The jackknife in [chapter 8](08-link-relative.ipynb) is a close relative, but is not required. Allow about an hour.
+# You need the stratified variance from [chapter 1](01-retail-economy.ipynb). The jackknife in [chapter 8](08-link-relative.ipynb) is a close relative, but is not required. Allow an hour and a quarter.
 # :::
 
 # %% tags=["parameters"]
@@ -31,7 +48,7 @@ seed = 1
 replicates = 500  # bootstrap replicates
 samples = 400  # fresh samples in the test of coverage
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 from itertools import product
 
 import matplotlib.pyplot as plt
@@ -53,316 +70,408 @@ from retailmethods.seasonal import x11_matrices
 from retailmethods.survey import MonthlyWeights, block_diagonal
 
 page.use_style()
-page.require(
-    replicates >= 50 and samples >= 20,
-    "replicates must be at least 50, and samples at least 20.",
-)
+page.require(replicates >= 50, "replicates must be at least 50.")
+page.require(samples >= 20, "samples must be at least 20.")
 rng = np.random.default_rng(seed)
 
 # %% [markdown]
 # ## Four shops by hand
 #
-# We sampled four shops from a stratum of sixteen, and have their sales for two months.
+# We sampled four shops from a stratum of sixteen, so each has a weight of 4. We have their sales for two months.
 
 # %%
 shops = pd.DataFrame({"may": [10, 20, 30, 40], "june": [12, 21, 33, 42]})
 shops = shops.assign(weight=4, stratum="only", population=16)
-design = {"weight": "weight", "stratum": "stratum", "population": "population"}
 
 # %% [markdown]
-# The totals are 400 and 432. We would like to draw many more samples and watch them vary. We cannot, so the **bootstrap** draws from the sample instead, as if it were the population. Each redrawn sample is a **replicate**.
+# The estimated totals are 400 and 432. We would like to draw many more samples and watch those totals vary. We cannot, so the **{term}`bootstrap <Bootstrap>`** draws from the sample instead, with replacement, as if it were the population. Each redrawn sample is a **{term}`replicate <Replicate>`**.
 #
-# Done naively, this gets two things wrong, and {cite:t}`Rao-Wu-1988` repair both. Drawing $n$ units with replacement gives a variance that is too small by $(n-1)/n$. So we draw only $n - 1$, and scale up. And our real sample was drawn *without* replacement, from only sixteen shops. So we shrink each replicate's departure from the real weights, by the square root of the finite population correction.
+# Done naively, this gets two things wrong, and {cite:t}`Rao-Wu-1988` repair both. First, drawing $n$ units from a sample of $n$ gives only $(n-1)/n$ of the right variance. So we draw $n - 1$, and scale their weights up to make good the missing one. Second, our real sample was drawn *without* replacement from only sixteen shops, which makes it less variable. So we shrink each replicate's departure from the real weights, by the square root of the {term}`finite population correction <Finite population correction>`.
 #
-# If unit $i$ is drawn $m_i$ times, its **replicate weight** is
+# Each stratum is redrawn by itself. Suppose stratum $h$ has $N_h$ units, of which $n_h$ were sampled. If unit $i$ has weight $w_i$, and comes up $m_i$ times among the $n_h - 1$ that we draw, its **{term}`replicate weight <Replicate weight>`** is
 #
 # $$
-# w_i^* = w_i \left[ 1 + \sqrt{1 - \frac{n_h}{N_h}} \left( \frac{n_h}{n_h - 1} \, m_i - 1 \right) \right] .
+# w_i^* = w_i \left[ 1 + \sqrt{1 - \frac{n_h}{N_h}} \left( \frac{n_h}{n_h - 1} \, m_i - 1 \right) \right] . \tag{14.1}
 # $$
 #
-# Say we draw the first shop twice and the last once. The square root is 0.866. A shop that was not drawn gets $4 \times (1 - 0.866) = 0.54$. The first gets 9.77 and the last 5.15. They still add to 16.
+# Say we draw the first shop twice and the last once. The square root is 0.866. A shop that was not drawn gets $4 \times (1 - 0.866) = 0.54$. The first gets 9.77 and the last 5.15. The four weights still add to 16.
 #
-# In a take-all stratum the square root is zero, so the weights never move. That matters in a business survey, where such strata hold most of the sales.
+# In a {term}`take-all stratum <Certainty stratum>` the square root is zero, so the weights never move, even if the stratum has only one firm. That matters in a business survey, where such strata hold most of the sales.
 #
-# With four shops we need not draw at random. There are only $4^3 = 64$ possible replicates, so we can list them all.
+# With four shops we need not draw at random. There are only $4^3 = 64$ ways to pick three of them with replacement, so we apply equation (14.1) to them all, and total both months with each set of weights.
 
 # %%
-times = np.array(
-    [np.bincount(draw, minlength=4) for draw in product(range(4), repeat=3)]
-)
-weights = 4 * (1 + np.sqrt(1 - 4 / 16) * (4 / 3 * times - 1))
-totals = weights @ shops[["may", "june"]]
+n, N = 4, 16
+shrink = np.sqrt(1 - n / N)
 
-covariance = totals.cov(ddof=0)
-assert np.isclose(
-    covariance.loc["may", "may"], survey_total(shops, "may", **design).variance
-)
+every_replicate = []
+for drawn in product(range(n), repeat=n - 1):
+    times = np.bincount(drawn, minlength=n)  # how often each shop came up
+    departure = n / (n - 1) * times - 1
+    weights = shops["weight"] * (1 + shrink * departure)
+    every_replicate.append(weights)
+
+totals = np.array(every_replicate) @ shops[["may", "june"]]
+totals["change"] = totals["june"] - totals["may"]
+shop_errors = totals.std(ddof=0)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-change = (totals["june"] - totals["may"]).std(ddof=0)
-drawn = bootstrap_weights(shops, **design, seed=seed).to_numpy().T
-assert set(map(tuple, drawn.round(6))) <= set(map(tuple, weights.round(6)))
-page.say(f"""The variance among the replicates is exactly that of chapter 1's formula. Each month's standard error is about
-{np.sqrt(np.diag(covariance)).mean():.0f}. But the change of 32 has a standard error of only {change:.1f}, because a replicate that is
-high in May is high in June too. The package's `bootstrap_weights` draws at random from this same list of weights.""")
+page.say(f"""The spread of the 64 totals is the bootstrap's standard error. It is
+{shop_errors["may"]:.1f} for May and {shop_errors["june"]:.1f} for June. But the change of 32 has a
+standard error of only {shop_errors["change"]:.1f}, because a replicate that is high in May is high
+in June too.""")
+
+
+# %% [markdown]
+# A real sample has far too many possible replicates to list, so the package's `bootstrap_weights` draws them at random. It returns a row for each unit and a column for each replicate. All our samples have the same design columns, so we name them once, for that function and for chapter 1's formula.
+
+
+# %%
+def make_weights(sample, replicates, seed):
+    return bootstrap_weights(
+        sample,
+        weight="weight",
+        stratum="stratum",
+        population="population",
+        replicates=replicates,
+        seed=seed,
+    )
+
+
+def formula_error(sample, column):
+    total = survey_total(
+        sample, column, weight="weight", stratum="stratum", population="population"
+    )
+    return total.standard_error
+
+
+# %% [markdown]
+# Our 64 replicates should give exactly the formula's standard error, and each of the package's replicates should be one of them.
+
+# %%
+assert np.isclose(shop_errors["may"], formula_error(shops, "may"))
+
+for _, weights in make_weights(shops, 20, seed).items():
+    same = np.isclose(every_replicate, weights).all(axis=1)
+    assert same.any()
 
 # %% [markdown]
 # ## Following a real sample
 #
-# With $B$ replicates, write $y^{(b)}$ for replicate $b$'s whole series of monthly totals, and $\bar y$ for their mean. The covariance matrix of the months is
+# What worked for two months works for sixty. With $B$ replicates, write $y^{(b)}$ for the column of replicate $b$'s monthly totals, and $\bar y$ for the mean of those columns. The covariance matrix of the months is
 #
 # $$
-# \hat\Sigma = \frac{1}{B} \sum_{b=1}^{B} \left(y^{(b)} - \bar y\right)\left(y^{(b)} - \bar y\right)^\top .
+# \hat\Sigma = \frac{1}{B} \sum_{b=1}^{B} \left(y^{(b)} - \bar y\right)\left(y^{(b)} - \bar y\right)^\top . \tag{14.2}
 # $$
+#
+# Its diagonal holds each month's variance. The variance of a change is the sum of the two months' variances, less twice their covariance.
 #
 # One rule makes this work: *a replicate must be treated exactly as the real sample was*. That has three consequences.
 #
-# **The same weights serve every month.** A firm is sampled once and stays for five years. So it gets its replicate weights once. This is called a **coordinated** bootstrap.
+# 1. A firm is sampled once and stays for five years. So it gets its replicate weights once, and keeps them in every month. This is called a **{term}`coordinated bootstrap <Coordinated bootstrap>`**.
+# 2. Each month's {term}`births <Birth>` are sampled independently of the other firms. So they form new strata, with their own replicate weights. Their sales count as zero before they enter.
+# 3. The real weights are adjusted to tax records every month. So each replicate's weights must be adjusted too, as we shall see next.
 #
-# **Births get their own.** Each month's new firms are sampled independently, so they form new strata with independent replicate weights. They count as zero before they enter.
-#
-# **Calibrate every replicate, every month.** We come to that next.
-#
-# The book's economy has an old sample and a new one. In this part both also take nearly every firm in three small states, for chapter 17. So they are larger than in chapter 1. Like the paper, we set nonresponse aside and use every sampled firm's true sales.
+# `TwoSamples` gives us the economy's old sample, which ends in March 2017, and its new one, which starts that January. Both also take nearly every firm in three small states, for chapter 17, so they are larger than in chapter 1. Like the paper, we set nonresponse aside at first, and use every sampled firm's true sales.
 
 # %%
 study = TwoSamples(seed, replicates)
 survey = study.new.survey
-firms = survey.sample
-replicate_weights = bootstrap_weights(
-    firms, **design, replicates=replicates, seed=seed
-)
+firms = survey.sample  # a row for each firm, with the month in which it entered
+months = survey.sales.columns
+births = firms["entered"] > months[0]
+
+replicate_weights = make_weights(firms, replicates, seed)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-first = firms["entered"] == survey.sales.columns[0]
-page.say(f"""The new sample starts with {first.sum():,} firms, and gains {(~first).sum():,} births over five years. In all,
-{firms["certainty"].sum():,} are take-all, and have a weight of 1 in every replicate.""")
+page.say(f"""The new sample starts with {(~births).sum():,} firms, and gains {births.sum():,} births
+over five years. In all, {firms["certainty"].sum():,} are take-all, and have a weight of 1 in every
+replicate.""")
 
 # %% [markdown]
 # ### Calibration
 #
 # The tax office knows every firm's declared sales. They are not quite what the survey measures, but they are close. If our sample's weighted tax sales come out 3% too high, its survey sales are probably too high as well.
 #
-# **Calibration** corrects for that. Within each subsector, it scales the weights until they reproduce the known tax total $T$. Take-all firms speak only for themselves, so we leave them out of the scaling. With $x_i$ for tax sales, the factor for everyone else is
+# **{term}`Calibration`** corrects for that. Within each {term}`subsector <Subsector>`, it scales the weights until they reproduce the known tax total $T$. Take-all firms speak only for themselves, so we leave them out of the scaling. With $x_i$ for a firm's tax sales and $y_i$ for its survey sales, the factor $g$ for everyone else and the calibrated total $\hat Y$ are
 #
 # $$
-# g = \frac{T - \sum_{\text{take-all}} x_i}{\sum_{\text{others}} w_i x_i} .
+# g = \frac{T - \sum_{\text{take-all}} x_i}{\sum_{\text{others}} w_i x_i} ,
+# \qquad
+# \hat Y = \sum_{\text{take-all}} y_i + g \sum_{\text{others}} w_i y_i . \tag{14.3}
 # $$
 #
-# Each replicate gets its own $g$ in each month. Here are the furniture stores, for all months and replicates at once.
+# We will follow the furniture stores, which are subsector 442. Their two kinds of sales come as tables with a row for each firm and a column for each month.
 
 # %%
 furniture = firms["subsector"] == "442"
-sure, others = furniture & firms["certainty"], furniture & ~firms["certainty"]
-y, x = survey.sales.fillna(0), survey.tax_sales.fillna(0)
-T = survey.tax_totals.filter(regex="^442").sum(axis=1)
+take_all = furniture & firms["certainty"]
+others = furniture & ~firms["certainty"]
 
-w = replicate_weights[others]
-g = (x[others].T @ w).rdiv(T - x[sure].sum(), axis=0)
-by_hand = (g * (y[others].T @ w)).add(y[sure].sum(), axis=0)
+sales = survey.sales.fillna(0)  # a birth counts as zero until it enters
+tax_sales = survey.tax_sales.fillna(0)
+industries = survey.tax_totals.columns.str.startswith("442")
+tax_total = survey.tax_totals.loc[:, industries].sum(axis=1)
 
 
 # %% [markdown]
-# The package's `MonthlyWeights` keeps those factors, and will then total any variable or domain.
+# The function below is equation (14.3) for one month. Given the real weights, it returns the estimate. Given the table of replicate weights, it finds a separate $g$ and a total for each replicate. We do that for every month, and then apply equation (14.2).
 
 
 # %%
-def calibrated(rows, weights, months):
-    return MonthlyWeights(
-        firms.loc[rows, "weight"],
-        weights.loc[rows],
-        auxiliary=survey.tax_sales.loc[rows, months],
-        totals=T,
-    ).total(survey.sales.loc[rows, months])
+def calibrated_total(month, w):
+    x, y = tax_sales[month], sales[month]
+    g = (tax_total[month] - x[take_all].sum()) / (x[others] @ w[others])
+    return y[take_all].sum() + g * (y[others] @ w[others])
 
 
-new = calibrated(firms.index[furniture], replicate_weights, survey.sales.columns)
-assert np.allclose(new.replicates, by_hand)
+estimates, replicate_totals = {}, {}
+for month in months:
+    estimates[month] = calibrated_total(month, firms["weight"])
+    replicate_totals[month] = calibrated_total(month, replicate_weights)
+
+covariance = pd.DataFrame(replicate_totals).cov(ddof=0)  # divide by B
+
+
+# %% [markdown]
+# The package's `MonthlyWeights` works out the same factors and keeps them, so that it can then total any variable. Its result has the `estimate`, the `replicates` and their `covariance`.
+
+
+# %%
+def package_total(weights, span):
+    """The calibrated total of the furniture firms that have these weights."""
+    labels = weights.index
+    monthly = MonthlyWeights(
+        firms.loc[labels, "weight"],
+        weights,
+        auxiliary=survey.tax_sales.loc[labels, span],
+        totals=tax_total,
+    )
+    return monthly.total(survey.sales.loc[labels, span])
+
+
+new = package_total(replicate_weights[furniture], months)
+assert np.allclose(new.estimate, pd.Series(estimates))
+assert np.allclose(new.covariance, covariance)
 
 
 # %% [markdown]
 # (bootstrap-checks)=
 # ### Does it agree with the formula?
 #
-# For a single month there is another way to get the variance. Linearise the calibrated total, as in chapter 4: it varies like the weighted total of the residuals $g \, (y_i - \hat R x_i)$, where $\hat R$ is the ratio of the weighted sums of $y$ and $x$.
+# For a single month there is another way to get the variance, which gives us a check. Calibration removes whatever the tax sales can predict, so only the remainder causes error. By {term}`linearisation <Linearisation>`, as in chapter 4, the calibrated total varies like the weighted total of the residuals $g \, (y_i - \hat R x_i)$. Here $\hat R$ is the weighted sum of $y$ over that of $x$, among the firms that are not take-all.
 
 
 # %%
-def linearised(month):
-    rows = firms[others & (firms["entered"] <= month)]
-    sales, tax = y.loc[rows.index, month], x.loc[rows.index, month]
-    ratio = rows["weight"] @ sales / (rows["weight"] @ tax)
-    g = (T[month] - x.loc[sure, month].sum()) / (rows["weight"] @ tax)
-    residuals = firms.assign(residual=g * (sales - ratio * tax)).fillna(
-        {"residual": 0}
-    )
-    return survey_total(residuals, "residual", **design).standard_error
+def linearised_error(month):
+    w = firms.loc[others, "weight"]
+    x, y = tax_sales.loc[others, month], sales.loc[others, month]
+    ratio = (w @ y) / (w @ x)
+    g = (tax_total[month] - tax_sales.loc[take_all, month].sum()) / (w @ x)
+    residual = g * (y - ratio * x)
+    residual = residual.reindex(firms.index, fill_value=0)  # zero for all the rest
+    return formula_error(firms.assign(residual=residual), "residual")
 
+
+# %% [markdown]
+# We compare the two over the first three years, as {term}`coefficients of variation <Coefficient of variation>` (CVs). To see what calibration has bought, we also total the replicates without it.
+
+# %%
+plain_totals = replicate_weights[furniture].T @ sales[furniture]
+
+three_years = months[:36]
+errors = pd.DataFrame(index=three_years)
+errors["Bootstrap, without calibration"] = plain_totals.std(ddof=0)
+errors["Bootstrap"] = new.replicates.std(axis=1, ddof=0)
+errors["Linearisation"] = [linearised_error(month) for month in three_years]
+
+cvs = errors.div(new.estimate[three_years], axis=0)
+mean_cv = cvs.mean()
+agreement = cvs["Bootstrap"] / cvs["Linearisation"]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-months = new.estimate.index[:36]
-plain = MonthlyWeights(firms["weight"], replicate_weights).total(
-    survey.sales.mul(furniture, axis=0)
-)
-errors = pd.DataFrame(
-    {
-        "Bootstrap, without calibration": np.sqrt(np.diag(plain.covariance))[:36],
-        "Bootstrap": np.sqrt(np.diag(new.covariance))[:36],
-        "Linearisation": [linearised(month) for month in months],
-    },
-    index=months,
-).div(new.estimate[months], axis=0)
 fig, ax = plt.subplots()
-for (label, values), style, colour in zip(
-    errors.items(), [":", "-", "o"], [page.GREY, page.BLUE, page.ORANGE], strict=True
-):
-    ax.plot(
-        months.to_timestamp(),
-        values,
-        style,
-        color=colour,
-        markersize=3.5,
-        label=label,
-    )
+styles = [(":", page.GREY), ("-", page.BLUE), ("o", page.ORANGE)]
+for label, (style, colour) in zip(cvs, styles, strict=True):
+    ax.plot(cvs[label].to_timestamp(), style, color=colour, ms=3.5, label=label)
 ax.set(ylabel="CV of furniture sales", ylim=(0, None))
 ax.yaxis.set_major_formatter(page.percent)
 page.date_axis(ax)
-ax.legend(loc="upper left")
-agreement = errors["Bootstrap"] / errors["Linearisation"]
+fig.legend(loc="outside upper center", ncols=3, fontsize=9.5, columnspacing=1)
 page.figure(
     fig,
-    f"The bootstrap's standard error is between {agreement.min():.2f} and {agreement.max():.2f} times the formula's. Calibration "
-    f"changes the mean CV from {errors.iloc[:, 0].mean():.1%} to {errors['Bootstrap'].mean():.1%}.",
+    f"The bootstrap's standard error is between {agreement.min():.2f} and {agreement.max():.2f} times the "
+    f"formula's. Calibration changes the mean CV from {mean_cv.iloc[0]:.1%} to {mean_cv['Bootstrap']:.1%}.",
     alt="A line and a row of dots follow each other closely. A dotted line, without calibration, lies apart from them.",
+    number="14.1",
 )
 
 # %% [markdown]
-# The package's tests make the same comparison with R's `survey`. Small gaps are expected, since a bootstrap standard error has a relative error of its own, about $1/\sqrt{2B}$.
+# In Figure 14.1, the formula's dots follow the bootstrap's solid line. Small gaps are expected, since a bootstrap standard error has a relative error of its own, about $1/\sqrt{2B}$. The package's tests make the same comparison with R's `survey`.
 #
 # ## The whole matrix
 #
-# The old sample and the new were drawn independently, so the covariance between their months is zero. We could estimate it from the replicates, but would get only noise around zero. It is better to estimate each sample's block alone, and write zeros elsewhere. The result is **block-diagonal**.
+# The old sample and the new were drawn independently, so the covariance between their months is zero. We could estimate it from the replicates, but would get only noise around zero. It is better to estimate each sample's block alone, and write zeros elsewhere. The result is **{term}`block-diagonal <Block-diagonal>`**.
+#
+# `study.old.total` bootstraps and calibrates the old sample just as we did the new. We use that sample up to December 2016, and the new one for the next three years.
 
 # %%
-old = study.old.total("442").between(None, "2016-12")
-both = block_diagonal(old.covariance, new.between(None, "2019-12").covariance)
+old_block = study.old.total("442").between(None, "2016-12").covariance
+new_block = new.between(None, "2019-12").covariance
+both = block_diagonal(old_block, new_block)
+
+
+# %% [markdown]
+# Covariances are easier to read as correlations. To sum up a block, we average the correlations of all the pairs of months that are the same distance apart.
+
+
+# %%
+def correlation_by_lag(covariance):
+    standard_errors = np.sqrt(np.diag(covariance))
+    correlation = covariance / np.outer(standard_errors, standard_errors)
+    return [np.diag(correlation, k=lag).mean() for lag in range(14)]
+
+
+calibrated_lags = correlation_by_lag(new_block)
+plain_lags = correlation_by_lag(plain_totals[three_years].cov())
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(5.6, 4.4))
-correlations = page.correlation_image(ax, both)
-within = correlations.loc["2017":, "2017":].to_numpy()
+page.correlation_image(ax, both)
 page.figure(
     fig,
-    f"Correlations between the errors of the furniture estimates. In the new sample they average {np.diag(within, 1).mean():.2f} "
-    f"for neighbouring months and {np.diag(within, 12).mean():.2f} a year apart. Across the change of sample they are zero.",
+    f"Correlations between the errors of the furniture estimates. In the new sample they average {calibrated_lags[1]:.2f} "
+    f"for neighbouring months and {calibrated_lags[12]:.2f} a year apart. Across the change of sample they are zero.",
     alt="Two coloured squares lie along the diagonal of a grid, and the rest is blank.",
+    number="14.2",
 )
 
 
 # %% [markdown]
+# Each of the two coloured squares in Figure 14.2 is one sample. Notice how slowly the colour fades as you move away from the diagonal. A firm that is unusual this month tends to be unusual next year too, and it is still in the sample.
+#
 # (adding-a-month)=
 # ### Next month
 #
-# When a new month arrives, nothing in the past needs redoing. Its births get new weights, which leave everyone else's alone. The month is calibrated by itself, and adds one row to the replicates. The matrix gains a row and a column.
+# When a new month arrives, nothing in the past needs redoing. Its births get new weights, and the month is calibrated by itself. Each replicate gains one total, and the matrix gains a row and a column.
+#
+# We check that by going back to June 2018. The weights that the package gives a stratum depend only on the seed and on that stratum, so adding June's births should leave May's weights alone.
 
 
 # %%
-def weights_in(month):
+def weights_known_in(month):
     known = firms[firms["entered"] <= month]
-    weights = bootstrap_weights(known, **design, replicates=replicates, seed=seed)
+    weights = make_weights(known, replicates, seed)
     return weights[known["subsector"] == "442"]
 
 
-month = pd.Period("2018-06")
-earlier, later = weights_in(month - 1), weights_in(month)
-past = calibrated(earlier.index, earlier, pd.period_range("2017-01", month - 1))
-updated = past.extend(calibrated(later.index, later, [month]))
+may_weights = weights_known_in("2018-05")
+june_weights = weights_known_in("2018-06")
+assert june_weights.loc[may_weights.index].equals(may_weights)
 
-assert later.loc[earlier.index].equals(earlier)
-assert np.allclose(updated.covariance, new.between(None, month).covariance)
+past = package_total(may_weights, months[months <= "2018-05"])
+latest = package_total(june_weights, [pd.Period("2018-06")])
+updated = past.extend(latest)
+assert np.allclose(updated.covariance, new.between(None, "2018-06").covariance)
 
 # %% [markdown]
 # ## Against the truth
 #
-# A formula and a bootstrap can agree and both be wrong. This part uses 95% intervals, which reach 1.96 standard errors to each side. Earlier chapters used the Census Bureau's 90%. So we draw fresh samples of furniture stores, bootstrap each, and see whether its intervals hold the frame's true total and true change.
+# A formula and a bootstrap can agree and both be wrong. So we draw fresh samples of furniture stores, bootstrap each, and see whether its intervals hold the frame's true total for June 2017 and its true change from May. First we need the sampling plan, and every firm's true sales and tax sales.
 
 # %%
-plan = stratify(study.register.frame("2017-01"), 6000).query("subsector == '442'")
-pair = pd.period_range("2017-05", "2017-06", freq="M")
-true, tax = (
-    study.economy.firm_sales(pair, plan.index),
-    study.register.tax_sales(pair, plan.index),
-)
+whole_plan = stratify(study.register.frame("2017-01"), 6000)
+plan = whole_plan[whole_plan["subsector"] == "442"]
+
+may, june = pd.Period("2017-05"), pd.Period("2017-06")
+true_sales = study.economy.firm_sales([may, june], plan.index)
+declared = study.register.tax_sales([may, june], plan.index)
+truth = true_sales.sum()
 
 
+# %% [markdown]
+# Each sample is drawn, given 200 replicates, and calibrated to the frame's tax total.
+
+
+# %%
 def one_sample(_, rng):
     sample = draw_sample(plan, rng)
-    weights = bootstrap_weights(sample, **design, replicates=200, seed=rng)
-    known = {"auxiliary": tax.loc[sample.index], "totals": tax.sum()}
-    total = MonthlyWeights(sample["weight"], weights, **known).total(
-        true.loc[sample.index]
+    monthly = MonthlyWeights(
+        sample["weight"],
+        make_weights(sample, 200, rng),
+        auxiliary=declared.loc[sample.index],
+        totals=declared.sum(),
     )
-    return total.estimate - true.sum(), total.replicates
+    return monthly.total(true_sales.loc[sample.index])
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% [markdown]
+# `run_tasks` calls that function once for each sample, with its own random numbers. For each result we record the actual error, and the standard error that the bootstrap claims.
+
+# %%
+runs = run_tasks(one_sample, range(samples), seed=rng, label="Samples")
+
 rows = []
-for error, draws in run_tasks(one_sample, range(samples), seed=rng, label="Samples"):
-    may, june = draws.to_numpy()
-    rows.append(
-        [
-            error.iloc[1],
-            june.std(),
-            error.diff().iloc[1],
-            (june - may).std(),
-            (june - rng.permutation(may)).std(),
-        ]
-    )
-trials = (
-    pd.DataFrame(
-        rows, columns=["level", "level_se", "change", "change_se", "shuffled_se"]
-    )
-    / true.sum().iloc[1]
-)
+for total in runs:
+    error = total.estimate - truth
+    in_may, in_june = total.replicates.loc[may], total.replicates.loc[june]
+    row = {"level": error[june], "change": error[june] - error[may]}
+    row["level_se"] = in_june.std(ddof=0)
+    row["change_se"] = (in_june - in_may).std(ddof=0)
+    rows.append(row)
+
+outcomes = pd.DataFrame(rows) / truth[june]
 
 
-def summary(error, claimed):
-    covers = trials[error].abs() <= 1.96 * trials[claimed]
+# %% [markdown]
+# Earlier chapters used the Census Bureau's 90% intervals. This part follows the paper and uses 95% intervals, which reach 1.96 standard errors to each side.
+
+
+# %% tags=["evidence"]
+def summarise(error, claimed):
+    covers = error.abs() <= 1.96 * claimed
     return {
-        "True standard error": np.sqrt((trials[error] ** 2).mean()),
-        "Bootstrap's": np.sqrt((trials[claimed] ** 2).mean()),
+        "True standard error": np.sqrt(np.mean(error**2)),
+        "Bootstrap's": np.sqrt(np.mean(claimed**2)),
         "Coverage": covers.mean(),
         "Its standard error": covers.sem(),
     }
 
 
-checked = pd.DataFrame(
-    {
-        "June's level": summary("level", "level_se"),
-        "Change from May": summary("change", "change_se"),
-    }
-).T
+of_level = summarise(outcomes["level"], outcomes["level_se"])
+of_change = summarise(outcomes["change"], outcomes["change_se"])
+checked = pd.DataFrame({"June's level": of_level, "Change from May": of_change}).T
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
     checked,
-    f"Nominal 95% intervals in {samples} samples. Standard errors are shares of June's sales.",
-    {
-        "True standard error": "{:.2%}",
-        "Bootstrap's": "{:.2%}",
-        "Coverage": "{:.1%}",
-        "Its standard error": "{:.1%}",
-    },
+    f"Nominal 95% intervals in {samples} samples. The first two columns are shares of June's sales.",
+    dict(zip(checked, ["{:.2%}", "{:.2%}", "{:.1%}", "{:.1%}"], strict=True)),
+    number="14.1",
 )
 
 # %% [markdown]
+# If the bootstrap is right, the first two columns of Table 14.1 should be close, and the {term}`coverage <Coverage>` should be within about two of its standard errors of 95%. The second row is the one that needs the covariance.
+#
 # ## Where it breaks: fresh weights every month
 #
-# It is natural to write a monthly program that makes new bootstrap weights on each run. Each month's variance is then right, and nothing looks amiss. But replicate 7 in May has nothing to do with replicate 7 in June, so the covariance comes out as zero.
+# It is natural to write a monthly program that makes new bootstrap weights on each run. Each month's variance is then right, and nothing looks amiss. But replicate 7 in May has nothing to do with replicate 7 in June, so the covariance comes out near zero. We can imitate that by shuffling May's replicates.
+
+# %%
+shuffled_errors = []
+for total in runs:
+    in_may = rng.permutation(total.replicates.loc[may].to_numpy())
+    in_june = total.replicates.loc[june]
+    shuffled_errors.append((in_june - in_may).std(ddof=0) / truth[june])
+
+shuffled = summarise(outcomes["change"], pd.Series(shuffled_errors))
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-fresh = summary("change", "shuffled_se")
-page.say(f"""Shuffling May's replicates imitates that. The standard error of the change goes from
-{checked.loc["Change from May", "Bootstrap's"]:.2%} to {fresh["Bootstrap's"]:.2%}, and coverage to {fresh["Coverage"]:.1%}. An interval that is
-too wide is a fault too, since it hides real movements. Keep the replicate weights, or the seed that made them.""")
+page.say(f"""The standard error of the change goes from {of_change["Bootstrap's"]:.2%} to
+{shuffled["Bootstrap's"]:.2%}, and its coverage to {shuffled["Coverage"]:.1%}. An interval that is
+too wide is a fault too, since it hides real movements. Keep the replicate weights, or the seed that
+made them.""")
+
 
 # %% [markdown]
 # (reimputing)=
@@ -370,145 +479,165 @@ too wide is a fault too, since it hides real movements. Keep the replicate weigh
 #
 # So far every firm has answered. If some were imputed, it is tempting to fill in the file once and then bootstrap it. That repeats the mistake of chapter 4, because it treats the imputed values as real.
 #
-# The bootstrap's own remedy is simple. A replicate stands for another sample, and another sample would have had other donors. So **impute again in each replicate**, with that replicate's weights. For the weighted ratio, replicate $b$'s total is
+# Our rule gives the remedy. A replicate stands for another sample, and another sample would have had other {term}`donors <Donor>`. So we **impute again in each replicate**, with its own weights $w_i^{(b)}$. For ratio imputation, replicate $b$'s ratio and total are
 #
 # $$
-# \hat Y^{(b)} = \sum_{\text{replied}} w_i^{(b)} y_i + \hat R^{(b)} \sum_{\text{missing}} w_i^{(b)} x_i ,
-# \qquad
 # \hat R^{(b)} = \frac{\sum_{\text{replied}} w_i^{(b)} y_i}{\sum_{\text{replied}} w_i^{(b)} x_i} ,
+# \qquad
+# \hat Y^{(b)} = \sum_{\text{replied}} w_i^{(b)} y_i + \hat R^{(b)} \sum_{\text{missing}} w_i^{(b)} x_i . \tag{14.4}
 # $$
 #
-# where $x_i$ is now last month's sales. We try it on the growth of sales from May to June, with 40% of the firms missing in June. Imputation matters more to a change than to a level, so we let $y_i$ be June's sales less May's. The ratio is then the respondents' rate of growth.
+# In this section we do not calibrate, and $x_i$ is May's sales. Imputation matters more to a change than to a level, so we let $y_i$ be June's sales less May's, which makes the ratio the donors' rate of growth. Each firm has a 40% chance of being missing in June.
+
 
 # %%
-MONTHS = {"current": "change", "previous": "may"}
-
-
-def with_gaps(plan, rng):
+def sample_with_gaps(plan, rng):
     sample = draw_sample(plan, rng)
-    may, june = study.economy.firm_sales(pair, sample.index).T.to_numpy()
+    sold = study.economy.firm_sales([may, june], sample.index)
     missing = rng.random(len(sample)) < 0.4
-    return sample.assign(may=may, change=np.where(missing, np.nan, june - may))
+    sample["may"] = sold[may]
+    sample["change"] = (sold[june] - sold[may]).mask(missing)
+    return sample
 
 
-sample = with_gaps(plan, rng)
-weights = bootstrap_weights(sample, **design, replicates=replicates, seed=rng)
-replied = sample["change"].notna()
-
-reported = sample["change"][replied] @ weights[replied]
-ratios = reported / (sample["may"][replied] @ weights[replied])
-totals = reported + ratios * (sample["may"][~replied] @ weights[~replied])
-
-part_one = {"weight": "weight", "sampling_only": True}  # explained below
-packaged = reimputed_total(sample, weights, **MONTHS, **part_one)
-assert np.allclose(packaged.replicates, totals)
+sample = sample_with_gaps(plan, rng)
+weights = make_weights(sample, replicates, rng)
 
 # %% [markdown]
-# Is it right? We compare it with the Kim–Rao variance and with the truth, over fresh samples. Furniture stores are mostly sampled. General merchandise is almost a census.
+# Here is equation (14.4) for all the replicates at once. The package's `reimputed_total` should give the same totals. We will come to its `sampling_only` shortly.
+
+# %%
+x, y = sample["may"], sample["change"]
+replied = y.notna()
+
+reported = y[replied] @ weights[replied]
+ratios = reported / (x[replied] @ weights[replied])
+reimputed = reported + ratios * (x[~replied] @ weights[~replied])
+
+
+def package_reimputed(sample, weights):
+    return reimputed_total(
+        sample,
+        weights,
+        current="change",
+        previous="may",
+        weight="weight",
+        sampling_only=True,
+    )
+
+
+assert np.allclose(package_reimputed(sample, weights).replicates, reimputed)
+
+
+# %% [markdown]
+# Is the variance of those totals right? In each fresh sample we set it beside the bootstrap that imputes only once, and beside chapter 4's {term}`Kim–Rao variance <Kim–Rao variance>`.
 
 
 # %%
 def one_comparison(plan, rng):
-    sample = with_gaps(plan, rng)
-    weights = bootstrap_weights(sample, **design, replicates=100, seed=rng)
-    again = reimputed_total(sample, weights, **MONTHS, **part_one)
-    kim_rao = imputed_total(sample, **MONTHS, **design)
-    variances = {
-        "Bootstrap, imputing once": again.naive.variance,
-        "Bootstrap, imputing again": again.variance,
+    sample = sample_with_gaps(plan, rng)
+    bootstrap = package_reimputed(sample, make_weights(sample, 100, rng))
+    kim_rao = imputed_total(
+        sample,
+        current="change",
+        previous="may",
+        weight="weight",
+        stratum="stratum",
+        population="population",
+    )
+    return {
+        "estimate": bootstrap.estimate,
+        "Bootstrap, imputing once": bootstrap.naive.variance,
+        "Bootstrap, imputing again": bootstrap.variance,
         "Kim–Rao, sampling part": kim_rao.sampling,
         "Kim–Rao, both parts": kim_rao.variance,
     }
-    return pd.Series({"estimate": again.estimate, **variances})
 
 
-everyone = stratify(study.register.frame("2017-01"), 6000)
-against_truth = {}
+# %% [markdown]
+# We try two subsectors. Furniture stores are mostly sampled, while in general merchandise nearly all the sales belong to take-all firms, and most of those to a few chains. In each we compare the four mean variances with the true mean squared error.
+
+# %%
+against_truth = pd.DataFrame()
 for code, name in [("442", "Furniture"), ("452", "General merchandise")]:
-    part = everyone[everyone["subsector"] == code]
-    true_change = study.economy.firm_sales(pair, part.index).sum().diff().iloc[-1]
-    runs = pd.DataFrame(run_tasks(one_comparison, [part] * (samples // 2), seed=rng))
-    true_mse = ((runs.pop("estimate") - true_change) ** 2).mean()
-    against_truth[name] = np.sqrt(runs.mean() / true_mse)
+    part = whole_plan[whole_plan["subsector"] == code]
+    true_totals = study.economy.firm_sales([may, june], part.index).sum()
+    true_change = true_totals[june] - true_totals[may]
+
+    found = pd.DataFrame(run_tasks(one_comparison, [part] * (samples // 2), seed=rng))
+    true_mse = np.mean((found["estimate"] - true_change) ** 2)
+    mean_variances = found.drop(columns="estimate").mean()
+    against_truth[name] = np.sqrt(mean_variances / true_mse)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
-    pd.DataFrame(against_truth),
+    against_truth,
     f"Each method's standard error of the change over the true error, in {samples // 2} samples. It should be 1. "
     f"The true error is itself uncertain by about {1 / np.sqrt(samples):.0%}, or more where a few firms dominate.",
     "{:.2f}",
+    number="14.2",
 )
 
 # %% [markdown]
-# Imputing again agrees with the *sampling part* of the Kim–Rao variance, and it needs no formula, so it works for any of chapter 2's rules. But these replicates leave take-all firms alone. When one of those is imputed, the bootstrap cannot see the error, and the package warns you unless you ask for `sampling_only`. Where take-all firms matter, add the nonresponse part from chapter 4, as the capstone does.
+# In Table 14.2, imputing once gives the smallest standard errors, for the same reasons as chapter 4's naive variance. Now compare the middle two rows. Imputing again agrees with the *sampling part* of the Kim–Rao variance, and since it needs no formula, it works for any of chapter 2's rules.
 #
-# Even that falls short for general merchandise. Chapter 4 met the same limit in department stores: a handful of giants make up the total, and those that replied say little about one that did not.
-
-# %% [markdown]
+# But the replicates leave take-all firms alone. When one of those is imputed, the bootstrap cannot see the error, which is why it finds almost none in general merchandise. The package warns you of this unless you ask for `sampling_only`. Where take-all firms matter, add the nonresponse part from chapter 4, as the last row does and as the capstone will.
+#
+# Even that tends to fall short in general merchandise, by an amount that depends on how its largest chains happened to fare in June. Chapter 4 met the same limit in department stores. A handful of giants make up the total, and those that replied say little about one that did not.
+#
 # (household-panel)=
 # ## A household survey
 #
-# The paper also considers a labour force survey. There a household stays for six months, and a sixth of the sample is replaced each month. The same bootstrap works: each entering group is a stratum of births, and it counts as zero after it leaves. The real survey also draws households in clusters and blends each month with the last. We leave both out.
+# The paper also considers a labour force survey, which is a {term}`rotating panel <Rotating panel>`. A household stays for six months, and a sixth of the sample is replaced each month. The same bootstrap works. Each entering group is a stratum of births, and it counts as zero after it leaves.
+#
+# We simulate six years, with 200 people entering each month. The real survey also draws households in clusters and blends each month with the last, but we leave both out.
 
 # %%
-span = pd.period_range("2015-01", periods=72, freq="M")
-group = np.repeat(np.arange(-5, 72), 200)
-age = np.arange(72) - group[:, None]
-# Each month, one person in twenty has their job status drawn afresh.
-status = np.where(rng.random(age.shape) < 0.05, rng.random(age.shape) < 0.6, np.nan)
-status[:, 0] = rng.random(len(group)) < 0.6
-employed = pd.DataFrame(status, columns=span).ffill(axis=1) * ((age >= 0) & (age < 6))
+entry = np.repeat(np.arange(-5, 72), 200)  # five groups are there before month 0
+months_in = np.arange(72) - entry[:, np.newaxis]
+in_sample = (months_in >= 0) & (months_in < 6)
 
-people = pd.DataFrame({"weight": 1000, "stratum": group, "population": 10**6 / 5})
-weights = bootstrap_weights(people, **design, replicates=replicates, seed=seed)
-jobs = MonthlyWeights(people["weight"], weights).total(employed)
+# Each month one person in twenty has their status drawn afresh. The rest keep it.
+redrawn = rng.random(in_sample.shape) < 0.05
+has_job = rng.random(in_sample.shape) < 0.6
+status = np.where(redrawn, has_job, np.nan)
+status[:, 0] = rng.random(len(entry)) < 0.6
+six_years = pd.period_range("2015-01", periods=72, freq="M")
+employed = pd.DataFrame(status, columns=six_years).ffill(axis=1)
 
+# %% [markdown]
+# Each person gets replicate weights once, as each firm did. Figure 14.3 sets the correlations that result beside those of the furniture stores.
+
+# %%
+people = pd.DataFrame({"weight": 1000, "stratum": entry, "population": 200_000})
+panel = MonthlyWeights(people["weight"], make_weights(people, replicates, seed))
+jobs = panel.total(employed * in_sample)
+household_lags = correlation_by_lag(jobs.covariance)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def by_lag(covariance):
-    spread = np.sqrt(np.diag(covariance))
-    correlation = covariance.to_numpy() / np.outer(spread, spread)
-    return [np.diag(correlation, lag).mean() for lag in range(14)]
-
-
 fig, ax = plt.subplots()
-ax.plot(
-    by_lag(new.between(None, "2019-12").covariance),
-    "o-",
-    label="Furniture stores: a five-year sample",
-)
-ax.plot(by_lag(jobs.covariance), "s-", label="Employment: six-month rotation")
+ax.plot(calibrated_lags, "o-", label="Furniture stores: a five-year sample")
+ax.plot(household_lags, "s-", label="Employment: six-month rotation")
 ax.axhline(0, color=page.INK, linewidth=1)
 ax.set(xlabel="Months apart", ylabel="Correlation of the errors")
 fig.legend(loc="outside upper center", ncols=2, fontsize=9.5)
 page.figure(
     fig,
     "In a rotating panel, the correlation falls with the overlap, and is gone after six months.",
-    alt="One line stays high at every lag. The other falls steadily to zero at lag six.",
+    alt="One line levels off well above zero. The other falls steadily to zero at lag six.",
+    number="14.3",
 )
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-W, relative = (
-    x11_matrices(72).adjusted,
-    jobs.covariance.to_numpy() / jobs.estimate.mean() ** 2,
-)
-design_part = np.diag(W @ relative @ W.T).mean()
-model_part = 0.002**2 * np.diag((np.eye(72) - W) @ (np.eye(72) - W).T).mean()
-page.say(f"""[Chapter 16](16-adjusted-variance.ipynb) will add a second kind of error, which seasonal adjustment makes even in a census. It
-grows with the series' own month-to-month noise. For households it matters little. They are sampled thinly, so sampling error is
-large, and no single household can jolt the total as a chain can. Our small panel has a CV of {np.sqrt(np.diag(relative).mean()):.1%}. If the
-true series had noise of 0.2%, that second error would be {model_part / (model_part + design_part):.2%} of the variance. With fifty times the sample
-it would be {model_part / (model_part + design_part / 50):.0%}.""")
 
 # %% [markdown]
 # ## What the source says, and what we found
 #
-# The paper describes these steps for Statistics Canada's retail survey, whose usual variances covered one month at a time. It finds that most neighbouring months have a correlation above one half. For the labour force survey, it reports that the second kind of error is at most 5% of the variance.
+# The paper describes these steps for Statistics Canada's retail survey, whose usual variances covered one month at a time. It finds that most neighbouring months have a correlation above one half. It does not say how it treats take-all firms in calibration, so leaving them out was our choice.
 
-# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
-page.say(f"""Our bootstrap's intervals covered {checked["Coverage"].iloc[0]:.0%} of the time for a level and {checked["Coverage"].iloc[1]:.0%} for a change.
-The correlation of neighbouring months is {by_lag(plain.between(None, "2019-12").covariance)[1]:.2f} without calibration and {by_lag(new.between(None, "2019-12").covariance)[1]:.2f} with it. Calibration removes much of the lasting error, and we gave each
-month's tax returns their own noise. The paper does not say how it treats take-all firms in calibration, so leaving them out was our choice.""")
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""Our bootstrap's intervals covered {of_level["Coverage"]:.1%} of the time for a level and
+{of_change["Coverage"]:.1%} for a change. The correlation of neighbouring months is {plain_lags[1]:.2f}
+without calibration and {calibrated_lags[1]:.2f} with it. It falls because calibration removes much
+of the lasting error, and because we gave each month's tax returns their own noise.""")
 
 # %% [markdown]
 # ## Exercises
@@ -516,7 +645,7 @@ month's tax returns their own noise. The paper does not say how it treats take-a
 # ```{exercise} A larger sampling fraction
 # :label: larger-fraction
 #
-# Suppose the four shops came from a stratum of only five, so each has a weight of 1.25. What is the replicate weight of a shop that is not drawn?
+# Suppose the four shops came from a stratum of only five, so each has a weight of 1.25. What is the replicate weight of a shop that is not drawn? Give it to three decimal places.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -537,13 +666,14 @@ check_weight(None)
 # :class: dropdown
 # ```
 #
-# The correction is $1 - 4/5$, so the weight is $1.25 \times (1 - \sqrt{0.2})$.
+# The correction is $1 - 4/5$ and $m_i$ is 0, so equation (14.1) gives $1.25 \times (1 - \sqrt{0.2})$. It is the smallest weight that any replicate has.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 nearly_all = shops.assign(weight=1.25, population=5)
-least = bootstrap_weights(nearly_all, **design, seed=seed).min(axis=None)
-print(f"{least:.3f}")
-check_weight(least)
+smallest = make_weights(nearly_all, replicates, seed).min(axis=None)
+
+page.say(f"A shop that is not drawn has a replicate weight of {smallest:.3f}.")
+check_weight(smallest)
 
 # %% [markdown]
 # ```{solution-end}
@@ -552,7 +682,7 @@ check_weight(least)
 # ```{exercise} The journalist's question
 # :label: journalists-question
 #
-# Two months each have a standard error of 1.5%, and a correlation of 0.97. What is the standard error of the change, in percent? Is a rise of 0.8% significant at the 5% level?
+# Two months each have a standard error of 1.5%, and their errors have a correlation of 0.97. What is the standard error of the change? Give it as a percentage, to two decimal places and without the % sign. Is a rise of 0.8% significant at the 5% level?
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -573,14 +703,20 @@ check_change(None)
 # ```{solution-start} journalists-question
 # :class: dropdown
 # ```
+#
+# Add the two variances, and subtract twice the covariance.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 standard_error = np.sqrt(1.5**2 + 1.5**2 - 2 * 0.97 * 1.5 * 1.5)
-print(f"{standard_error:.2f}%, so the margin is {1.96 * standard_error:.2f}%")
+margin = 1.96 * standard_error
+
+page.say(
+    f"The standard error is {standard_error:.2f}%, so the margin is {margin:.2f}%."
+)
 check_change(standard_error)
 
 # %% [markdown]
-# The rise is significant, although it is only half the standard error of either level.
+# The rise is larger than the margin. So it is significant, although it is only about half the standard error of either level.
 #
 # ```{solution-end}
 # ```
@@ -597,11 +733,60 @@ check_change(standard_error)
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 values = new.replicates.loc["2018-06"]
-groups = values.groupby(np.arange(len(values)) // 50).std() / values.std()
-print(groups.dropna().round(2).tolist())
+group = np.arange(len(values)) // 50 + 1
+relative_error = values.groupby(group).std() / values.std()
+
+page.table(
+    relative_error.dropna().rename_axis("Group").to_frame("Ratio"),
+    "Each group's standard error for June 2018, over that from all the replicates.",
+    "{:.2f}",
+)
 
 # %% [markdown]
 # With 50 replicates a standard error is typically off by a tenth, which is enough to change the verdict on a borderline movement. A matrix estimated from 50 replicates is also singular once the series passes 49 months. Storage is cheap, and the weights can be remade from the seed.
 #
 # ```{solution-end}
 # ```
+#
+# ```{exercise} Households and seasonal adjustment
+# :label: households-and-adjustment
+#
+# Come back to this one after [chapter 16](16-adjusted-variance.ipynb). It adds a second kind of error, which seasonal adjustment makes even in a census. For the labour force survey, the paper reports that this is at most 5% of the variance.
+#
+# Suppose that true employment has month-to-month noise with a standard deviation of 0.2%. What share of our panel's adjusted variance is the second kind of error? What if the sample were fifty times as large?
+# ```
+#
+# ```{solution-start} households-and-adjustment
+# :class: dropdown
+# ```
+#
+# Let $W$ be the matrix that adjusts a series, and $\mathbf I$ the identity. Working in shares of employment, sampling contributes $W \hat\Sigma W^\top$, and the noise contributes $0.002^2 \, (\mathbf I - W)(\mathbf I - W)^\top$.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+W = x11_matrices(72).adjusted
+removed = np.eye(72) - W
+relative = jobs.covariance.to_numpy() / jobs.estimate.mean() ** 2
+panel_cv = np.sqrt(np.diag(relative).mean())
+
+design_part = np.diag(W @ relative @ W.T).mean()
+model_part = 0.002**2 * np.diag(removed @ removed.T).mean()
+share = model_part / (model_part + design_part)
+share_if_larger = model_part / (model_part + design_part / 50)
+
+page.say(f"""Our small panel has a CV of {panel_cv:.1%}, and the second kind of error
+is {share:.2%} of the variance. With fifty times the sample it would be
+{share_if_larger:.0%}.""")
+
+# %% [markdown]
+# Households are sampled thinly, so their sampling error is large. And no single household can jolt the total as a chain can, so the true series has little noise. Both keep the share small.
+#
+# ```{solution-end}
+# ```
+#
+# ## Key points
+#
+# - Two months' errors are alike when the same firms report in both, so part of the error cancels in the change. Across a change of sample they are independent.
+# - The Rao–Wu bootstrap draws $n_h - 1$ units in each stratum and rescales their weights, so that it matches the stratified variance and leaves take-all firms alone.
+# - A replicate must be treated as the real sample was. Firms keep their weights, births get their own, and each replicate is calibrated and imputed afresh.
+# - New replicate weights in each month give the right variance for a level, but they lose the covariance, and so overstate the error of a change.
+# - The bootstrap cannot see the error of imputing a take-all firm. Where such firms matter, add the nonresponse part of the Kim–Rao variance.
