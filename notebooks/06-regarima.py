@@ -21,9 +21,16 @@
 #
 # Moving averages cannot remove such effects, because they do not fall in the same month each year. Nor do they cope well with a sudden drop in level. So X-13 first fits a regression, takes those effects out, and only then runs X-11. In this chapter you will build that regression, check it against other software, and use it on a recession.
 #
+# :::{admonition} Questions
+# - What must be removed before the moving averages can work?
+# - How do we choose the regressors, without finding effects that are not there?
+# - Does a recession need a regressor of its own?
+# - What can we say about a sudden fall in the newest month?
+# :::
+#
 # :::{admonition} Before you start
 # :class: tip
-# You need linear regression, and X-11 from [chapter 5](05-x11-by-hand.ipynb). You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series). Allow about an hour.
+# You need linear regression, and X-11 from [chapter 5](05-x11-by-hand.ipynb). You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series). Allow about an hour and a quarter.
 # :::
 
 # %% tags=["parameters"]
@@ -34,16 +41,19 @@ start = None  # the first month, such as "2005-01"
 end = None  # the last month; None is December 2019, or the end of a file
 peak = "2007-12"  # the last month before the recession
 trough = "2009-06"  # its last month
-replicates = 400  # series in each simulation
+trials = 400  # series in each simulation
+replicates = None  # another name for trials
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-cell", "other-names"] jupyter={"source_hidden": true}
+trials = trials if replicates is None else replicates
+
+# %%
 import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from dateutil.easter import easter
-from scipy.signal import lfilter
 from scipy.stats import chi2
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
@@ -54,228 +64,303 @@ from retailmethods.course.checks import SelfCheck
 from retailmethods.course.series_cases import load_series
 
 page.use_style()
-# Many of these models are poor on purpose. Chapter 7 deals with the program's warnings.
-warnings.simplefilter("ignore", X13Warning)
-peak, trough = month_parameter("peak", peak), month_parameter("trough", trough)
+peak = month_parameter("peak", peak)
+trough = month_parameter("trough", trough)
 page.require(
     peak + 2 <= trough <= peak + 36, "trough must be 2 to 36 months after peak."
 )
-page.require(replicates >= 20, "replicates must be at least 20.")
-rng = np.random.default_rng(seed)
-case = load_series(seed, file, series, start, end)
-sales = case.sales
-
+page.require(trials >= 20, "trials must be at least 20.")
 
 # %% [markdown]
 # ## A month by hand
 #
 # A shop takes 100 on each weekday, 200 on a Saturday and 50 on a Sunday, all year round. Four weeks bring in 3,000.
 #
-# March 2018 had four weeks and three more days: a Thursday, a Friday and a Saturday. That makes 3,400. March 2020 had an extra Sunday, Monday and Tuesday, which makes 3,250. Sales are 4.4% lower, and nothing about the shop has changed. This is the **trading day** effect.
+# March 2018 had four weeks and three more days: a Thursday, a Friday and a Saturday. That makes 3,400. March 2020 had an extra Sunday, Monday and Tuesday, which makes 3,250. Sales are 4.4% lower, and nothing about the shop has changed. This is the **{term}`trading day effect <Trading day effect>`**.
 #
 # To estimate it, we count each weekday in each month. The seven counts add up to the month's length, which is already part of the seasonal. So we use six **contrasts**: the number of Mondays less the number of Sundays, and so on to Saturday.
 
-
 # %%
+weekdays = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"]
+
+
 def trading_days(months):
     days = pd.date_range(months[0].start_time, months[-1].end_time)
     counts = pd.crosstab(days.to_period("M"), days.day_of_week)
-    contrasts = counts.iloc[:, :6].sub(counts[6], axis=0)
-    return contrasts.set_axis(["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"], axis=1)
+    counts.columns = [*weekdays, "Sun"]
+    return counts[weekdays].sub(counts["Sun"], axis="index")
 
 
 # %% [markdown]
-# A **moving holiday** shifts sales between two months. Suppose people shop for Easter during the eight days before it. Easter fell on 5 April in 2015, so four of those days were in March and four in April. The regressor is the share of the window that falls in each month.
-#
-# We subtract each month's usual share, which for March is 0.382. The usual share is the same every year, so it belongs to the seasonal.
+# A **{term}`moving holiday <Moving holiday>`** shifts sales between two months. Suppose people shop for Easter during the eight days before it. Easter fell on 5 April in 2015, so four of those days were in March and four in April. The regressor starts from the share of the window that falls in each month. Here `window` is a function that lists a year's shopping days.
 
 
 # %%
-def shares(months, window):
-    years = [pd.PeriodIndex(window(year), freq="M") for year in months.year.unique()]
-    counts = pd.concat(days.value_counts(normalize=True) for days in years)
-    return counts.reindex(months, fill_value=0)
-
-
-def before(day, days=8):
-    return pd.date_range(end=pd.Timestamp(day) - pd.Timedelta(days=1), periods=days)
-
-
-def easter_shares(months):
-    usual = 0.382 * (months.month == 3) + 0.618 * (months.month == 4)
-    return shares(months, lambda year: before(easter(year))) - usual
+def window_shares(months, window):
+    shares = pd.Series(0.0, months)
+    for year in months.year.unique():
+        days = window(year)
+        for month in days.to_period("M"):
+            if month in months:
+                shares[month] += 1 / len(days)
+    return shares
 
 
 # %% [markdown]
-# Two US holidays work the same way. `labor[8]` uses the eight days before Labor Day, the first Monday of September. `thank[1]` uses the Christmas season, from one day before Thanksgiving to 24 December.
+# Over the centuries, March gets 0.382 of Easter's window and April gets 0.618. That much is the same every year, so it belongs to the seasonal, and we subtract it. The program calls the result `easter[8]`.
+
+# %%
+one_day = pd.Timedelta(days=1)
+
+
+def easter_window(year):
+    easter_sunday = pd.Timestamp(easter(year))
+    return pd.date_range(end=easter_sunday - one_day, periods=8)
+
+
+def easter_regressor(months):
+    usual_share = 0.382 * (months.month == 3) + 0.618 * (months.month == 4)
+    return window_shares(months, easter_window) - usual_share
+
+
+# %% [markdown]
+# Two US holidays work in the same way. `labor[8]` uses the eight days before Labor Day, the first Monday of September. `thank[1]` uses the Christmas season, from one day before Thanksgiving, the fourth Thursday of November, to 24 December.
 
 
 # %%
 def labor_window(year):
-    return before(pd.date_range(f"{year}-09", periods=1, freq="W-MON")[0])
+    labor_day = pd.date_range(f"{year}-09", periods=1, freq="W-MON")[0]
+    return pd.date_range(end=labor_day - one_day, periods=8)
 
 
 def thanksgiving_window(year):
-    fourth_thursday = pd.date_range(f"{year}-11", periods=4, freq="W-THU")[-1]
-    return pd.date_range(fourth_thursday - pd.Timedelta(days=1), f"{year}-12-24")
+    thanksgiving = pd.date_range(f"{year}-11", periods=4, freq="W-THU")[-1]
+    return pd.date_range(thanksgiving - one_day, f"{year}-12-24")
 
 
 # %% [markdown]
 # ## Regression with ARIMA errors
 #
-# Write $y_t$ for sales in month $t$, and $X_t$ for that month's regressors. The model is
+# Write $y_t$ for sales in month $t$, $X_t$ for that month's regressors, and $\beta$ for their coefficients. Calendar effects grow with sales, so we model the logs:
 #
 # $$
-# \log y_t = X_t \beta + z_t .
+# \log y_t = X_t \beta + z_t . \tag{6.1}
 # $$
 #
-# Ordinary least squares would assume that the $z_t$ are independent. They are anything but: they contain the trend and the seasonal. So we describe them with an **ARIMA model**, and the whole is called **regARIMA**.
+# Ordinary least squares would assume that the errors $z_t$ are independent. They are anything but, since they contain the trend and the seasonal. So we describe them with an **{term}`ARIMA model`**, and the whole is called **{term}`regARIMA`**.
 #
 # An ARIMA model first takes differences. The change from last month removes the level, and the change in that from last year removes the seasonal. What is left is written in terms of independent shocks $\varepsilon_t$:
 #
 # $$
-# (z_t - z_{t-1}) - (z_{t-12} - z_{t-13}) = \varepsilon_t - \theta \varepsilon_{t-1} - \Theta \varepsilon_{t-12} + \theta \Theta \varepsilon_{t-13} .
+# (z_t - z_{t-1}) - (z_{t-12} - z_{t-13}) = \varepsilon_t - \theta \varepsilon_{t-1} - \Theta \varepsilon_{t-12} + \theta \Theta \varepsilon_{t-13} . \tag{6.2}
 # $$
 #
-# This is the **airline model**, and it suits a great many economic series. If $\theta$ is near 1, a shock is mostly gone next month, so the trend is steady. If $\Theta$ is near 1, the seasonal pattern is steady.
+# This is the **{term}`airline model <Airline model>`**, and it suits a great many economic series. The coefficient $\theta$ is the share of a shock that is undone next month, so if it is near 1 the trend is steady. Likewise, if $\Theta$ is near 1 the seasonal pattern is steady.
 #
-# Its shorthand is (0 1 1)(0 1 1). In each bracket, the numbers count past values, differences and past shocks. The first bracket is in steps of a month, and the second in steps of a year. The terms in past shocks are called *moving average* (MA) terms, which is no relation to the filters of chapter 5. Terms in past values are **autoregressive** (AR). An AR(1) keeps a fixed share of last month's value, and adds a shock. If it keeps all, it is a **random walk**. If it keeps none, it is **white noise**. A model with AR and MA terms and no differences is called ARMA.
+# The model's shorthand is (0 1 1)(0 1 1). In each bracket, the numbers count past values, differences and past shocks. The first bracket is in steps of a month, and the second in steps of a year.
+#
+# Terms in past shocks are called *moving average* (MA) terms, though they are not the filters of chapter 5. Terms in past values are **{term}`autoregressive <Autoregression (AR)>`** (AR). An AR(1) keeps a fixed share of last month's value, and adds a shock. If it keeps all, it is a **{term}`random walk <Random walk>`**. If it keeps none, it is **{term}`white noise <White noise>`**. A model with AR and MA terms and no differences is called ARMA.
 #
 # ### Outliers
 #
-# One strange month can spoil every coefficient, so it gets a regressor of its own. An **additive outlier** (AO) affects one month. A **level shift** (LS) affects every month from some date on. The `outlier` spec tries both kinds at every date, keeps the most significant if its $t$-value is beyond about 4, and repeats. The bar is high because it makes hundreds of tests.
+# One strange month can spoil every coefficient, so it gets a regressor of its own. An **{term}`additive outlier <Additive outlier>`** (AO) is 1 in that month and 0 in the others. A **{term}`level shift <Level shift>`** (LS) is a lasting step: it is −1 before some date, and 0 from then on. The `outlier` spec tries both kinds at every date, keeps the most significant if its $t$-value is beyond about 4, and repeats. The bar is high because it makes hundreds of tests.
+#
+# ### Fitting the model
+#
+# Many of this chapter's models are poor on purpose, and the program will warn about them. As in chapter 5, we collect its warnings to read later. `run_many` does that for a dictionary or table of series, and returns a dictionary of fits.
 
 # %%
-log = {"transform": {"function": "log"}}
-airline = {**log, "arima": {"model": "(0 1 1)(0 1 1)"}}
-calendar = ["td", "easter[8]", "labor[8]", "thank[1]"]
-fit = x13(sales, **airline, regression={"variables": calendar}, outlier={}, x11={})
+messages = []
 
-X = fit.table("rmx").loc[sales.index]  # the program's regressors
-assert np.allclose(X.loc[:, "Mon":"Sat"], trading_days(sales.index))
-assert np.allclose(X["Easter[8]"], easter_shares(sales.index))
-for name, window in {
-    "Labor[8]": labor_window,
-    "Thanksgiving[1]": thanksgiving_window,
-}.items():
-    usual_share = shares(sales.index, window) - X[name]  # the same every year
-    assert np.allclose(usual_share.diff(12).dropna(), 0)
+
+def run_x13(sales, **specs):
+    with warnings.catch_warnings(action="ignore", category=X13Warning):
+        fit = x13(sales, **specs)
+    messages.extend(fit.warnings or ["No warning"])
+    return fit
+
+
+def run_many(many, **specs):
+    with warnings.catch_warnings(action="ignore", category=X13Warning):
+        fits = x13_many(many, **specs)
+    for fit in fits.values():
+        messages.extend(fit.warnings or ["No warning"])
+    return fits
+
+
+# %% [markdown]
+# `load_series` returns the monthly sales and, for the synthetic economy, each subsector's true components. We fit equation (6.1) with airline errors, using the trading day contrasts, `td`, and the three holidays. An empty spec, such as `outlier={}`, asks for that step with its default settings, and `**airline` passes both of the specs in that dictionary.
+
+# %%
+case = load_series(seed, file, series, start, end)
+sales = case.sales
+
+airline = {"transform": {"function": "log"}, "arima": {"model": "(0 1 1)(0 1 1)"}}
+calendar = ["td", "easter[8]", "labor[8]", "thank[1]"]
+regression = {"variables": calendar}
+fit = run_x13(sales, **airline, regression=regression, outlier={}, x11={})
+
+# %% [markdown]
+# The program's table `rmx` holds its regressors, so we can check ours. For the two US holidays, the gap between our share and its regressor should be the usual share, which is the same every year.
+
+# %%
+X = fit.table("rmx").loc[sales.index]
+assert np.allclose(X[weekdays], trading_days(sales.index))
+assert np.allclose(X["Easter[8]"], easter_regressor(sales.index))
+
+shares = pd.DataFrame(index=sales.index)
+shares["Labor[8]"] = window_shares(sales.index, labor_window)
+shares["Thanksgiving[1]"] = window_shares(sales.index, thanksgiving_window)
+usual = shares - X[shares.columns]
+assert np.allclose(usual[12:], usual[:-12])  # the same as a year before
+usual_by_month = usual.groupby(usual.index.month).mean()
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""{case.description} The program's regressors are the ones we built. Its search for
-outliers found {page.in_words(fit.outliers.index)}.""")
+page.say(f"""{case.description} The checks pass. August's usual share of the Labor Day window is
+{usual_by_month.loc[8, "Labor[8]"]:.4f}, and November's share of the Christmas season is
+{usual_by_month.loc[11, "Thanksgiving[1]"]:.4f}. The program also searched for outliers, and found
+{len(fit.outliers)}. Any that it finds are listed in `fit.outliers`.""")
 
 # %% [markdown]
 # (statsmodels-check)=
 # ### A second opinion
 #
-# Nothing here is special to X-13. Difference the logs and the regressors, and statsmodels can fit the same model. Two details must match. With logs, `td` first rescales each February to a length of 28.25 days. And statsmodels writes MA terms with the opposite sign.
+# Nothing here is special to X-13. If we difference the logs and the regressors, only the right side of equation (6.2) is left as the error, and statsmodels can fit that by maximum likelihood. One detail must match. With logs, `td` also allows for leap years, by rescaling each February's sales to a length of 28.25 days.
 
 # %%
-february = np.where(sales.index.month == 2, sales.index.days_in_month / 28.25, 1)
-both = X.assign(y=np.log(sales / february)).diff().diff(12).dropna()
+is_february = sales.index.month == 2
+leap_factor = np.where(is_february, sales.index.days_in_month / 28.25, 1)
+log_sales = np.log(sales / leap_factor)
 
-orders = {"order": (0, 0, 1), "seasonal_order": (0, 0, 1, 12)}
-model = SARIMAX(both.pop("y"), both, **orders, concentrate_scale=True)
+differenced_sales = log_sales.diff().diff(12).dropna()
+differenced_X = X.diff().diff(12).dropna()
+
+# %% [markdown]
+# We ask for one regular and one seasonal MA term. They come last among the estimates, and statsmodels writes them with the opposite sign.
+
+# %%
+model = SARIMAX(
+    differenced_sales,
+    differenced_X,
+    order=(0, 0, 1),
+    seasonal_order=(0, 0, 1, 12),
+    concentrate_scale=True,  # the shocks' variance needs no search
+)
 second = model.fit(method="bfgs", maxiter=500, gtol=1e-3, disp=False).params
-second.iloc[-2:] *= -1
+second.iloc[-2:] = -second.iloc[-2:]
+
+# %% [markdown]
+# We measure the gaps between the two fits in standard errors, and work out two effects that the coefficients imply. The first two columns of Table 6.1 should be all but equal.
+
+# %%
+beta = fit.coefficients["estimate"]
+standard_error = fit.coefficients["standard_error"]
+disagreement = (beta - second.to_numpy()).abs() / standard_error
+sunday = -beta[weekdays].sum()
+thanksgiving_effect = beta["Thanksgiving[1]"] * X["Thanksgiving[1]"]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-estimates = fit.coefficients.assign(statsmodels=second.to_numpy())
-shown = estimates.drop(fit.outliers.index).rename(
-    index={"MA nonseasonal 1": "θ", "MA seasonal 12": "Θ"}
+shown = pd.DataFrame(
+    {"X-13": beta, "statsmodels": second.to_numpy(), "Standard error": standard_error}
 )
-page.table(
-    shown[["estimate", "statsmodels", "standard_error"]]
-    .set_axis(["X-13", "statsmodels", "Standard error"], axis=1)
-    .rename_axis(None),
-    "The same model in two programs.",
-    "{:.4f}",
-)
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-gap = (
-    (estimates["estimate"] - estimates["statsmodels"]).abs()
-    / estimates["standard_error"]
-).max()
-beta = estimates["estimate"]
-page.say(f"""The largest gap between the two is {gap:.3f} of a standard error.
+shown = shown.drop(fit.outliers.index).rename_axis(None)
+shown = shown.rename(index={"MA nonseasonal 1": "θ", "MA seasonal 12": "Θ"})
+page.table(shown, "The same model in two programs.", "{:.4f}", number="6.1")
+page.say(f"""The largest gap between the two is {disagreement.max():.3f} of a standard error.
 
 Each weekday's coefficient compares it with an average day. So a fifth Saturday changes a month's sales by
-{beta["Sat"]:+.1%}. Sunday's effect is minus the sum of the six, which is {-beta["Mon":"Sat"].sum():+.1%}.
+{beta["Sat"]:+.1%}. Sunday's effect is minus the sum of the six, which is {sunday:+.1%}.
 A holiday's coefficient is the effect of its whole window. Easter's window can move entirely from one month to
-the next, but Thanksgiving's hardly moves, so its estimated effect never exceeds
-{(beta["Thanksgiving[1]"] * X["Thanksgiving[1]"]).abs().max():.1%} of a month's sales.""")
+the next, but the Christmas season hardly moves, so its estimated effect never exceeds
+{thanksgiving_effect.abs().max():.1%} of a month's sales.""")
+
+# %% [markdown]
+# ### What the calendar buys
+#
+# The program divides the sales by the fitted effects, runs X-11 on the result, and puts the outliers back. So the adjusted series has lost its calendar effects but keeps its real events. To see what that is worth, we adjust again with no calendar. In Figure 6.1, look for a jump in the dashed line that is undone the next month.
+
+# %%
+no_calendar = run_x13(sales, **airline, outlier={}, x11={})
+
+adjusted = pd.DataFrame({"Without": no_calendar.adjusted, "With": fit.adjusted})
+typical_movement = adjusted.pct_change().abs().median()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-recent = sales.index[-48:]
-plain = x13(sales, **airline, outlier={}, x11={})
+recent = adjusted[-48:].to_timestamp()
 fig, ax = plt.subplots()
 ax.plot(
-    plain.adjusted[recent].to_timestamp(),
-    "--",
-    color=page.ORANGE,
-    linewidth=1.3,
-    label="Without the calendar",
+    recent["Without"], "--", color=page.ORANGE, lw=1.3, label="Without the calendar"
 )
-ax.plot(fit.adjusted[recent].to_timestamp(), label="With it")
+ax.plot(recent["With"], label="With it")
 ax.set(ylabel=f"Adjusted {case.units.lower()}")
-ax.set_xticks(
-    recent[recent.month == 1].to_timestamp(), recent[recent.month == 1].year
-)
 ax.yaxis.set_major_formatter(page.short_number)
+page.date_axis(ax, most=6)
 fig.legend(loc="outside upper center", ncols=2)
-wobble = [run.adjusted.pct_change().abs().median() for run in (plain, fit)]
 page.figure(
     fig,
-    f"The last four years. Over the whole series, the typical monthly movement is {wobble[0]:.1%} "
-    f"without calendar regressors and {wobble[1]:.1%} with them.",
+    "The last four years. Over the whole series, the median monthly movement is "
+    f"{typical_movement['Without']:.1%} without calendar regressors and "
+    f"{typical_movement['With']:.1%} with them.",
     alt="Two adjusted series that follow the same path, with different monthly wiggles.",
+    number="6.1",
 )
+
+# %% [markdown]
+# Smoother is not always truer, so we check against the truth. First we set out every subsector's true sales and true adjusted series, one column each.
+
+# %%
+if case.truth:
+    true_sales = pd.DataFrame(index=sales.index)
+    true_adjusted = pd.DataFrame(index=sales.index)
+    for subsector, truth in case.truth.items():
+        true_sales[subsector] = truth["sales"]
+        true_adjusted[subsector] = truth["adjusted"]
+
+# %% [markdown]
+# Then we adjust each subsector with three sets of regressors, and compare each result with the truth.
+
+# %%
+choices = {"None": [], "Trading day": ["td"], "And the three holidays": calendar}
+if case.truth:
+    calendar_errors = pd.DataFrame()
+    for label, variables in choices.items():
+        specs = airline | {"regression": {"variables": variables}}
+        fits = run_many(true_sales, **specs, outlier={}, x11={})
+        for subsector, run in fits.items():
+            miss = np.log(run.adjusted / true_adjusted[subsector])
+            calendar_errors.loc[subsector, label] = miss.std()
+    calendar_summary = calendar_errors.agg(["mean", "sem"]).T
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 if case.truth:
-    left = {}
-    for label, variables in {
-        "None": [],
-        "Trading day": ["td"],
-        "And the three holidays": calendar,
-    }.items():
-        true_sales = {name: truth["sales"] for name, truth in case.truth.items()}
-        fits = x13_many(
-            true_sales,
-            **airline,
-            regression={"variables": variables},
-            outlier={},
-            x11={},
-        )
-        misses = pd.Series(
-            {
-                k: np.log(f.adjusted / case.truth[k]["adjusted"]).std()
-                for k, f in fits.items()
-            }
-        )
-        left[label] = {"Error": misses.mean(), "Its standard error": misses.sem()}
-    page.say(
-        "Smoother is not always truer, so we check against the true adjusted series."
-    )
+    shown = calendar_summary.set_axis(["Error", "Its standard error"], axis=1)
     page.table(
-        pd.DataFrame(left).T.rename_axis("Calendar regressors"),
+        shown.rename_axis("Calendar regressors"),
         "The standard deviation of the adjusted series' error, averaged over the 11 subsectors.",
         "{:.2%}",
+        number="6.2",
     )
+    page.say("""Most of the gain in Table 6.2 comes from the trading day, which touches nearly every
+    month. A holiday touches only two months a year. Remember that we built the
+    economy with both kinds of effect.""")
 else:
     page.skipped("the comparison with the true adjusted series")
 
 # %% [markdown]
 # ## Choosing a model
 #
-# Every added regressor improves the fit, even a useless one. So models are compared by the **AICC**: minus twice the log-likelihood, plus a penalty of a little over 2 for each parameter. Lower is better. Compare only models with the same differencing, and beware of different outliers, which can swamp everything else.
+# Every added regressor improves the fit, even a useless one. So models are compared by the **{term}`AICC`**, which charges for each parameter. Write $L$ for the maximised likelihood, and $N$ for the number of months left after differencing. With $k$ parameters, counting the shocks' variance,
 #
-# The program can make all the choices itself. `aictest` keeps a regressor if it lowers the AICC, `automdl` searches the ARIMA orders, and `function="auto"` decides on logs. That is a good way to begin with a new series. It is a poor way to run production, because choices that flip from month to month cause needless revisions. So choose once a year, and **freeze** the result.
+# $$
+# \text{AICC} = -2 \log L + 2k \, \frac{N}{N - k - 1} . \tag{6.3}
+# $$
+#
+# Lower is better. Compare only models with the same differencing, and beware of different outliers, which can swamp everything else.
+#
+# The program can make all the choices itself. `aictest` keeps a regressor if it lowers the AICC, `automdl` searches the ARIMA orders, and `function="auto"` decides on logs. That is a good way to begin with a new series. It is a poor way to run production, because choices that flip from month to month cause needless revisions. So choose once a year, and **{term}`freeze <Freezing>`** the result.
 
 # %%
-automatic = x13(
+automatic = run_x13(
     sales,
     transform={"function": "auto"},
     regression={"aictest": ["td", "easter"]},
@@ -283,121 +368,101 @@ automatic = x13(
     outlier={},
     x11={},
 )
-frozen = automatic.freeze()
-print(x13(sales, **frozen).spec)
+frozen_specs = automatic.freeze()
+frozen = run_x13(sales, **frozen_specs)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.listing(frozen.spec, "text")
 
 # %% [markdown]
-# That is the spec file as the program reads it. Keep it with your results. Naming X-11's filters applies them in its early steps too, so a frozen run can differ from the automatic one, most of all near extreme values.
+# That is `frozen.spec`, the spec file as the program reads it, with every choice written out. Keep it with your results. Naming X-11's filters applies them in its early steps too, so a frozen run can differ from the automatic one, most of all near extreme values.
 #
 # (easter-test)=
 # ### A test that cries Easter
 #
-# For one regressor, "keep it if the AICC falls" is a significance test with a weak threshold. Twice the gain in log-likelihood from $\nu$ useless regressors follows a chi-squared distribution with $\nu$ degrees of freedom, and the penalty is about $2\nu$. To keep false alarms to a rate $\alpha$, the AICC must fall by more than
+# "Keep it if the AICC falls" is a significance test with a weak threshold. Suppose we add $\nu$ useless regressors. Twice the gain in log-likelihood then follows a chi-squared distribution with $\nu$ degrees of freedom, while the penalty in equation (6.3) rises by only about $2\nu$. To keep false alarms to a rate $\alpha$, the AICC must fall by more than the *critical value*
 #
 # $$
-# \text{CV}(\alpha, \nu) = \chi^2_{1-\alpha}(\nu) - 2\nu ,
+# \text{CV}(\alpha, \nu) = \chi^2_{1-\alpha}(\nu) - 2\nu , \tag{6.4}
 # $$
 #
-# where the first term is the chi-squared quantile. Here CV stands for *critical value*. {cite:t}`Monsell-Blakely` tabulate it, and the argument `pvaictest` applies it.
+# where the first term is the chi-squared quantile. The argument `pvaictest` takes $\alpha$ and applies this rule. {cite:t}`Monsell-Blakely` tabulate equation (6.4), and we can check their figures.
 
 # %%
 nu = np.arange(1, 8)
-critical = pd.DataFrame(
-    {a: chi2.ppf(1 - a, nu) - 2 * nu for a in (0.05, 0.01)}, index=nu
-)
+critical = pd.DataFrame(index=nu)
+for alpha in (0.05, 0.01):
+    critical[alpha] = chi2.ppf(1 - alpha, nu) - 2 * nu
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-printed = pd.DataFrame(
-    {
-        0.05: [1.8414, 1.9915, 1.8147, 1.4977, 1.0705, 0.5915, 0.0671],
-        0.01: [4.6394, 5.2103, 5.3449, 5.2767, 5.0863, 4.8119, 4.4753],
-    },
-    index=nu,
-)
-side_by_side = {
-    f"{a:.0%}: {name}": t[a]
-    for a in printed
-    for name, t in [("ours", critical), ("printed", printed)]
+shown = {
+    "5%: ours": critical[0.05],
+    "5%: printed": [1.8414, 1.9915, 1.8147, 1.4977, 1.0705, 0.5915, 0.0671],
+    "1%: ours": critical[0.01],
+    "1%: printed": [4.6394, 5.2103, 5.3449, 5.2767, 5.0863, 4.8119, 4.4753],
 }
 page.table(
-    pd.DataFrame(side_by_side).rename_axis("ν"),
-    "Critical values, beside Monsell and Blakely's Table 1.",
+    pd.DataFrame(shown).rename_axis("ν"),
+    "Critical values, beside those that Monsell and Blakely print.",
     "{:.4f}",
+    number="6.3",
 )
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-slips = [
-    f"{a:.0%} with ν = {v}"
-    for (v, a), gap in (critical - printed).abs().stack().items()
-    if gap > 2e-4
-]
-page.say(f"""They agree to rounding, except at {page.in_words(slips)}, which look like misprints in the
-text we worked from.""")
 
 # %% [markdown]
-# The Easter test is especially prone to false alarms, because it tries three windows, of 1, 8 and 15 days, and takes the best. To measure that, we simulate twelve years from the airline model with no Easter effect at all. Then we add a small one, to see what a stricter test costs.
+# The columns of Table 6.3 agree to rounding, except at 5% with $\nu = 4$ and at 1% with $\nu = 1$. Those look like misprints in the text we worked from.
+#
+# The Easter test is especially prone to false alarms, because it tries windows of 1, 8 and 15 days, and takes the best. To measure that, we need series in which we know that there is no Easter effect. We make twelve years of each by running equation (6.2) forwards, with $\theta = 0.5$ and $\Theta = 0.6$. Each column is one trial.
 
 # %%
+rng = np.random.default_rng(seed)
 months = pd.period_range("2005-01", periods=144, freq="M")
-shocks = rng.normal(0, 0.02, (len(months), replicates))
 
+shock = np.zeros((13 + 144, trials))  # the equation looks back 13 months
+shock[13:] = rng.normal(0, 0.02, (144, trials))
+z = np.zeros_like(shock)
+for t in range(13, len(z)):
+    change = shock[t] - 0.5 * shock[t - 1] - 0.6 * shock[t - 12] + 0.3 * shock[t - 13]
+    z[t] = z[t - 1] + z[t - 12] - z[t - 13] + change
+made_up_logs = pd.DataFrame(5 + z[13:], months)
 
-def polynomial(regular, seasonal):
-    return np.convolve([1, -regular], [1, *[0] * 11, -seasonal])
+# %% [markdown]
+# We run three versions of the test on every series, and count how often each finds Easter. Then we add a real effect of 1.5% and count again, to see what strictness costs. Figure 6.2 shows both counts.
 
-
-# The airline model with θ = 0.5 and Θ = 0.6. Coefficients of 1 are its differences.
-z = lfilter(polynomial(0.5, 0.6), polynomial(1, 1), shocks, axis=0)
-logs = pd.DataFrame(5 + z, months)
-
-
-# %%
-def detections(effect, level):
-    many = np.exp(logs.add(effect * easter_shares(months), axis=0))
-    test = {"aictest": ["easter"], "pvaictest": level}
-    fits = x13_many(many, **airline, regression=test).values()
-    return np.mean([fit.diagnostics["aictest.e"] == "yes" for fit in fits])
-
-
+# %% tags=["evidence"]
 tests = {"Lowest AICC": None, "pvaictest = 0.05": 0.05, "pvaictest = 0.01": 0.01}
-found = pd.DataFrame(
-    {
-        size: {name: detections(size, a) for name, a in tests.items()}
-        for size in (0, 0.015)
-    }
-)
+detected = pd.DataFrame()
+for effect in (0, 0.015):
+    easter_effect = effect * easter_regressor(months)
+    made_up = np.exp(made_up_logs.add(easter_effect, axis="index"))
+    for label, alpha in tests.items():
+        regression = {"aictest": ["easter"], "pvaictest": alpha}
+        fits = run_many(made_up, **airline, regression=regression)
+        kept_easter = [run.diagnostics["aictest.e"] == "yes" for run in fits.values()]
+        detected.loc[label, effect] = np.mean(kept_easter)
+detected.columns = ["No Easter effect", "A true effect of 1.5%"]
+detected_se = np.sqrt(detected * (1 - detected) / trials)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.2, 3))
-for size, shift, label in [
-    (0, -0.2, "No Easter effect"),
-    (0.015, 0.2, "A true effect of 1.5%"),
-]:
-    noise = np.sqrt(found[size] * (1 - found[size]) / replicates)
-    ax.bar(
-        np.arange(3) + shift,
-        found[size],
-        0.4,
-        yerr=2 * noise,
-        label=label,
-        hatch="//" * (shift > 0),
-    )
-ax.set_xticks(range(3), found.index)
+for label, shift, hatch in zip(detected, [-0.2, 0.2], ["", "//"], strict=True):
+    places, margin = np.arange(3) + shift, 2 * detected_se[label]
+    ax.bar(places, detected[label], 0.4, yerr=margin, label=label, hatch=hatch)
+ax.set_xticks(range(3), detected.index)
 ax.set(ylabel="Share with Easter detected")
 ax.yaxis.set_major_formatter(page.percent)
 ax.grid(axis="x", visible=False)
 fig.legend(loc="outside upper center", ncols=2)
+false, real = detected.to_numpy().T
 page.figure(
     fig,
-    f"False detections are {found[0].iloc[0]:.0%} by lowest AICC, {found[0].iloc[1]:.0%} at the 5% level "
-    f"and {found[0].iloc[2]:.1%} at 1%. Bars show two standard errors, from {replicates} series.",
+    f"False detections are {false[0]:.0%} by lowest AICC, {false[1]:.0%} at the 5% level and "
+    f"{false[2]:.1%} at 1%. The black lines reach two standard errors each way, from {trials} series.",
     alt="Three pairs of bars. Both false and true detections fall as the test gets stricter.",
+    number="6.2",
 )
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""The critical value assumes one test and the program makes three, so do not expect the false
 alarms to equal the nominal level. And strictness has a price: at the 5% level, detection of the real
-effect goes from {found[0.015].iloc[0]:.0%} to {found[0.015].iloc[1]:.0%}.""")
+effect goes from {real[0]:.0%} to {real[1]:.0%}.""")
 
 
 # %% [markdown]
@@ -406,7 +471,9 @@ effect goes from {found[0.015].iloc[0]:.0%} to {found[0.015].iloc[1]:.0%}.""")
 #
 # In a recession, sales fall month after month. No single month need be an outlier, yet X-11 can mistake part of a long fall for a change of season. Monsell and Blakely describe the regressors that were added to the program after 2008 for this purpose, and refer to {cite:t}`Lytras-Bell-2013` for more.
 #
-# A **sequence** puts an AO or an LS in every month of a span, and `tlimit` keeps only those whose $t$-value is large enough. A **ramp** uses one coefficient for the whole fall. With $u$ running from 0 at the peak to 1 at the trough, the share of the fall completed is $u$ for a linear ramp. It is $u^2$ for an *increasing* quadratic ramp, which gathers speed, and $1 - (1-u)^2$ for a *decreasing* one.
+# A **sequence** puts an AO or an LS in every month of a span, and `tlimit` keeps only those whose $t$-value is large enough. A **{term}`ramp <Ramp>`** uses one coefficient for the whole fall. Let $u$ run from 0 at the peak to 1 at the trough. For a linear ramp, the share of the fall completed is $u$. It is $u^2$ for an *increasing* quadratic ramp, which gathers speed, and $1 - (1-u)^2$ for a *decreasing* one.
+#
+# The program names each by a prefix and a span, as in `rp2007.12-2009.6`. Here are six candidates for the `regression` spec.
 
 
 # %%
@@ -414,73 +481,73 @@ def span(first, last):
     return f"{first.year}.{first.month}-{last.year}.{last.month}"
 
 
+from_the_peak = span(peak, trough)
+after_the_peak = span(peak + 1, trough)
+base = ["td", "easter[8]"]  # every candidate has these as well
 candidates = {
-    "Nothing": {},
-    "AO sequence": {"variables": ["aos" + span(peak + 1, trough)], "tlimit": 2},
-    "LS sequence": {"variables": ["lss" + span(peak + 1, trough)], "tlimit": 2},
-    "Linear ramp": {"variables": ["rp" + span(peak, trough)]},
-    "Increasing ramp": {"variables": ["qi" + span(peak, trough)]},
-    "Decreasing ramp": {"variables": ["qd" + span(peak, trough)]},
+    "Nothing": {"variables": base},
+    "AO sequence": {"variables": [*base, "aos" + after_the_peak], "tlimit": 2},
+    "LS sequence": {"variables": [*base, "lss" + after_the_peak], "tlimit": 2},
+    "Linear ramp": {"variables": [*base, "rp" + from_the_peak]},
+    "Increasing ramp": {"variables": [*base, "qi" + from_the_peak]},
+    "Decreasing ramp": {"variables": [*base, "qd" + from_the_peak]},
 }
 
 
 # %% [markdown]
-# Each candidate gets the same ARIMA model and calendar, and no search for outliers, so that the AICCs are comparable. We use up to six years on each side of the recession.
+# Each candidate gets the same ARIMA model and calendar, and no search for outliers, so that the AICCs are comparable. We fit them to every subsector, or to your own series, using up to six years on each side of the recession.
 
 
 # %%
-def with_recession(many, extra):
-    variables = ["td", "easter[8]", *extra.get("variables", [])]
-    around = {name: y[peak - 71 : trough + 72] for name, y in many.items()}
-    return x13_many(
-        around, **airline, regression=extra | {"variables": variables}, x11={}
-    )
+def fit_candidates(many):
+    around = many.loc[peak - 71 : trough + 72]
+    fits = {}
+    for label, regression in candidates.items():
+        fits[label] = run_many(around, **airline, regression=regression, x11={})
+    return fits
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
 has_recession = sales.index[0] <= peak - 24 and sales.index[-1] >= trough + 24
 if has_recession:
-    many = (
-        {name: truth["sales"] for name, truth in case.truth.items()}
-        if case.truth
-        else {"Your series": sales}
-    )
-    tried = {
-        label: with_recession(many, extra) for label, extra in candidates.items()
-    }
-    trends = {name: np.log(run.trend) for name, run in tried["Nothing"].items()}
-    focus = min(trends, key=lambda name: trends[name][trough] - trends[name][peak])
-    window = pd.period_range(peak - 6, trough + 12)
+    studied = true_sales if case.truth else sales.to_frame("Your series")
+    tried = fit_candidates(studied)
 
-    def fitted_path(run):
-        regressors = (
-            run.table("rmx").drop(columns="Easter[8]").iloc[:, 6:].loc[window]
-        )
-        path = regressors @ run.coefficients["estimate"][regressors.columns]
-        return np.exp(path - path[peak]) - 1
+# %% [markdown]
+# To see the shapes, we pick the series whose trend fell furthest. For each candidate we multiply its recession regressors by their coefficients, and measure the result from the peak. Figure 6.3 draws each path against the trend.
 
+# %%
+if has_recession:
+    trends = pd.DataFrame({name: run.trend for name, run in tried["Nothing"].items()})
+    hardest_hit = (trends.loc[trough] / trends.loc[peak]).idxmin()
+    trend = case.truth[hardest_hit]["trend"] if case.truth else trends[hardest_hit]
+
+    paths = pd.DataFrame({"Trend": trend / trend[peak] - 1})
+    for label in candidates:
+        run = tried[label][hardest_hit]
+        regressors = run.table("rmx").drop(columns=[*weekdays, "Easter[8]"])
+        log_effect = regressors @ run.coefficients["estimate"][regressors.columns]
+        paths[label] = np.exp(log_effect - log_effect[peak]) - 1
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if has_recession:
+    shown = paths.loc[peak - 6 : trough + 12]
+    after_peak = np.arange(len(shown)) - 6
     fig, axes = plt.subplots(2, 3, figsize=(6.2, 4.2), sharex=True, sharey=True)
-    guide = np.log(case.truth[focus]["trend"]) if case.truth else trends[focus]
-    for ax, (label, runs) in zip(axes.flat, tried.items(), strict=True):
-        after_peak = np.arange(len(window)) - 6
-        ax.plot(
-            after_peak,
-            np.exp(guide[window] - guide[peak]) - 1,
-            color=page.GREY,
-            linewidth=3,
-        )
-        ax.plot(after_peak, fitted_path(runs[focus]), linewidth=1.5)
+    for ax, label in zip(axes.flat, candidates, strict=True):
+        ax.plot(after_peak, shown["Trend"], color=page.GREY, linewidth=3)
+        ax.plot(after_peak, shown[label], linewidth=1.5)
         ax.set_title(label)
         ax.yaxis.set_major_formatter(page.percent)
     fig.supxlabel("Months after the peak", fontsize=10.5)
     fig.supylabel("Change from the peak", fontsize=10.5)
     page.figure(
         fig,
-        f"{focus}: each candidate's fitted effect in blue, against the "
-        f"{'true' if case.truth else 'estimated'} trend in grey. Whatever a regressor misses is left to the "
-        "ARIMA model and X-11. An AO measures a month against the model's own falling path, so it can be positive.",
+        f"{hardest_hit}: each candidate's fitted effect in blue, against the trend in grey, which is "
+        "the true one where that is known. Whatever a regressor misses is left to the ARIMA model and "
+        "X-11. An AO measures a month against the model's own falling path, so it can be positive.",
         alt="Six small panels, each with the same grey trend and a different blue line: flat, spikes, "
         "steps, and three ramps.",
+        number="6.3",
     )
 else:
     page.skipped(
@@ -488,133 +555,154 @@ else:
         "the series does not run from two years before it to two years after",
     )
 
+# %% [markdown]
+# An office would choose among these by the AICC. Table 6.4 gives each candidate's change from doing nothing, so the most negative is preferred. Be careful with the sequences. Their AICC pays for the regressors that were kept, and not for the search that found them.
+
+# %%
+if has_recession:
+    aicc = pd.DataFrame()
+    for label, fits in tried.items():
+        for name, run in fits.items():
+            aicc.loc[name, label] = run.aicc
+
+    lowest_aicc = aicc.idxmin(axis="columns")
+    by_aicc = pd.DataFrame(index=aicc.columns)
+    by_aicc["Change in AICC"] = aicc.mean() - aicc["Nothing"].mean()
+    by_aicc["Times lowest"] = lowest_aicc.value_counts()
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 if has_recession:
-    aicc = pd.DataFrame(
-        {
-            label: {name: run.aicc for name, run in runs.items()}
-            for label, runs in tried.items()
-        }
+    page.table(
+        by_aicc.fillna(0),
+        "The candidates' AICC against doing nothing, averaged over the series studied, and the "
+        "number of series in which each has the lowest.",
+        {"Change in AICC": "{:+.1f}"},
+        number="6.4",
     )
-    aicc = aicc.sub(aicc["Nothing"], axis=0)
-    verdict = (
-        pd.DataFrame(
-            {
-                "Change in AICC": aicc.mean(),
-                "Times lowest": aicc.idxmin(axis=1).value_counts(),
-            }
-        )
-        .fillna(0)
-        .loc[list(tried)]
+
+
+# %% [markdown]
+# The AICC measures how well a model predicts, which is not the same as how well X-11 then adjusts. With the truth we can measure that directly. This function finds each candidate's root mean squared error in each subsector, from a year before the recession to eighteen months after it.
+
+
+# %%
+def recession_errors(tried, target):
+    errors = pd.DataFrame()
+    for label, fits in tried.items():
+        for subsector, run in fits.items():
+            miss = np.log(run.adjusted / target[subsector])
+            miss = miss[peak - 11 : trough + 18]
+            errors.loc[subsector, label] = np.sqrt(np.mean(miss**2))
+    return errors
+
+
+# %% [markdown]
+# The economy's recession is a smooth S-curve, which by design is none of these shapes. So we also try a harsher one, by planting a lasting drop of 20% halfway through.
+
+# %%
+if has_recession and case.truth:
+    errors = recession_errors(tried, true_adjusted)
+    against_nothing = errors.sub(errors["Nothing"], axis="index")
+    agreements = (errors.idxmin(axis="columns") == lowest_aicc).sum()
+
+    halfway = peak + (trough - peak).n // 2
+    crash = np.where(sales.index > halfway, 0.8, 1.0)
+    crashed = fit_candidates(true_sales.mul(crash, axis="index"))
+    crash_errors = recession_errors(crashed, true_adjusted.mul(crash, axis="index"))
+
+    by_error = pd.DataFrame({"Error": errors.mean()})
+    by_error["Against nothing"] = against_nothing.mean()
+    by_error["Its standard error"] = against_nothing.sem()
+    by_error["Error with a crash"] = crash_errors.mean()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if has_recession and case.truth:
+    page.table(
+        by_error,
+        "The adjusted series' root mean squared error around the recession, averaged over the 11 "
+        "subsectors. A negative figure against nothing is an improvement.",
+        "{:.2%}",
+        number="6.5",
     )
-    caption = "The candidates, against a model with nothing for the recession."
-    if case.truth:
+    page.say(f"""In Table 6.5, the errors for the smooth recession all lie between
+    {by_error["Error"].min():.2%} and {by_error["Error"].max():.2%}. The Henderson filter follows a smooth
+    fall unaided, so a regressor has little to mend, however much it improves the AICC. The lowest AICC picks
+    the most accurate adjustment in {agreements} of the 11 subsectors.
 
-        def errors_of(runs, planted=1):
-            misses = {
-                name: np.log(run.adjusted / planted / case.truth[name]["adjusted"])
-                for name, run in runs.items()
-            }
-            return np.sqrt(
-                (pd.DataFrame(misses)[peak - 11 : trough + 18] ** 2).mean()
-            )
-
-        error = pd.DataFrame(
-            {label: errors_of(runs) for label, runs in tried.items()}
-        )
-        verdict["Error"] = error.mean()
-        verdict["Against nothing"] = error.sub(error["Nothing"], axis=0).mean()
-        verdict["Its standard error"] = error.sub(error["Nothing"], axis=0).sem()
-        caption += " Averages over the 11 subsectors. The error is the adjusted series' root MSE around the recession."
-    as_percent = dict.fromkeys(
-        ["Error", "Against nothing", "Its standard error"], "{:.2%}"
-    )
-    page.table(verdict, caption, {"Change in AICC": "{:+.1f}", **as_percent})
-    page.say(f"""By AICC the best candidate is “{aicc.mean().idxmin()}”. Be careful with the sequences: their
-    AICC pays for the regressors that were kept, and not for the search that found them.""")
-    if case.truth:
-        agree = (aicc.idxmin(axis=1) == error.idxmin(axis=1)).sum()
-        margin = 2 * verdict["Its standard error"]
-        better, worse = (
-            verdict.index[sign * verdict["Against nothing"] > margin]
-            for sign in (-1, 1)
-        )
-        page.say(f"""Against the truth, the candidates' errors lie between {error.mean().min():.2%} and
-        {error.mean().max():.2%}. Clearly better than doing nothing: {page.in_words(better)}. Clearly worse:
-        {page.in_words(worse)}. The lowest AICC picks the most accurate adjustment in {agree} of the 11
-        subsectors.
-
-        The AICC measures how well the model predicts, which is not the same as how well X-11 then adjusts.
-        Our recession is a smooth S-curve, by design none of these shapes, and Henderson's filter follows a
-        smooth fall unaided.""")
-
-        halfway = peak + (trough - peak).n // 2
-        crash = pd.Series(np.where(sales.index > halfway, 0.8, 1.0), sales.index)
-        crashed = {name: y * crash for name, y in many.items()}
-        sharp = pd.Series(
-            {
-                label: errors_of(with_recession(crashed, extra), crash).mean()
-                for label, extra in candidates.items()
-            }
-        )
-        page.say(f"""A sudden fall is another matter. If we plant a drop of 20% in one month, halfway through,
-        doing nothing gives an error of {sharp["Nothing"]:.2%}. The best candidate is then “{sharp.idxmin()}”, with
-        {sharp.min():.2%}.""")
-    else:
-        page.skipped("the candidates' errors")
+    The last column is another matter. No moving average can follow a step, so part of it leaks into the
+    seasonal. A ramp has the wrong shape to stop that, but a sequence of level shifts can put the step in the
+    right month.""")
+elif has_recession:
+    page.skipped("the candidates' errors")
 
 # %% [markdown]
 # ## Where it breaks: an outlier in the last month
 #
-# Suppose the level drops by a fifth and stays there. In the month it happens, a level shift and an additive outlier are the same regressor: both say that the last value is low. Only later months can tell them apart. Let us plant such a drop and watch the program decide.
+# Suppose the level drops by a fifth and stays there. In the month that it happens, a level shift and an additive outlier say the same thing: the last value is low. Only later months can tell them apart. We plant such a drop in July 2019, clear of the shutdown of 2020, or as near to then as the series allows.
 
 # %%
-drop = min(sales.index[-6], max(pd.Period("2019-07"), sales.index[42]))  # avoid 2020
+earliest, latest = sales.index[42], sales.index[-6]
+drop = min(max(pd.Period("2019-07"), earliest), latest)
 
+dropped = sales.copy()
+dropped[drop:] = 0.8 * sales[drop:]
+nearby = pd.period_range(drop - 2, drop + 2).strftime("%Y.%b")
 
-def after_a_drop(months_seen):
-    shifted = sales.mask(sales.index >= drop, 0.8 * sales)[: drop + months_seen - 1]
-    run = x13(
-        shifted, **airline, regression={"variables": calendar}, outlier={}, x11={}
-    )
-    nearby = [
-        month.strftime("%Y.%b") for month in pd.period_range(drop - 2, drop + 2)
-    ]
+# %% [markdown]
+# Then we give the program one, two, three and six months at the new level. Each time we note which outliers it finds near the drop, and how far its trend moves in that month. Read down Table 6.6 to watch it decide.
+
+# %%
+decisions = {}
+for months_seen in (1, 2, 3, 6):
+    so_far = dropped[: drop + months_seen - 1]
+    regression = {"variables": calendar}
+    run = run_x13(so_far, **airline, regression=regression, outlier={}, x11={})
+    # An outlier's name is its kind and then its date, as in AO2019.Jul.
     found = [name for name in run.outliers.index if name[2:] in nearby]
-    return ", ".join(found) or "Nothing", run.trend[drop] / run.trend[drop - 1] - 1
-
+    decisions[months_seen] = {
+        "Found": ", ".join(found) or "Nothing",
+        "Trend's move in that month": run.trend[drop] / run.trend[drop - 1] - 1,
+    }
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-decisions = pd.DataFrame(
-    {seen: after_a_drop(seen) for seen in (1, 2, 3, 6)}, ["Found", "Trend"]
-).T
 page.table(
-    decisions.rename(columns={"Trend": "Trend's move in that month"}).rename_axis(
-        "Months seen"
-    ),
+    pd.DataFrame(decisions).T.rename_axis("Months seen"),
     f"What the program makes of a permanent fall of 20% in {drop.strftime('%B %Y')}, as later months arrive.",
     "{:+.1%}",
+    number="6.6",
 )
 
 # %% [markdown]
 # An AO goes into the irregular and an LS into the trend. Both stay in the adjusted series, but the trend and the forecasts differ greatly. So never announce a turn in the trend from the last month alone. If you know the cause, such as a chain that has closed, tell the program which kind it is.
 #
-# ## What the source says, and what we found
+# ### What the program warned about
 #
-# Monsell and Blakely introduce the recession regressors without a comparison, so the ranking above is ours. They report that the critical value reduces false detections, especially for Easter.
+# Table 6.7 counts the warnings that we collected, by their opening words.
 
-# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
-lower = found[0].iloc[1] < found[0].iloc[0]
-page.say(f"""Our simulation {"bears that out" if lower else "does not show that"}: false detections went from
-{found[0].iloc[0]:.0%} to {found[0].iloc[1]:.0%} at the 5% level.""")
+# %%
+openings = [message.split(" in ")[0] for message in messages]
+warning_counts = pd.Series(openings).value_counts()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    warning_counts.rename_axis("Message").to_frame("Times"),
+    "What the program said about this chapter's runs, most of which were on made-up series.",
+    number="6.7",
+)
 
 # %% [markdown]
+# A "peak" is a regular wave that the program has noticed. The Easter trials account for most of the seasonal ones. They fit a model without adjusting, so the program inspects the original series, which is of course seasonal. We should also expect trading day peaks from the runs that had no calendar. In production, look into every peak that is left in an adjusted series. Chapter 7 shows how.
+#
+# ## What the source says, and what we found
+#
+# Monsell and Blakely report that the critical value reduces false detections, especially for Easter. Our simulation measures that reduction, and the real effects that are lost with it. They introduce the recession regressors without a comparison, so the one above is ours, and it depends on the recession that we built.
+#
 # ## Exercises
 #
 # ```{exercise} An Easter regressor
 # :label: easter-regressor
 #
-# Easter fell on 4 April in 2021. What is the value of the `easter[8]` regressor for March 2021?
+# Easter fell on 4 April in 2021. What is the value of the `easter[8]` regressor for March 2021? Give it as a share, to three decimal places.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -635,11 +723,12 @@ check_march(None)
 # :class: dropdown
 # ```
 #
-# The window runs from 27 March to 3 April, so five of its eight days are in March.
+# The window runs from 27 March to 3 April, so five of its eight days are in March. From that share we subtract March's usual 0.382.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-answer = easter_shares(pd.period_range("2021-01", "2021-12", freq="M"))["2021-03"]
-print(f"March 2021: {answer:.3f}")
+months_of_2021 = pd.period_range("2021-01", "2021-12", freq="M")
+answer = easter_regressor(months_of_2021)["2021-03"]
+page.say(f"The regressor for March 2021 is {answer:.3f}.")
 check_march(answer)
 
 # %% [markdown]
@@ -649,7 +738,7 @@ check_march(answer)
 # ```{exercise} How weak is the AICC?
 # :label: weak-aicc
 #
-# You test one useless regressor, and keep it if twice the gain in log-likelihood exceeds the penalty of 2. What is the probability that you keep it?
+# You test one useless regressor, and keep it if twice the gain in log-likelihood exceeds the penalty of 2. What is the probability that you keep it? Give a number between 0 and 1, to three decimal places.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -670,14 +759,16 @@ check_probability(None)
 # ```{solution-start} weak-aicc
 # :class: dropdown
 # ```
+#
+# We need the chance that a chi-squared variable with one degree of freedom exceeds 2.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-answer = chi2.sf(2, 1)
-print(f"Probability: {answer:.3f}")
+answer = 1 - chi2.cdf(2, df=1)
+page.say(f"The probability is {answer:.3f}.")
 check_probability(answer)
 
 # %% [markdown]
-# Compare that with the simulation, where the program took the best of three windows.
+# Compare that with the first bar of Figure 6.2, where the program took the best of three windows.
 #
 # ```{solution-end}
 # ```
@@ -685,7 +776,7 @@ check_probability(answer)
 # ```{exercise} A holiday of your own
 # :label: own-holiday
 #
-# Your country may have a holiday that the program does not know. Practise on Easter: pass `easter_shares` as a **user regressor**, with `regression={"user": ..., "usertype": "holiday"}`. Does it give the same adjustment as `easter[8]`? What happens if your regressor ends when the sales do, and why is that right?
+# Your country may have a holiday that the program does not know. Practise on Easter: pass the result of `easter_regressor` as a **user regressor**, with `regression={"user": ..., "usertype": "holiday"}`. Does it give the same adjustment as `easter[8]`? What happens if your regressor ends when the sales do, and why is that right?
 # ```
 #
 # ```{solution-start} own-holiday
@@ -693,21 +784,32 @@ check_probability(answer)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-ahead = pd.period_range(sales.index[0], sales.index[-1] + 12)
-own = easter_shares(ahead).rename("My holiday")
-as_user = {"user": own, "usertype": "holiday"}
+with_next_year = pd.period_range(sales.index[0], sales.index[-1] + 12)
+holiday = easter_regressor(with_next_year).rename("My holiday")
 
-mine = x13(sales, **airline, regression=as_user, x11={})
-theirs = x13(sales, **airline, regression={"variables": ["easter[8]"]}, x11={})
-print("The same adjustment:", np.allclose(mine.adjusted, theirs.adjusted))
+as_user = {"user": holiday, "usertype": "holiday"}
+mine = run_x13(sales, **airline, regression=as_user, x11={})
+built_in = run_x13(sales, **airline, regression={"variables": ["easter[8]"]}, x11={})
+gap = (mine.adjusted / built_in.adjusted - 1).abs()
+page.say(f"The two adjustments differ by at most {gap.max():.4%}.")
 
+too_short = {"user": holiday[:-12], "usertype": "holiday"}
 try:
-    x13(sales, **airline, regression=as_user | {"user": own[:-12]}, x11={})
+    run_x13(sales, **airline, regression=too_short, x11={})
 except ValueError as error:
-    page.say(page.plain(error))
+    page.say(f"The shorter regressor is refused: {page.plain(error)}")
 
 # %% [markdown]
 # The model forecasts a year ahead before X-11 runs, and those forecasts need next year's holiday dates. The `usertype` matters too. A holiday effect is removed from the adjusted series, while a plain user effect is left in.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - Trading days and moving holidays do not repeat from year to year, so a regression with ARIMA errors removes them before X-11 runs.
+# - Outliers are set aside while the seasonal is estimated, and then put back, because they really happened.
+# - Keeping whatever lowers the AICC often admits a useless regressor. A critical value cuts those false alarms, at the cost of missing some real effects.
+# - Let the program choose a model once a year, and freeze its choices in between.
+# - X-11 follows a smooth recession with little help, but a sudden fall needs a level shift. A lower AICC does not promise a more accurate adjustment.
+# - In the newest month, a lasting fall and a passing one look the same. Only later months, or knowing the cause, can tell them apart.
