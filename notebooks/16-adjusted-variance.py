@@ -235,7 +235,7 @@ axes[1].set_xlabel("Months from the one being adjusted")
 page.figure(
     fig,
     f"Two rows of W. A month keeps {W[n // 2, n // 2]:.0%} of itself in the middle and {W[-1, -1]:.0%} at the end. "
-    "A month with an outlier regressor would keep all of itself, since X-11 never sees it.",
+    "A month with an outlier regressor keeps all of itself, since X-11 never sees it.",
     alt="Each panel has one tall bar at zero, and smaller negative bars twelve months apart.",
     number="16.1",
 )
@@ -332,7 +332,7 @@ noise_variance = irregular_variance(R, z, relative)
 with_leap_years = irregular_variance(R, log_sales, relative)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The irregular's standard deviation comes out as {noise_variance**0.5:.2%}. If we forget the leap years, so that each extra day
+page.say(f"""By this formula, the irregular's standard deviation is {noise_variance**0.5:.2%}. If we forget the leap years, so that each extra day
 counts as a surprise, it is {with_leap_years**0.5:.2%}. Only one month in 48 is a leap February, so the step matters most in a quiet series.""")
 
 # %% [markdown]
@@ -474,7 +474,7 @@ page.figure(
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The irregular's standard deviation is {result.irregular_variance**0.5:.2%}, or {robust.irregular_variance**0.5:.2%} by the robust estimate.
+page.say(f"""With any outliers taken out, the irregular's standard deviation is {result.irregular_variance**0.5:.2%}, or {robust.irregular_variance**0.5:.2%} by the robust estimate.
 The model part is {level_share:.0%} of the variance of a level, and {movement_share:.0%} of that of a monthly movement.""")
 
 # %% [markdown]

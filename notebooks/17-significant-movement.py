@@ -31,7 +31,7 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb) and the two variances of [chapter 16](16-adjusted-variance.ipynb). The samples are linked as in chapter 15. Allow about an hour.
+# You need the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb) and the two variances of [chapter 16](16-adjusted-variance.ipynb). The samples are linked as in chapter 15. Allow an hour and a quarter.
 # :::
 
 # %% tags=["parameters"]
@@ -126,6 +126,8 @@ def draw_tests(rho):
     right.set(xlim=(-3, 15), ylim=(-2.3, 0.75), yticks=[], title="The three tests")
     right.set_xlabel("The movement and its 95% interval")
     right.grid(visible=False)
+    right.spines["left"].set_visible(False)
+    left.set(xticks=[-4, 0, 4], yticks=[-4, 0, 4])
     return fig
 
 
@@ -141,7 +143,7 @@ page.movable_figure(
 )
 
 # %% [markdown]
-# Move the slider under Figure 17.1. At a high correlation, the two errors are nearly equal and the ideal interval is short. Both short cuts are then far too wide, and the overlapping intervals miss even this large rise. At zero, the first two tests agree. Below zero, the errors tend to add up in a movement, and from −0.25 down the zero-correlation test calls the rise significant when it is not.
+# Move the slider under Figure 17.1, and watch the top interval. At a high correlation, the two errors are nearly equal and the ideal interval is short. Both short cuts are then far too wide, and the overlapping intervals miss even this large rise. At zero, the first two tests agree. Below zero, the errors tend to add up in a movement, and from −0.25 down the zero-correlation test calls the rise significant when it is not.
 #
 # ## The study
 #
@@ -278,6 +280,7 @@ for name, run in runs.items():
     )
 cvs = pd.concat(cvs, names=["domain"])
 mean_cvs = cvs.groupby("domain").mean()
+small_states = cvs.loc[list(SMALL_STATES)].median()
 share_larger = (cvs["total"] > cvs["raw"]).mean()
 
 # %% [markdown]
@@ -287,8 +290,6 @@ share_larger = (cvs["total"] > cvs["raw"]).mean()
 _, _, directions = np.linalg.svd(cvs[["raw", "design"]], full_matrices=False)
 across, up = directions[0]
 deming_slope = up / across
-
-small_states = cvs.loc[list(SMALL_STATES)].median()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2, figsize=(6.8, 3.7), sharex=True, sharey=True)
@@ -390,11 +391,12 @@ page.table(
 # %% [markdown]
 # Two things have changed. Far fewer movements are significant, since what is left of a movement is small beside its margin. And the correlations are lower, because the model part has been added, and its errors do not last from month to month. Where the correlation is still high, the short cuts find almost nothing. Where it is negative, the zero-correlation test finds too much, as it did in Figure 17.1.
 #
-# We add up the tables, and make one check that the paper makes. A month that regARIMA picks out as an outlier should be at one end of a significant movement.
+# Next we total the rows, and repeat a check that the paper makes. A month that regARIMA picks out as an outlier should be at one end of a significant movement.
 
 # %%
 found = plain[["ideal", "zero", "overlap"]].sum()
 found_share = found / len(plain)
+robust_share = robust["ideal"].mean()
 false_calls = (plain["zero"] & ~plain["ideal"]).sum()
 
 outliers_seen = []
@@ -406,9 +408,10 @@ for name, run in runs.items():
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""Of {len(plain):,} adjusted movements, the ideal test finds {found["ideal"]:,} significant, or {found_share["ideal"]:.0%}. With the robust variance that becomes
-{robust["ideal"].mean():.0%}. For comparison, a series that never moved would give about 5%. The zero-correlation test finds {found["zero"]:,} ({found_share["zero"]:.0%}),
+{robust_share:.0%}. For comparison, a series that never moved would give about 5%. The zero-correlation test finds {found["zero"]:,} ({found_share["zero"]:.0%}),
 including {false_calls} that the ideal test does not, and the overlapping intervals find {found["overlap"]:,} ({found_share["overlap"]:.0%}).
-The count of outliers is {len(outliers_seen)}, with {sum(outliers_seen)} at one end of a significant movement.""")
+
+The check on outliers holds for {sum(outliers_seen)} out of {len(outliers_seen)}.""")
 
 # %% [markdown]
 # Last, the paper asks what a census would buy. It keeps the same movements, and drops the design variance. Table 17.4 does the same.
@@ -437,15 +440,18 @@ for name, (naics, _) in domains.items():
     variance = adjusted_variance(fit, no_sampling, robust=True)
     in_a_census.append(movement_tests(fit.adjusted, variance.total)["ideal"].mean())
 
+census_share = np.mean(in_a_census)
+promised_share = model["ideal"].mean()
+
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""A real census finds {np.mean(in_a_census):.0%} of the movements significant. Dropping the design variance promised {model["ideal"].mean():.0%},
-and the survey finds {robust["ideal"].mean():.0%}. All three figures use the robust variance.""")
+page.say(f"""A real census finds {census_share:.0%} of the movements significant. Dropping the design variance promised {promised_share:.0%},
+and the survey finds {robust_share:.0%}. All three figures use the robust variance.""")
 
 # %% [markdown]
 # (movement-truth)=
 # ## Against the truth
 #
-# The paper had to stop there. We can go on to ask whether each interval held the true adjusted movement, and whether a significant movement had the right sign. The next function asks that of every month in one series, and also whether the interval for the month's level held the true level.
+# The paper had to stop there. We can go on to ask whether each interval held the true adjusted movement, and whether a significant movement had the right sign. The next function asks that of every month in one series, and also whether the interval for the month's level held the true level. So that series of different sizes can be compared, it also reports the margin of the percent change, which we derive when we word the release.
 
 
 # %%
@@ -521,20 +527,18 @@ page.table(
 )
 
 # %% [markdown]
-# Start with the first row of Table 17.5. The intervals for movements cover a little less than the 95% that they promise, and a significant movement nearly always has the right sign. That is what you need in order to sign the release. The robust variance finds more movements significant, but the second row shows the price: its intervals are too narrow.
+# Start with the first row of Table 17.5. The intervals for movements cover a few points less than the 95% that they promise, and a significant movement nearly always has the right sign. That is what you need in order to sign the release. The robust variance finds more movements significant, but the second row shows the price: its intervals are too narrow.
 #
-# The variations change less. Two more years of data move the margin only slightly, since they do nothing for the sampling error. Switching off the shrinking recovers part of the lost coverage. Industries within regions have wider margins, and those margins are about as honest as the others.
+# Now read the variations. Two more years of data make only a modest difference to the margin, since they do nothing for the sampling error. Switching off the shrinking wins back a little coverage, but not all that was lost. Industries within regions have wider margins. We have only twelve such series, so their coverage is measured roughly, and you should not count on its being as good as the rest.
 #
 # Table 17.6 counts the warnings from all these runs. A peak in the {term}`spectrum <Spectrum>` of a six-year series is weak evidence, but before publishing that series you would follow it up as in chapter 7.
 
 # %%
 first_sentences = [message.split(". ")[0] for message in messages]
 warning_counts = pd.Series(first_sentences, dtype=str).value_counts()
-run_count = (
-    len(runs) + len(in_a_census) + len(longer) + len(no_extremes) + len(crossed)
-)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+run_count = sum(map(len, [runs, in_a_census, longer, no_extremes, crossed]))
 ending = " in one or more of the estimated spectra"
 shortened = warning_counts.rename(lambda text: text.removesuffix(ending))
 page.table(
@@ -752,5 +756,5 @@ page.table(
 # - A release may say "rose" when the rise is larger than its margin of error. Otherwise the direction is unknown, which is not the same as unchanged.
 # - That margin depends on the correlation of the two months' errors. When it is high, as it often is in a repeated survey, both short cuts miss most of what the ideal test finds in an adjusted series. When it is negative, assuming zero finds too much.
 # - The unadjusted CV is a good guide to the design part only. It understates the error most where sampling is closest to a census.
-# - With the plain irregular variance, intervals for movements cover a little less than 95% of the time, and a significant movement nearly always has the right sign. Levels also carry lasting biases that no margin counts.
+# - With the plain irregular variance, intervals for movements cover a few points less than the promised 95%, and a significant movement nearly always has the right sign. Levels also carry lasting biases that no margin counts.
 # - The margin of a percent change is that of a ratio, since the earlier month is an estimate too.
