@@ -138,7 +138,7 @@ assert np.allclose(searched, [100, 112.5, 110, 127.5, 135])
 #
 # The search finds the series that we found by hand. But we shall soon want to link hundreds of replicates, and to differentiate the result, so a formula would serve us better. Because equation (15.2) is a sum of squares, there is one.
 #
-# We already know the last month's correction, $c_T = (z_T - y_T)/y_T^\lambda$. At the minimum, every other month takes a share $f_t$ of it, so that $c_t = f_t \, c_T$. Putting that into equation (15.1) and solving for $\theta_t$ gives
+# We already know the last month's correction, $c_T = (z_T - y_T)/y_T^\lambda$. At the minimum, each earlier month takes a share $f_t$ of it, so that $c_t = f_t \, c_T$. Putting that into equation (15.1) and solving for $\theta_t$ gives
 #
 # $$
 # \theta_t = y_t + f_t \, (z_T - y_T) \left(\frac{y_t}{y_T}\right)^\lambda . \tag{15.3}
@@ -225,7 +225,7 @@ old_error = old.estimate / truth[old.estimate.index] - 1
 linked_error = linked.estimate / truth[linked.estimate.index] - 1
 
 # %% [markdown]
-# A plot of sales would show little but the seasons, so Figure 15.2 shows each series' error against the truth. The two lines start from the same point. By the grey line, the distance between them has grown to the whole gap between the samples.
+# A plot of sales would show little but the seasons, so Figure 15.2 shows each series' error against the truth. The two lines start from the same point. By the time they reach the grey line, the distance between them has grown to the whole gap between the samples.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
@@ -260,7 +260,7 @@ for code in study.economy.industries.index:
 
 
 # %% [markdown]
-# We give each version of the past two scores. The first is its error in the growth from March to April, where the samples join. The second is its mean error in the levels of the old sample's five years. Both ignore the error's sign.
+# We score the spliced and the linked series in two ways. The first score is the error in the growth from March to April, where the samples join. The second is the mean error in the levels of the old sample's five years. Both ignore the error's sign.
 
 
 # %%
@@ -303,7 +303,7 @@ page.table(
 # %% [markdown]
 # The first row of Table 15.1 is what linking is for. A spliced movement compares one sample's April with another's March, so it carries the errors of both. After linking, both months come from the new sample, and most of its error cancels.
 #
-# In the second row, trust the gain only if it is more than about twice its standard error. There is no promise of one, because the gap has two causes. Part of it is the old sample's error, which linking takes out. The rest is the *new* sample's error, which linking copies into the past.
+# In the second row, trust the gain only if it is more than about twice its standard error. Linking need not improve the levels, because the gap has two causes. Part of the gap is the old sample's error, which linking takes out. The rest is the *new* sample's error, which linking copies into the past.
 #
 # (linking-variance)=
 # ## The variance after linking
@@ -334,7 +334,7 @@ assert np.allclose(by_replicates, linked.covariance)
 #
 # Sometimes the replicates were not kept, and all that you have is each sample's covariance matrix. The second way needs no more than that. It uses {term}`linearisation <Linearisation>`: if we know how far each linked month moves when an input moves, we can pass the inputs' errors through to the result.
 #
-# Look again at equation (15.3). Month $t$ depends on just three inputs: the new estimate $z_T$, its own old value $y_t$, and the last old value $y_T$. We take them in turn. When the new estimate rises by a dollar, the gap widens by a dollar, and month $t$ gets its part of that. Call this part $a_t$:
+# Look again at equation (15.3). Month $t$ depends on just three inputs: the new estimate $z_T$, its own old value $y_t$, and the last old value $y_T$. We take them in turn. When the new estimate rises by a dollar, the gap $z_T - y_T$ rises by a dollar too, and month $t$ gets its part of that. Call this part $a_t$:
 #
 # $$
 # \frac{\partial \theta_t}{\partial z_T} = f_t \left(\frac{y_t}{y_T}\right)^\lambda = a_t . \tag{15.5}
@@ -346,13 +346,13 @@ assert np.allclose(by_replicates, linked.covariance)
 # \frac{\partial \theta_t}{\partial y_t} = 1 + \lambda \, a_t \, \frac{z_T - y_T}{y_t} . \tag{15.6}
 # $$
 #
-# When the last old value rises by a dollar, the gap narrows, so month $t$ falls. Again a multiplicative link has a second term, because $y_T$ is also the divisor:
+# When the last old value rises by a dollar, the gap falls, and month $t$ falls with it. Again a multiplicative link has a second term, because $y_T$ is also the divisor:
 #
 # $$
 # \frac{\partial \theta_t}{\partial y_T} = -a_t \left(1 + \lambda \, \frac{z_T - y_T}{y_T}\right) . \tag{15.7}
 # $$
 #
-# We collect these in a matrix $U$. It has a row for each linked month, and a column for each input, in the order $y_1, \dots, y_T, z_T$. In the last row, the month's own value *is* $y_T$, so equations (15.6) and (15.7) fall in the same place and must be added. They cancel, as they should, since that month is simply $z_T$.
+# We collect these in a matrix $U$. It has a row for each linked month, and a column for each input, in the order $y_1, \dots, y_T, z_T$. In the last row, the month's own value *is* $y_T$, so equation (15.6) and equation (15.7) fall in the same place and must be added. They cancel, as they should, since that month is simply $z_T$.
 
 
 # %%
@@ -405,7 +405,7 @@ assert np.allclose(U, linking_matrix(y, z, tau=tau, power=power))
 # \hat V(\theta) = U \, \hat\Sigma \, U^\top . \tag{15.8}
 # $$
 #
-# The published series also has the new sample's months from April onwards. Linking leaves them as they are, so each adds a row and a column to $U$, with a 1 on the diagonal. SciPy's `block_diag` sets matrices corner to corner, and so builds both pieces of equation (15.8). Notice that March is among the inputs twice, once from each sample.
+# The published series also has the new sample's months from April onwards. Linking leaves them as they are, so each adds a row and a column to $U$, with a 1 on the diagonal. SciPy's `block_diag` sets matrices corner to corner, and so builds both pieces of equation (15.8). Notice that March is among the inputs twice, once from each sample. The package's `linked_covariance` takes the same steps.
 
 # %%
 U_old = derivatives(old.estimate.to_numpy(), new.estimate[march], tau, power)
