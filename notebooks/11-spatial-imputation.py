@@ -418,7 +418,7 @@ from the line.""")
 # \alpha + \beta_1 \min(x_k, c) + \beta_2 \max(x_k - c, 0) . \tag{11.4}
 # $$
 #
-# The breakpoint needs a prior too. It is normal, with the least squares estimate and its standard error. That search can stop in a dip that is not the lowest. **Bootstrap restarting** shakes it loose {cite:p}`Wood-2001`: fit a resample of the data, whose dips lie elsewhere, and restart from there.
+# The breakpoint needs a prior too. It is normal, and takes its mean and standard deviation from the least squares estimate of $c$. That estimate is found by a search, which can stop in a dip that is not the lowest. **Bootstrap restarting** shakes it loose {cite:p}`Wood-2001`: fit a resample of the data, whose dips lie elsewhere, and restart from there.
 #
 # We make up an industry whose slope falls by 0.5 at a log payroll of 12.5. In the model's name, `reg1` asks for one breakpoint, and `state` and `naics` for the two kinds of effect.
 
@@ -449,7 +449,7 @@ page.listing(stan_program("piecewise"), "stan")
 page.listing(stan_program("zeros"), "stan")
 
 # %% [markdown]
-# The source's Appendix Two names the model for each industry and month, and Table 11.5 shows part of it. `reg0` is a line with no breakpoint, and `zero` is the first stage. The package holds it as `MODELS`, which you can copy and edit, and `model_for` looks up an entry.
+# The source's Appendix Two names the model for each industry and month, and Table 11.5 shows part of it. `reg0` is a line with no breakpoint, `zero` is the first stage, and a name with no `reg` leaves payroll out. The package holds the table as `MODELS`, which you can copy and edit, and `model_for` looks up an entry.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 shown = MODELS[["general", "2020-04"]].set_axis(["Usual model", "April 2020"], axis=1)
@@ -461,7 +461,7 @@ page.table(
 )
 
 # %% [markdown]
-# The data can overrule the table. More than 1% of zeros always brings in the first stage, and with no zeros it is left out. Industry effects are used only if more than half of the detailed industries, and at least two, have some sales.
+# The data can overrule the table. More than 1% of zeros always brings in the first stage. Where the table asks for it, one zero is enough, but with none it is left out. Industry effects are used only if more than half of the detailed industries, and at least two, have some sales.
 #
 # ## On the economy
 #
@@ -524,7 +524,7 @@ page.figure(
 )
 
 # %% [markdown]
-# The office misses most of the closures, for a simple reason. Pro-rating gives every store a slice of its firm's sales, shut or not. Only data by store can show one closed door in an open chain. The second stage makes up for much of this, because the open stores' slices are too small, but it cannot say which states were shut.
+# Our office misses most of the closures, for a simple reason. Pro-rating gives every store a slice of its firm's sales, shut or not. Only data by store can show one closed door in an open chain. The second stage makes up for much of this, because the open stores' slices are too small, but it cannot say which states were shut.
 #
 # (prorating)=
 # ## Where it breaks: the data were made from payroll
@@ -542,7 +542,7 @@ for name, frame in versions.items():
     )
 
 # %% [markdown]
-# Sound chains show that Stan solved the model. They do not show that the model suits the data. For that we use a **{term}`posterior predictive check <Posterior predictive check>`**: simulate new data from the fit, and see whether the real data look like them. We simulate the observed stations twenty times, and measure both real and simulated sales from the fitted line.
+# The five checks show that Stan solved the model. They do not show that the model suits the data. For that we use a **{term}`posterior predictive check <Posterior predictive check>`**: simulate new data from the fit, and see whether the real data look like them. We simulate the observed stations twenty times, and measure both real and simulated sales from the fitted line.
 
 
 # %%
@@ -763,4 +763,4 @@ for iterations in (25, 1000):
 # - Each draw of the parameters, with fresh errors, gives one total for each state. The mean of those totals is the impute, and their variance is its variance.
 # - Stan always returns numbers. Check R-hat, the effective sample sizes, divergences, tree depth and E-BFMI before using them.
 # - When the data follow the model, intervals for state totals cover about as often as they claim.
-# - Pro-rated sales were made from payroll, so they make the model look more certain than it is. Sound chains cannot reveal that, but a posterior predictive check can.
+# - Pro-rated sales were made from payroll, so they make the model look more certain than it is. Stan's checks cannot reveal that, but a posterior predictive check can.

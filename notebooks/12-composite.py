@@ -186,7 +186,7 @@ national = clothing.national(month)
 published_total = clothing.published(month, latest)["448"]
 
 # %% [markdown]
-# The office also buys data. A source's monthly file for one subsector is a **{term}`feed <Feed>`**. The source called `stores` sends a row for every store of some large chains, with its `establishment` number, `firm`, `state` and `sales`. The sources called `general` and `grocery` send only a total for each state, and `members` lists the firms inside those totals. The three cover seven of the eleven subsectors. Clothing has the first two.
+# The office also buys data, from three suppliers that the column `source` names. A supplier's monthly file for one subsector is a **{term}`feed <Feed>`**. The one called `stores` sends a row for every store of some large chains, with its `establishment` number, `firm`, `state` and `sales`. Those called `general` and `grocery` send only a total for each state, and `members` lists the firms inside those totals. The three cover seven of the eleven subsectors. Clothing has the first two.
 
 
 # %%
@@ -256,17 +256,17 @@ page.figure(
 # (feed-screen)=
 # ### Step 2. Screen the feeds
 #
-# A feed is somebody else's by-product, and one month it will arrive broken. The Bureau checks each delivery, and does without any that fails. The source does not list its checks, so these are ours.
+# A feed is somebody else's by-product, and one month it will arrive broken. The Bureau checks each delivery, and does without any that fails. Its documentation does not list the checks, so these are ours.
 #
 # - The feed must arrive, with the right dates, known states, and no missing or negative values.
 # - Any states that it lacks must hold no more than 5% of its firms' payroll.
 # - Its adjusted total must be within 15% of what the survey has for the same firms, reported or imputed.
 #
-# `office.third_party` runs these checks. To give them something to catch, we let the `grocery` source lose about 30% of its stores, which does not affect clothing. Table 12.2 has the verdicts, and we keep the clothing feeds that pass.
+# `office.third_party` runs these checks. To give them something to catch, we let the `grocery` supplier lose about 30% of its stores, which does not affect clothing. Table 12.2 has the verdicts, and we keep the clothing feeds that pass.
 
 # %%
 screen = office.third_party(month, latest, faulty="grocery").screen
-passed = screen.xs("448", level="subsector")["accepted"]  # by source
+passed = screen.xs("448", level="subsector")["accepted"]  # by supplier
 accepted = adjusted[adjusted["source"].map(passed)]
 
 store_feed = accepted[accepted["source"] == "stores"].set_index("establishment")
@@ -277,8 +277,8 @@ firms_in_totals = members.loc[members["source"].isin(state_totals["source"]), "f
 shown = screen[["ratio", "absent", "reason"]].replace("", "accepted")
 shown.columns = ["Feed / survey", "Payroll in missing states", "Verdict"]
 page.table(
-    shown.rename_axis(["Source", "Subsector"]),
-    f"The screen for {month.strftime('%B %Y')}, with a fault planted in the grocery source.",
+    shown.rename_axis(["Supplier", "Subsector"]),
+    f"The screen for {month.strftime('%B %Y')}, with a fault planted in the grocery feeds.",
     {"Feed / survey": "{:.2f}", "Payroll in missing states": "{:.0%}"},
     number="12.2",
 )
@@ -415,7 +415,7 @@ imputed_variance = fit.totals.var().reindex(top.index, fill_value=0)
 # %% [markdown]
 # ### Step 6. Stretch, blend and benchmark
 #
-# We are back where the three states began. The rest is equation (12.1) to equation (12.5), one line each.
+# We are back where the three states began. The rest is arithmetic, from equation (12.1) to equation (12.5).
 
 # %%
 ratio = (national["estimate"].sum() - direct.sum()) / imputed.sum()
@@ -514,10 +514,10 @@ adjustment runs from {ratios.min():.2f} to {ratios.max():.2f}, and the median ce
 # | Case and flag | Why it is awkward | Rule |
 # |---|---|---|
 # | No stores and no sales (`empty`) | $\phi$ is $0/0$. | The estimate is zero, and is not published. |
-# | The model imputed nothing in the state (`no_imputation_variance`) | The bottom-up variance is zero. But its error is unmeasured, not absent. | Borrow the other states' median of $v(\hat Y^B_g) / (\hat Y^B_g)^2$. With no sales to apply it to, use the top-down estimate. |
+# | The model imputed nothing in the state (`no_imputation_variance`) | The bottom-up variance is zero. But its error is unmeasured, not absent. | Borrow the other states' typical CV, as the median of $v(\hat Y^B_g) / (\hat Y^B_g)^2$. With no sales to apply it to, use the top-down estimate. |
 # | Direct sales exceed the national estimate (`negative_ratio`) | $\rho$ is negative, so imputed stores would *subtract* sales. | Use the top-down estimate in every state. |
 # | No state has imputed sales (`nothing_imputed`) | $\rho$ divides by zero. | The same. |
-# | A model's chains fail their checks, even after two longer runs (`failed_fit`) | The imputations cannot be trusted, and $\rho$ would pass their error to every state. | The same, with a warning. |
+# | A Stan fit fails its checks, even after two longer runs (`failed_fit`) | The imputations cannot be trusted, and $\rho$ would pass their error to every state. | The same, with a warning. |
 # | Sales but no payroll (`bottom_up_only`) | The top-down estimate claims to be exactly zero. | Use the bottom-up estimate. |
 # | Both variances are zero (`zero_variance`) | $\phi$ is $0/0$. | Take half of each. |
 #
@@ -543,7 +543,7 @@ assert (fallback["phi"] == 0).all()
 flagged_cells = (table["flag"] != "").sum()
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The ratio there is {broken["ratio"].iloc[0]:.1f}. On the economy this month, some rule was needed in
+page.say(f"""The ratio in that example is {broken["ratio"].iloc[0]:.1f}. On the economy this month, some rule was needed in
 {flagged_cells} of the {len(table)} cells. The column `flag` says which.""")
 
 # %% [markdown]
@@ -581,7 +581,7 @@ page.say(f"""Between the two runs the median state's estimate moves by {move.med
 {move.max():.0%}, though nothing changed in the shops.""")
 
 # %% [markdown]
-# Set against a year ago, each move will look like growth, and it will echo with the opposite sign next year. So tell users when a source drops out. The {term}`CV <Coefficient of variation>` will not tell them which way a figure has moved.
+# Set against a year ago, each move will look like growth, and it will echo with the opposite sign next year. So tell users when a feed drops out. The {term}`CV <Coefficient of variation>` will not tell them which way a figure has moved.
 #
 # You might expect the median error to rise, but it need not. We lose sales that were known by state, which does harm. But the feed's stores join those that the ratio stretches, and that changes where the unseen shops are put, for better or worse. The next section shows why that matters so much.
 #
@@ -637,7 +637,7 @@ page.figure(
 #
 # ### Choose the weight yourself
 #
-# Equation (12.3) is the best weight if both estimates are unbiased, and we have just seen that one is not. Since we know the truth, we can try other weights. We give every state the same weight, from 0 for pure top-down to 1 for pure bottom-up, and benchmark as before. We do this for general merchandise, where chains dominate, and for motor vehicles, where they do not.
+# Equation (12.3) is the best weight if both estimates are unbiased, and on our economy neither is. Since we know the truth, we can try other weights. We give every state the same weight, from 0 for pure top-down to 1 for pure bottom-up, and benchmark as before. We do this for general merchandise, where chains dominate, and for motor vehicles, where they do not.
 
 # %%
 weights = np.linspace(0, 1, 11).round(1)
@@ -663,14 +663,17 @@ def draw_errors(chosen):
         ax.bar(by_size, state_errors[key][chosen].reindex(by_size), color=colour)
         ax.set(xlim=(-1, 51), ylim=(-0.6, 0.6), ylabel="Error")
         ax.set_title(f"{SUBSECTORS[key]}: ratio adjustment {ratios[key]:.2f}")
-        ax.tick_params(axis="x", rotation=90, labelsize=7)
         ax.grid(axis="x", visible=False)
         ax.yaxis.set_major_formatter(page.percent)
         curve.plot(median_errors[key], style, color=colour, label=SUBSECTORS[key])
+    panels[0].set_xticks([])
+    panels[1].tick_params(axis="x", rotation=90, labelsize=7)
+    curve.margins(y=0.2)
     curve.axvline(chosen, color=page.INK, linewidth=1)
     curve.set(
         xlabel="Weight on the bottom-up estimate",
         ylabel="Median error",
+        title="The median state, under every weight",
         ylim=(0, None),
     )
     curve.yaxis.set_major_formatter(page.percent)
@@ -719,7 +722,7 @@ page.table(
 )
 
 # %% [markdown]
-# The bottom-up error tends to grow with the ratio, which bears out the source's warning. The top-down estimate makes no use of the stretch, so it can be the better of the two where the ratio is large. The composite leans towards whichever has the smaller variance, and that need not be the one with the smaller error.
+# On our economy the bottom-up error tends to grow with the ratio, as the source's warning would suggest. The top-down estimate makes no use of the stretch, so it can be the better of the two where the ratio is large. The composite leans towards whichever has the smaller variance, and that need not be the one with the smaller error.
 #
 # These are findings about our economy, and say nothing about the accuracy of the Bureau's figures. We chose how much the feeds cover, and at scale 1 our states have a tenth of their real number of stores. The table also scores levels, where the Bureau publishes changes. [Chapter 13](13-state-release.ipynb) scores our changes, over repeated samples.
 #
