@@ -17,13 +17,30 @@
 # %% [markdown]
 # # X-11 by hand
 #
-# Clothing sales fell by half from December to January. Is the industry in trouble? Of course not: it happens every year. What users want to know is whether this January was better or worse than Januaries usually are. To tell them, we take out the yearly pattern. That is **seasonal adjustment**.
+# Clothing sales fell by half from December to January. Is the industry in trouble? Of course not: it happens every year. What users want to know is whether this January was better or worse than Januaries usually are. To tell them, we take out the yearly pattern. That is **{term}`seasonal adjustment <Seasonal adjustment>`**.
 #
-# Most offices do it with a method called X-11, inside the Census Bureau's program X-13ARIMA-SEATS. It has a reputation as a black box. In fact it is a short sequence of moving averages. In this chapter you will build them, match the real program to many decimal places, and see why the newest month is always the least certain.
+# Most offices do it with a method called **{term}`X-11`**, inside the Census Bureau's program X-13ARIMA-SEATS. It has a reputation as a black box, but it is a short sequence of moving averages. In this chapter you will build them, match the real program to many decimal places, and see why the newest month is the least certain.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from retailmethods.course.process import show_process
+
+show_process(
+    "Adjust",
+    caption="Chapters 5 to 7 begin when the month's national total has been estimated. "
+    "They take out the seasons and the calendar, so that it can be compared with last month's.",
+)
+
+# %% [markdown]
+# :::{admonition} Questions
+# - How is the yearly pattern taken out?
+# - What do we gain and lose by choosing a longer moving average?
+# - Why is an adjusted figure revised, even when no report is corrected?
+# - What does one strange month do to the other years?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need matrix multiplication, and nothing from the earlier chapters. You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series). Allow about an hour.
+# You need matrix multiplication, and nothing from the earlier chapters. You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series). Allow about an hour and a quarter.
 # :::
 
 # %% tags=["parameters"]
@@ -33,7 +50,7 @@ series = None  # a code, column or label; None is clothing, or a file's only ser
 start = None  # the first month, such as "2005-01"
 end = None  # the last month; None is December 2019, or the end of a file
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import warnings
 
 import matplotlib.pyplot as plt
@@ -44,19 +61,15 @@ from retailmethods import X13Warning, x13, x13_many
 from retailmethods.course import page
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.series_cases import load_series
-from retailmethods.seasonal import x11_decompose, x11_matrices
+from retailmethods.seasonal import henderson_matrix, x11_decompose, x11_matrices
 from retailmethods.seasonal.filters import END_WEIGHTS
 
 page.use_style()
-# These runs ignore the calendar on purpose, and the program would say so each time.
-warnings.simplefilter("ignore", X13Warning)
-case = load_series(seed, file, series, start, end)
-
 
 # %% [markdown]
 # ## Six quarters by hand
 #
-# Think of a series as the sum of three parts. The **trend** is its underlying level. The **seasonal** is a pattern that repeats each year, and sums to about zero over a year. The **irregular** is what remains. The **adjusted series** is the original less the seasonal, so it keeps both trend and irregular.
+# Think of a series as the sum of three parts. The **{term}`trend <Trend>`** is its underlying level. The **{term}`seasonal <Seasonal>`** is a pattern that repeats each year, and sums to about zero over a year. The **{term}`irregular <Irregular>`** is what remains. The **{term}`adjusted series <Adjusted series>`** is the original less the seasonal, so it keeps both trend and irregular.
 #
 # Here are six quarters of a shop's sales: 94, 104, 100, 114, 102, 112.
 #
@@ -64,56 +77,73 @@ case = load_series(seed, file, series, start, end)
 #
 # That quarter's sales were 100, which is 4 below its trend. One step on, the trend is $(105 + 107)/2 = 106$ and sales were 114, which is 8 above. Those gaps, $-4$ and $+8$, are our first estimates of the seasonal.
 #
-# An average of two 4-term averages is called a **2×4**. Its weights are $\frac18, \frac14, \frac14, \frac14, \frac18$.
+# An average of two 4-term averages is called a **2×4**. Its weights are $\frac18, \frac14, \frac14, \frac14, \frac18$. NumPy's `convolve` slides one list along another and adds up the products, so it can both build those weights and apply them. An `assert` stops the notebook if a check fails, so silence means agreement.
 
 
 # %%
-def composite(first, second):
-    return np.convolve(np.ones(first), np.ones(second)) / (first * second)
+def average_of_averages(first, second):
+    return np.convolve(np.ones(first) / first, np.ones(second) / second)
 
 
 quarters = [94, 104, 100, 114, 102, 112]
-assert np.allclose(np.convolve(quarters, composite(2, 4), "valid"), [104, 106])
-
+two_by_four = average_of_averages(2, 4)
+shop_trend = np.convolve(quarters, two_by_four, mode="valid")
+assert np.allclose(shop_trend, [104, 106])
 
 # %% [markdown]
-# Notice that we got no trend for the first two quarters or the last two. That loss at the ends is the central difficulty of seasonal adjustment, because the end is the month that everyone is waiting for.
+# We got no trend for the first two quarters or the last two. That loss at the ends is the central difficulty of seasonal adjustment, because the end is the month that everyone is waiting for.
 #
 # ## The moving averages
 #
-# For months, the same idea is the **2×12**. In retailing the seasonal swing grows with the level, so the parts multiply rather than add. Taking logs turns that back into a sum, and we will work in logs.
-#
-# Every moving average is a weighted sum, so it can be written as a matrix. Row $t$ holds the weights for month $t$. Applying one average after another is then a matrix product, and at the end we can read off what the whole method does.
-#
-# Near the ends there are too few neighbours, so we will need special **end weights**: one set for the last value, one for the value before it, and so on. The start of the series mirrors them.
-
+# Now take a full monthly series. `load_series` returns the sales, indexed by month, and for the synthetic economy it also returns the true components. In retailing the seasonal swing grows with the level, so the parts multiply. Taking logs turns that back into a sum.
 
 # %%
-def moving_average(n, weights, ends=()):
-    half, matrix = len(weights) // 2, np.zeros((n, n))
-    for t in range(half, n - half):
-        matrix[t, t - half : t + half + 1] = weights
-    for back, last in enumerate(ends[: (n + 1) // 2]):
-        last = last if len(last) <= n else np.ones(n) / n  # too short: use the mean
-        matrix[n - 1 - back, n - len(last) :] = last
-        matrix[back] = matrix[n - 1 - back, ::-1]
-    return matrix
-
-
-# %%
+case = load_series(seed, file, series, start, end)
 sales = case.sales
-y, n = np.log(sales.to_numpy()), len(sales)
-two_by_twelve = moving_average(n, composite(2, 12))
+log_sales = np.log(sales.to_numpy())
+n = len(sales)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(case.description)
 
+
+# %% [markdown]
+# A moving average, also called a *filter*, is a weighted sum. So it can be written as a matrix, in which row $t$ holds the weights for month $t$. Applying one filter after another is then a matrix product, and at the end we can read off what the whole method does.
+#
+# Near the ends there are too few neighbours, so a filter needs special **{term}`end weights <End weights>`**: one set for the last value, one for the value before it, and so on. The start of the series uses the same sets in reverse. If we give none, those rows stay at zero.
+
+
+# %%
+def moving_average(n, weights, end_weights=()):
+    matrix = np.zeros((n, n))
+    half = len(weights) // 2
+    for t in range(half, n - half):
+        matrix[t, t - half : t + half + 1] = weights
+
+    for back, row in enumerate(end_weights):
+        if back >= n / 2:
+            break  # the two ends have met in the middle
+        if len(row) > n:
+            row = np.ones(n) / n  # too few values, so take their mean
+        t = n - 1 - back
+        matrix[t, -len(row) :] = row
+        matrix[back] = np.flip(matrix[t])
+    return matrix
+
+
+# %% [markdown]
+# For months, the counterpart of the 2×4 is the **2×12**. Figure 5.1 shows the rough trend that it gives. Look at where the smooth line starts and stops.
+
+# %%
+two_by_twelve = moving_average(n, average_of_averages(2, 12))
+inner = slice(6, -6)  # the months that the 2×12 can reach
+rough_trend = two_by_twelve[inner] @ log_sales
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 dates = sales.index.to_timestamp()
-rough_trend = (two_by_twelve @ y)[6:-6]
 fig, ax = plt.subplots()
 ax.plot(dates, sales, color=page.GREY, linewidth=0.9, label="Sales")
-ax.plot(dates[6:-6], np.exp(rough_trend), label="2×12 average")
+ax.plot(dates[inner], np.exp(rough_trend), label="2×12 average")
 ax.set(ylabel=case.units)
 ax.yaxis.set_major_formatter(page.short_number)
 fig.legend(loc="outside upper center", ncols=2)
@@ -121,158 +151,289 @@ page.figure(
     fig,
     "The 2×12 removes the yearly pattern, but stops six months short of each end.",
     alt="A jagged monthly series with a smooth line running through its middle.",
+    number="5.1",
 )
-
 
 # %% [markdown]
 # ### Seasonal filters
 #
 # Subtract the trend, and what is left is seasonal plus irregular. To separate those two, take one calendar month at a time and average it *across years*. This December's seasonal is an average of the Decembers around it.
 #
-# How many years? Few, and we can follow a changing pattern but let more of the irregular in. Many, and the reverse. X-11 offers the **3×3**, **3×5** and **3×9**, which span 5, 7 and 11 years. Their end weights are a table handed down with the program, which we import as `END_WEIGHTS`.
+# How many years should we use? With few, we can follow a changing pattern, but we let more of the irregular in. With many, it is the other way round. X-11 offers the **3×3**, **3×5** and **3×9**, which are averages of averages that span 5, 7 and 11 years. Table 5.1 lists their end weights, which we imported as `END_WEIGHTS`.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+listed = {}
+for length in (3, 5, 9):
+    for back, row in enumerate(END_WEIGHTS[f"s3x{length}"]):
+        listed[f"3×{length}", back] = ", ".join(map(str, row))
+page.table(
+    pd.Series(listed).rename_axis(["Filter", "Later years"]).to_frame("Weights"),
+    "End weights, by how many later years there are. Each row runs from the oldest year "
+    "that it uses to the last year of the series, and must be divided by its sum.",
+    number="5.1",
+)
+
+
+# %% [markdown]
+# A seasonal filter is twelve separate moving averages, one for each calendar month. The slice `month::12` picks out every twelfth row or column.
 
 
 # %%
 def seasonal_filter(n, length):
-    ends = [np.array(row) / sum(row) for row in END_WEIGHTS[f"s3x{length}"]]
+    weights = average_of_averages(3, length)
+    end_weights = [np.array(row) / sum(row) for row in END_WEIGHTS[f"s3x{length}"]]
     matrix = np.zeros((n, n))
     for month in range(12):
         years = len(range(month, n, 12))
-        block = moving_average(years, composite(3, length), ends)
-        matrix[month::12, month::12] = block
+        matrix[month::12, month::12] = moving_average(years, weights, end_weights)
     return matrix
 
 
+# %% [markdown]
+# We apply the shortest and the longest to the series without its trend. Figure 5.2 follows one calendar month through the years. See how closely each filter tracks the points.
+
+# %%
+detrended = pd.Series(log_sales[inner] - rough_trend, sales.index[inner])
+
+smoothed = pd.DataFrame(index=detrended.index)
+smoothed["3×3"] = seasonal_filter(n - 12, 3) @ detrended
+smoothed["3×9"] = seasonal_filter(n - 12, 9) @ detrended
+
+busiest_month = detrended.groupby(detrended.index.month).mean().idxmax()
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-detrended = pd.Series(y[6:-6] - rough_trend, sales.index[6:-6])
-peak = detrended.groupby(detrended.index.month).mean().idxmax()
-chosen = detrended.index.month == peak
-peak_name = detrended.index[chosen][0].strftime("%B")
+shown = detrended.index[detrended.index.month == busiest_month]
 fig, ax = plt.subplots()
-years = detrended.index.year[chosen]
-ax.plot(years, np.exp(detrended[chosen]), "o", color=page.GREY, label="Sales / trend")
-for length, style in [(3, "-"), (9, "--")]:
-    smooth = seasonal_filter(n - 12, length) @ detrended.to_numpy()
-    ax.plot(years, np.exp(smooth[chosen]), style, label=f"3×{length}")
-ax.set(ylabel=f"{peak_name}'s sales relative to the trend")
+ax.plot(
+    shown.year, np.exp(detrended[shown]), "o", color=page.GREY, label="Sales / trend"
+)
+for label, style in [("3×3", "-"), ("3×9", "--")]:
+    ax.plot(shown.year, np.exp(smoothed.loc[shown, label]), style, label=label)
+ax.set(ylabel=f"{shown[0].strftime('%B')}'s sales relative to the trend")
 ax.locator_params(axis="x", integer=True)
 fig.legend(loc="outside upper center", ncols=3)
 page.figure(
     fig,
-    f"{peak_name}, the busiest month, year by year. The 3×3 bends towards single years. The 3×9 is "
+    "The busiest month, year by year. The 3×3 bends towards single years. The 3×9 is "
     "smoother, and slower to follow a change.",
     alt="One point for each year, with a flexible line and a stiffer line through them.",
+    number="5.2",
 )
 
 
 # %% [markdown]
 # ### Henderson's trend filter
 #
-# The 2×12 has to be long, to cancel the seasonal, and so it flattens peaks and troughs. Once a first seasonal has been removed, we can use something better. **Henderson's filter** has the smoothest weights that leave any cubic curve unchanged. With $2p+1$ terms and $q = p + 2$, the weight $j$ months from the centre is proportional to
+# The 2×12 has to weight a whole year evenly, to cancel the seasonal, and so it flattens peaks and troughs. Once a first seasonal has been removed, we can use something better. The **{term}`Henderson filter`** has the smoothest weights that leave any cubic curve unchanged, so it can follow a turn. With $2p+1$ terms and $q = p + 2$, the weight $j$ months from the centre is proportional to
 #
 # $$
-# \left[(q-1)^2 - j^2\right] \left[q^2 - j^2\right] \left[(q+1)^2 - j^2\right] \left[3q^2 - 16 - 11 j^2\right] .
+# \left[(q-1)^2 - j^2\right] \left[q^2 - j^2\right] \left[(q+1)^2 - j^2\right] \left[3q^2 - 16 - 11 j^2\right] . \tag{5.1}
 # $$
 #
-# For the ends, X-11 uses **Musgrave's weights**. They share out the weight of the missing months in two parts: an equal share for every month we have, and a tilt that allows for a sloping trend. The tilt is smaller when the irregular is large compared with the trend's monthly movement. For 13 terms, the program takes that ratio to be 3.5.
+# We work out equation (5.1) for $j$ from $-p$ to $p$, and scale the results to sum to one.
 
 
 # %%
 def henderson(terms):
-    j, q = np.arange(terms) - terms // 2, terms // 2 + 2
+    p = terms // 2
+    q = p + 2
+    j = np.arange(-p, p + 1)
     shape = ((q - 1) ** 2 - j**2) * (q**2 - j**2) * ((q + 1) ** 2 - j**2)
     shape = shape * (3 * q**2 - 16 - 11 * j**2)
     return shape / shape.sum()
 
 
-def musgrave(weights, kept, ratio=3.5):
-    offset = np.arange(len(weights)) - (kept - 1) / 2
-    lost, near = weights[kept:], offset[:kept]
-    tilt = offset[kept:] @ lost / (np.pi * ratio**2 / 4 + near @ near)
-    return weights[:kept] + lost.sum() / kept + tilt * near
+# %% [markdown]
+# Near the end of the series, some of those weights fall on months that have not happened. **Musgrave's weights** share them out in two parts: an equal share for every month that we have, and a tilt that allows for a sloping trend.
+#
+# Number the Henderson weights $h_1, h_2, \dots$ from the oldest month, and suppose that only the first $m$ months exist. Let $d_k = k - (m+1)/2$ be month $k$'s distance from the middle of those. Its end weight is
+#
+# $$
+# u_k = h_k + \frac{1}{m} \sum_{i > m} h_i + d_k \, \frac{\sum_{i > m} d_i h_i}{\pi R^2 / 4 + \sum_{i \le m} d_i^2} . \tag{5.2}
+# $$
+#
+# Here $R$ is the size of the irregular's monthly movement relative to the trend's. A noisy series hides its slope, so a larger $R$ means less tilt. For 13 terms the program sets $R$ to 3.5. The last line of this function is equation (5.2).
 
 
 # %%
-weights = henderson(13)
-trend_filter = moving_average(
-    n, weights, [musgrave(weights, k) for k in range(7, 13)]
-)
+def musgrave(weights, kept, ratio=3.5):
+    distance = np.arange(1, len(weights) + 1) - (kept + 1) / 2
+    near, beyond = distance[:kept], distance[kept:]
+    lost = weights[kept:]
+    equal_share = lost.sum() / kept
+    tilt = (beyond @ lost) / (np.pi * ratio**2 / 4 + near @ near)
+    return weights[:kept] + equal_share + tilt * near
+
+
+# %% [markdown]
+# With 13 terms, the last month keeps 7 weights, the month before it keeps 8, and so on up to 12.
+
+# %%
+trend_weights = henderson(13)
+trend_ends = [musgrave(trend_weights, kept) for kept in range(7, 13)]
+trend_filter = moving_average(n, trend_weights, trend_ends)
 
 
 # %% [markdown]
 # ## Putting it together
 #
+# One small piece remains. A year's seasonal values should sum to about zero, or removing them would change the level. So each seasonal is **centred**, by subtracting its own 2×12. For the six months at each end, we subtract the nearest value that the 2×12 can give. We use the 3×5 as the seasonal filter.
+
+
+# %%
+def centred_seasonal(n):
+    yearly_mean = moving_average(n, average_of_averages(2, 12))
+    yearly_mean[:6] = yearly_mean[6]
+    yearly_mean[-6:] = yearly_mean[-7]
+    seasonal = seasonal_filter(n, 5)
+    return seasonal - yearly_mean @ seasonal
+
+
+# %% [markdown]
 # A good trend needs the seasonal removed, and a good seasonal needs the trend removed. X-11 breaks the circle by going round twice.
 #
 # 1. Take a rough trend with the 2×12, and subtract it.
-# 2. Take a rough seasonal from what is left. For the six months at each end, copy the nearest year.
-# 3. Subtract that seasonal, and take a better trend with Henderson's filter.
-# 4. Subtract that trend, and take the final seasonal.
+# 2. Take a rough seasonal from what is left. For the six months at each end, copy the same month of the nearest year.
+# 3. Subtract that seasonal from the series, and take a better trend with the Henderson filter.
+# 4. Subtract that trend from the series, and take the final seasonal.
 #
-# Each seasonal is also **centred**: its own 2×12 is subtracted, so that a year's values sum to about zero.
-
+# Write $F_0$ for the matrix that gives the rough seasonal, $H$ for the Henderson filter, $M$ for the centred seasonal filter and $\mathbf I$ for the identity matrix. If $y$ holds the logs of sales, the adjusted logs are $Wy$, where
+#
+# $$
+# W = \mathbf I - M \left[ \mathbf I - H (\mathbf I - F_0) \right] . \tag{5.3}
+# $$
+#
+# The code builds equation (5.3) from the inside out. Each name is a matrix, which gives that quantity when it multiplies the series.
 
 # %%
-def centred_seasonal(n, length=5):
-    level = moving_average(n, composite(2, 12))
-    level[:6], level[-6:] = level[6], level[-7]
-    return (np.eye(n) - level) @ seasonal_filter(n, length)
-
-
 identity = np.eye(n)
-rough = centred_seasonal(n - 12) @ (identity - two_by_twelve)[6:-6]
-rough = np.vstack([rough[6:12], rough, rough[-12:-6]])
-seasonal = centred_seasonal(n) @ (identity - trend_filter @ (identity - rough))
-W = identity - seasonal
+less_rough_trend = (identity - two_by_twelve)[inner]  # step 1
+
+inner_seasonal = centred_seasonal(n - 12) @ less_rough_trend  # step 2
+first_six = inner_seasonal[6:12]
+last_six = inner_seasonal[-12:-6]
+rough_seasonal = np.vstack([first_six, inner_seasonal, last_six])
+
+better_trend = trend_filter @ (identity - rough_seasonal)  # step 3
+final_seasonal = centred_seasonal(n) @ (identity - better_trend)  # step 4
+W = identity - final_seasonal
 
 # %% [markdown]
-# That is all of it. The adjusted series is $W y$, for one matrix $W$ that does not depend on the data. The final trend is Henderson's filter applied to $Wy$.
-#
+# That is the whole method, and we built it without looking at the data. The sales enter only here.
+
+# %%
+adjusted = pd.Series(np.exp(W @ log_sales), sales.index)
+
+# %% [markdown]
 # (x11-matches)=
 # ### Does the program agree?
 #
-# `x13` runs the real program. Each keyword is one of its **specs**, a named group of settings. We ask for the same filters, and set `sigmalim` wide to switch off the treatment of extreme values, which we have not built yet.
+# `x13` runs the real program. Each keyword is one of its **{term}`specs <Spec>`**, a named group of settings. The program will warn about many of our runs, because we are ignoring the calendar. So we call it through a function that passes the specs along and collects the warnings, which we will read near the end of the chapter.
 
 # %%
-filters = {"seasonalma": "s3x5", "trendma": 13}
-linear = {**filters, "sigmalim": [40, 50]}
+messages = []
 
-in_logs = x13(sales, x11={"mode": "logadd", **linear})
-in_levels = x13(sales, x11={"mode": "add", **linear})
 
-assert np.allclose(np.exp(W @ y), in_logs.adjusted, rtol=1e-10)
+def run_x13(sales, **specs):
+    with warnings.catch_warnings(action="ignore", category=X13Warning):
+        fit = x13(sales, **specs)
+    messages.extend(fit.warnings or ["No warning"])
+    return fit
+
+
+# %% [markdown]
+# We ask for the same filters as ours. Setting `sigmalim` very wide switches off the treatment of extreme values, which we have not built. The mode `logadd` works in logs, and `add` works on the sales as they are. The same $W$ should serve for both, and should equal the package's `x11_matrices`.
+
+# %%
+log_additive = {"mode": "logadd", "seasonalma": "s3x5", "trendma": 13}
+linear = log_additive | {"sigmalim": [40, 50]}  # the bar merges two dictionaries
+
+in_logs = run_x13(sales, x11=linear)
+in_levels = run_x13(sales, x11=linear | {"mode": "add"})
+
+assert np.allclose(adjusted, in_logs.adjusted, rtol=1e-10)
 assert np.allclose(W @ sales, in_levels.adjusted, rtol=1e-10)
-assert np.allclose(W, x11_matrices(n, **filters).adjusted)
+assert np.allclose(W, x11_matrices(n, seasonalma="s3x5", trendma=13).adjusted)
+
+# %% [markdown]
+# The final trend is the Henderson filter applied to the adjusted series, and the irregular is what remains. The package's `x11_decompose` returns every component. Table 5.2 shows that only rounding separates it from the program.
+
+# %%
+gaps = pd.DataFrame()
+for mode, fit in [("add", in_levels), ("logadd", in_logs)]:
+    ours = x11_decompose(sales, mode=mode, seasonalma="s3x5", trendma=13)
+    theirs = pd.concat([fit.seasonal, fit.adjusted, fit.trend, fit.irregular], axis=1)
+    gaps[mode] = (ours - theirs).abs().max()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-gaps = {}
-for label, mode, fit in [
-    ("Additive", "add", in_levels),
-    ("Log-additive", "logadd", in_logs),
-]:
-    ours = x11_decompose(sales, mode=mode, **filters)
-    gaps[label] = {
-        name.capitalize(): (ours[name] - getattr(fit, name)).abs().max()
-        for name in ours
-    }
 page.table(
-    pd.DataFrame(gaps),
+    gaps.rename(index=str.capitalize).set_axis(["Additive", "Log-additive"], axis=1),
     f"The largest gap between the package's matrices and the program, over all {n} months.",
     "{:.0e}",
+    number="5.2",
 )
 
 # %% [markdown]
-# What is left is rounding. The package keeps these matrices as `x11_matrices`. In logs, the program also scales its final trend up slightly, because an average of logs understates the level, and `x11_decompose` does the same.
+# In logs, both make one correction to the trend, because an average of logs understates the level. They multiply it by the 23-term Henderson average of the seasonal factors, and by $e^{v/2}$, where $v$ is the mean square of the adjusted logs less the trend of step 3.
 #
 # The program's default is a third mode, the **multiplicative** one, which divides where we subtract but still takes plain averages. It is close to the log-additive mode, but it is not a matrix.
 #
-# ## Reading the matrix
+# ### How long should the trend filter be?
 #
-# Row $t$ of $W$ says how much each month's sales count in the adjusted value for month $t$. Compare a row from the middle of a long series with the very last row.
+# To see what the length does, we smooth the same adjusted series with filters of ten lengths. `henderson_matrix` is our `trend_filter` for any length. It follows the program in setting $R$ to 1 for nine terms or fewer and to 4.5 for more than 13, and in ending the 7-term filter with the 5-term one.
 
 # %%
-long = x11_matrices(241, **filters).adjusted
-middle, newest = long[120], long[-1]
+weights_by_length = {}
+trend_by_length = pd.DataFrame(index=sales.index)
+for terms in range(5, 25, 2):
+    weights_by_length[terms] = henderson(terms)
+    log_trend = henderson_matrix(n, terms) @ np.log(adjusted)
+    trend_by_length[terms] = np.exp(log_trend)
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def draw_henderson(terms):
+    fig, (upper, lower) = plt.subplots(2, 1, figsize=(6.2, 4.8), height_ratios=[2, 3])
+    upper.bar(np.arange(terms) - terms // 2, weights_by_length[terms], 0.6)
+    upper.set(xlim=(-12, 12), ylim=(-0.1, 0.6), xticks=range(-12, 13, 3))
+    upper.set(xlabel="Months from the centre", ylabel="Weight")
+    recent = adjusted[-48:].to_timestamp()
+    lower.plot(recent, ".-", color=page.GREY, linewidth=0.8, label="Adjusted series")
+    lower.set_ylim(lower.get_ylim())
+    lower.plot(
+        recent.index, trend_by_length[terms][-48:], label=f"Trend, {terms} terms"
+    )
+    lower.set(ylabel=case.units)
+    lower.yaxis.set_major_formatter(page.short_number)
+    page.date_axis(lower, most=6)
+    fig.legend(loc="outside lower center", ncols=2)
+    return fig
+
+
+page.movable_figure(
+    draw_henderson,
+    weights_by_length,
+    "The Henderson weights, and the trend that they give for the last four years. A longer "
+    "filter spreads its weight more thinly, and gives a smoother trend.",
+    alt="Above, a hump of bars with small negative ones at its edges. Below, a jagged series "
+    "with a smoother line through it.",
+    number="5.3",
+    label="Length of the filter",
+    start=13,
+    written="{} terms",
+)
+
+# %% [markdown]
+# Move the slider in Figure 5.3. With 5 terms, more than half of the weight is on the month itself, and the trend chases every wiggle. With 23 it is calm, but it would round off a sharp turn, and it needs eleven later months before it can use its full weights. Left to itself, the program picks 9, 13 or 23 terms, and the noisier the series, the longer the filter.
+#
+# ## Reading the matrix
+#
+# Row $t$ of $W$ says how much each month's sales count in the adjusted value for month $t$. We build $W$ for a series of 241 months, and take its middle row and its last row. Figure 5.4 draws them, with the month being adjusted at zero.
+
+# %%
+long = x11_matrices(241, seasonalma="s3x5", trendma=13).adjusted
+middle = long[120]
+newest = long[-1]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, (upper, lower) = plt.subplots(2, 1, figsize=(6.2, 4.2), sharex=True, sharey=True)
@@ -280,11 +441,8 @@ upper.vlines(np.arange(241) - 120, 0, middle, color=page.BLUE)
 lower.vlines(np.arange(241) - 240, 0, newest, color=page.ORANGE)
 upper.set_title("A month in the middle", loc="left")
 lower.set_title("The newest month", loc="left")
-lower.set(
-    xlim=(-54, 54),
-    xticks=range(-48, 49, 12),
-    xlabel="Months from the month being adjusted",
-)
+lower.set(xlim=(-54, 54), xticks=range(-48, 49, 12))
+lower.set(xlabel="Months from the month being adjusted")
 fig.supylabel("Weight", fontsize=10.5)
 page.figure(
     fig,
@@ -292,80 +450,99 @@ page.figure(
     f"{middle[108]:.3f}. At the end they are {newest[-1]:.3f} and {newest[-13]:.3f}.",
     alt="Two sets of spikes: a tall one at zero and negative ones every twelve months. The second "
     "set has nothing to the right of zero.",
+    number="5.4",
 )
 
 
 # %% [markdown]
 # In words, the adjusted value is this month's sales less an average of the same month in nearby years. The month's own weight is below 1, because it helps to estimate its own seasonal. So a genuine surprise is partly taken for a change of season. At the end there are no later years, and last year has to count for more.
 #
-# Another way to read a filter is to ask what it does to a wave. The **gain** is the factor by which it scales a wave of a given frequency. A seasonal pattern is a sum of waves that repeat 1, 2, and up to 6 times a year, so a good filter has a gain of zero there and of one elsewhere.
+# Another way to read a filter is to ask what it does to a wave. A filter may shrink or delay a wave, but it never changes its frequency. The **{term}`gain <Gain>`** is the factor by which it scales the wave's height. To find it, we filter a cosine and a sine of the same frequency, and take the root of the sum of their squares.
 
 
 # %%
 def gain(weights, cycles_a_year):
-    angles = 2 * np.pi * np.outer(cycles_a_year / 12, np.arange(len(weights)))
-    return np.abs(np.exp(1j * angles) @ weights)
+    angles = np.outer(2 * np.pi * cycles_a_year / 12, np.arange(len(weights)))
+    return np.hypot(np.cos(angles) @ weights, np.sin(angles) @ weights)
 
+
+cycles = np.linspace(0, 6, 721)
+gains = pd.DataFrame(index=cycles)
+for length in (3, 9):
+    middle_row = x11_matrices(361, seasonalma=f"s3x{length}").adjusted[180]
+    gains[f"Adjustment, 3×{length}"] = gain(middle_row, cycles)
+gains["Henderson, 13 terms"] = gain(trend_weights, cycles)
+
+# %% [markdown]
+# A seasonal pattern is a sum of waves that repeat 1, 2, and up to 6 times a year. So a good adjustment has a gain of zero at those frequencies, and of one elsewhere. Compare the widths of the notches in Figure 5.5.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-cycles = np.linspace(0, 6, 721)
 fig, ax = plt.subplots()
-for name, style in [("s3x3", "-"), ("s3x9", "--")]:
-    row = x11_matrices(361, seasonalma=name).adjusted[180]
-    ax.plot(
-        cycles,
-        gain(row, cycles),
-        style,
-        linewidth=1.4,
-        label=f"Adjustment, 3×{name[3:]}",
-    )
-ax.plot(cycles, gain(weights, cycles), ":", label="Henderson, 13 terms")
+for label, style in zip(gains, ["-", "--", ":"], strict=True):
+    ax.plot(gains[label], style, linewidth=1.5, label=label)
 ax.set(xlabel="Cycles a year", ylabel="Gain")
 fig.legend(loc="outside upper center", ncols=3, columnspacing=1)
 page.figure(
     fig,
     "Both adjustments remove the seasonal frequencies. The 3×3 cuts wider notches, so it removes a "
-    "changing pattern, and more that is not seasonal. Henderson's filter keeps only slow waves.",
+    "changing pattern, and more that is not seasonal. The Henderson filter keeps only slow waves.",
     alt="Two curves near one with notches at each whole number, and a third that falls to zero.",
+    number="5.5",
 )
 
 # %% [markdown]
 # ## Revisions, and what forecasts do for them
 #
-# As new months arrive, a month moves from the end of the series towards the middle. Its weights change, and so does its adjusted value. That is a **revision**, and it happens even if no report is ever corrected.
+# As new months arrive, a month moves from the end of the series towards the middle. Its weights change, and so does its adjusted value. That is a **{term}`revision <Revision>`**, and it happens even if no report is ever corrected.
 #
-# End weights amount to a crude guess about the future. We can make a better guess: forecast the next year with a model, append the forecasts, and run X-11 on the longer series. This is **forecast extension**. The model is the subject of the next chapter. For now, check that nothing else is going on.
+# End weights amount to a crude guess about the future. We can try for a better one: forecast the next year with a model, append the forecasts, and run X-11 on the longer series. This is **{term}`forecast extension <Forecast extension>`**. The model is the subject of the next chapter. For now, we check that the program does nothing more than this.
 
 # %%
 model = {"transform": {"function": "log"}, "arima": {"model": "(0 1 1)(0 1 1)"}}
-x11 = {"mode": "logadd", **linear}
-extended = x13(sales, **model, forecast={"maxlead": 12}, x11=x11)
+extended = run_x13(sales, **model, x11=linear)  # ** passes each entry as a keyword
 
-longer = np.log(pd.concat([sales, extended.table("fct")["forecast"]]))
-ours = np.exp(x11_matrices(n + 12, **filters).adjusted @ longer)[:n]
-assert np.allclose(ours, extended.adjusted, rtol=1e-9)
+forecasts = extended.table("fct")["forecast"]
+longer_logs = np.log(pd.concat([sales, forecasts]))
+longer_W = x11_matrices(n + 12, seasonalma="s3x5", trendma=13).adjusted
+assert np.allclose(np.exp(longer_W @ longer_logs)[:n], extended.adjusted, rtol=1e-9)
 
 # %% [markdown]
-# Does it help? We replay history. For each of several years of months, we adjust the series as it stood then, and compare that first estimate with the one from the whole series.
+# Does it help? We replay up to eight years of history. For each month, we adjust the series as it stood then, and compare that first estimate with the one from the whole series. `x13_many` runs the program on a dictionary of series, and returns a dictionary of fits.
 
 # %%
-months = sales.index[59:-12][-96:]
-vintages = {month: sales[:month] for month in months}
+months = sales.index[59:-12]  # at least five years of data, and one still to come
+months = months[-96:]
 
 
-def revisions(**specs):
-    fits = x13_many(vintages, x11=x11, **specs)
-    first = pd.Series({month: fit.adjusted.iloc[-1] for month, fit in fits.items()})
-    return in_logs.adjusted[months] / first - 1
+def revisions(specs):
+    as_it_stood = {month: sales[:month] for month in months}
+    with warnings.catch_warnings(action="ignore", category=X13Warning):
+        fits = x13_many(as_it_stood, **specs)
+    first_estimate = pd.Series(np.nan, months)
+    for month, fit in fits.items():
+        first_estimate[month] = fit.adjusted[month]
+        messages.extend(fit.warnings or ["No warning"])
+    return in_logs.adjusted[months] / first_estimate - 1
 
 
-# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
-if len(months) < 12:
-    page.skipped("the study of revisions", "it needs seven years of data")
-else:
-    revised = pd.DataFrame(
-        {"End weights": revisions(), "A year of forecasts": revisions(**model)}
-    )
+# %% [markdown]
+# We do that with and without the model. Neighbouring months share most of their data, so we take the standard error of the difference from its yearly averages.
+
+# %% tags=["evidence"]
+can_replay = len(months) >= 12
+if can_replay:
+    revised = pd.DataFrame(index=months)
+    revised["End weights"] = revisions({"x11": linear})
+    revised["Forecasts"] = revisions(model | {"x11": linear})
+    mean_revision = revised.abs().mean()
+
+    difference = revised["Forecasts"].abs() - revised["End weights"].abs()
+    year = np.arange(len(months)) // 12
+    difference_se = difference.groupby(year).mean().sem()
+    mean_movement = in_logs.adjusted.pct_change()[months].abs().mean()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if can_replay:
     fig, ax = plt.subplots()
     for label, style in zip(revised, ["-", "--"], strict=True):
         ax.plot(revised[label].to_timestamp(), style, linewidth=1.3, label=label)
@@ -373,144 +550,165 @@ else:
     ax.set(ylabel="Revision to the first estimate")
     ax.yaxis.set_major_formatter(page.percent)
     fig.legend(loc="outside upper center", ncols=2)
-    size = revised.abs().mean()
     page.figure(
         fig,
-        f"The average revision is {size.iloc[0]:.2%} with end weights, and {size.iloc[1]:.2%} with forecasts.",
+        "Each month's first estimate is revised, whether or not a year of forecasts was appended.",
         alt="Two similar jagged lines of revisions around zero.",
+        number="5.6",
     )
-    movement = in_logs.adjusted.pct_change()[months].abs().mean()
-    saved = revised.abs().diff(axis=1).iloc[:, 1]
-    noise = saved.groupby(np.arange(len(saved)) // 12).mean().sem()
-    clarity = (
-        "That is a clear difference."
-        if abs(saved.mean()) > 2 * noise
-        else "On this one series, that could be chance."
+    sizes = {
+        "Revision, with end weights": mean_revision["End weights"],
+        "Revision, with forecasts": mean_revision["Forecasts"],
+        "Difference": difference.mean(),
+        "Its standard error": difference_se,
+        "Monthly movement of the adjusted series": mean_movement,
+    }
+    page.table(
+        pd.Series(sizes).to_frame("Average size"),
+        "Revisions, beside the movements that users are trying to read.",
+        "{:.2%}",
+        number="5.3",
     )
-    page.say(f"""Forecasts change the average revision by {100 * saved.mean():+.2f} points. {clarity} They cannot remove revisions, since part of the future is simply news. For scale, the adjusted
-    series moves by {movement:.2%} in an average month.""")
+else:
+    page.skipped("the study of revisions", "it needs seven years of data")
 
 # %% [markdown]
+# The two lines in Figure 5.6 tend to rise and fall together. Much of a revision is news that arrived later, and no forecast can supply that. In Table 5.3, a negative difference favours the forecasts, but one within two standard errors of zero could be chance. Compare the revisions with the last row, too. A movement that is no larger than a typical revision may not be there next year.
+#
 # ## Where it breaks: one strange month
 #
 # A matrix treats every value alike. Suppose a strike cuts one month's sales by 30%. The filters take part of the fall for a change of season, and pass it on to the same month in other years.
 #
-# X-11 guards against this by looking for **extreme values**. It measures the irregular's standard deviation over five years. A month within 1.5 of those keeps a weight of 1. One beyond 2.5 gets a weight of 0, and the weight falls linearly in between. The seasonal is then estimated again, with extremes pulled back towards their neighbours. The strike stays in the adjusted series, where it belongs. It only loses its say in the seasonal.
+# X-11 guards against this by looking for **{term}`extreme values <Extreme value>`**. It measures the irregular's standard deviation over five years. A month within 1.5 standard deviations keeps a weight of 1, and one beyond 2.5 gets a weight of 0. In between, the weight falls in a straight line. The seasonal is then estimated again, with the extremes pulled back towards their neighbours. The program lists the weights in its table C17.
+#
+# We plant such a strike, and measure how it changes the adjusted series, with the guard and without it.
 
 # %%
 strike = sales.index[n // 2]
-struck = sales.mask(sales.index == strike, 0.7 * sales)
+struck = sales.copy()
+struck[strike] = 0.7 * sales[strike]
 
+effects = pd.DataFrame(index=sales.index)
+for label, x11 in [("Matrix only", linear), ("Extremes treated", log_additive)]:
+    without_strike = run_x13(sales, x11=x11)
+    with_strike = run_x13(struck, x11=x11)
+    effects[label] = with_strike.adjusted / without_strike.adjusted - 1
 
-def effect(x11):
-    return x13(struck, x11=x11).adjusted / x13(sales, x11=x11).adjusted - 1
-
-
-guarded = {"mode": "logadd", **filters}
-effects = pd.DataFrame(
-    {"Matrix only": effect(x11), "With extreme values": effect(guarded)}
-)
+strike_weight = with_strike.table("c17")[strike]  # from the guarded run
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-same_month = effects[effects.index.month == strike.month].loc[
-    strike - 48 : strike + 48
-]
+nearby = effects[effects.index.month == strike.month].loc[strike - 48 : strike + 48]
 fig, ax = plt.subplots()
-for label, shift in zip(effects, [-0.2, 0.2], strict=True):
-    ax.bar(
-        same_month.index.year + shift,
-        same_month[label],
-        0.4,
-        label=label,
-        hatch="//" * (shift > 0),
-    )
+for label, shift, hatch in zip(effects, [-0.2, 0.2], ["", "//"], strict=True):
+    ax.bar(nearby.index.year + shift, nearby[label], 0.4, label=label, hatch=hatch)
 ax.axhline(-0.3, color=page.INK, linewidth=1, linestyle=":")
 ax.set(ylabel=f"Effect on adjusted sales in {strike.strftime('%B')}")
 ax.locator_params(axis="x", integer=True)
 ax.yaxis.set_major_formatter(page.percent)
-ax.legend(loc="center right")
-weight = x13(struck, x11=guarded).table("c17")[strike]
+fig.legend(loc="outside upper center", ncols=2)
+fall, echo = -effects.loc[strike], effects.loc[strike + 12]
 page.figure(
     fig,
-    f"The matrix alone shows the 30% fall as {-effects.loc[strike].iloc[0]:.0%}, and invents a rise of "
-    f"{effects.loc[strike + 12].iloc[0]:.0%} a year later. With extreme values treated, the month "
-    f"gets a weight of {weight:.1f}, and those become {-effects.loc[strike].iloc[1]:.0%} and "
-    f"{effects.loc[strike + 12].iloc[1]:+.1%}.",
-    alt="Bars by year. Both methods show a deep fall in the middle year. The rises beside it are much larger for the first.",
+    f"The matrix alone shows the 30% fall as {fall.iloc[0]:.0%}, and invents a rise of "
+    f"{echo.iloc[0]:.0%} a year later. With extreme values treated, the month gets a weight of "
+    f"{strike_weight:.1f}, and those figures become {fall.iloc[1]:.0%} and {echo.iloc[1]:+.1%}.",
+    alt="Bars by year. Both methods show a deep fall in the middle year. The rises beside it are "
+    "much larger for the first.",
+    number="5.7",
 )
 
 
 # %% [markdown]
-# The price is that the weights now depend on the data, so the method is no longer one fixed matrix. The program lists them in its table C17.
+# A perfect adjustment would reach the dotted line of Figure 5.7 in the year of the strike, and show nothing in the other years. The guard leaves the strike in the adjusted series, where it belongs, and only takes away its say in the seasonal. The price is that the weights depend on the data, so the method is no longer one fixed matrix.
 #
 # ## Against the truth
 #
-# In the synthetic economy we know each subsector's true adjusted series. X-11 knows nothing of weekdays or holidays, so to be fair to it we first divide those out, using their true values. Then we measure its error with each seasonal filter.
+# In the synthetic economy we know each subsector's true adjusted series. X-11 knows nothing of weekdays or holidays, so to be fair to it we rebuild the sales without them. This function adjusts each subsector, and returns the errors in logs.
 
 
 # %%
-def errors(truth, seasonalma):
-    fair = truth["adjusted"] * truth["seasonal"]
-    ours = x11_decompose(fair, mode="logadd", seasonalma=seasonalma)["adjusted"]
-    return np.log(ours / truth["adjusted"])
+def errors_with(seasonalma):
+    errors = pd.DataFrame(index=sales.index)
+    for subsector, truth in case.truth.items():
+        fair_sales = truth["adjusted"] * truth["seasonal"]
+        parts = x11_decompose(fair_sales, mode="logadd", seasonalma=seasonalma)
+        errors[subsector] = np.log(parts["adjusted"] / truth["adjusted"])
+    return errors
 
+
+# %% [markdown]
+# We try the three seasonal filters, and the `stable` one, which uses the same pattern every year. An error that is the same in every month does not affect monthly changes, so we report it apart from the rest.
+
+# %%
+filters = {"3×3": "s3x3", "3×5": "s3x5", "3×9": "s3x9", "Stable": "stable"}
+accuracy = pd.DataFrame()
+if case.truth:
+    for label, seasonalma in filters.items():
+        errors = errors_with(seasonalma)
+        constant_gap = errors.mean()
+        squared = (errors - constant_gap) ** 2
+        root_mse = np.sqrt(squared.mean())  # one for each subsector
+        accuracy.loc[label, "All years"] = root_mse.mean()
+        accuracy.loc[label, "Its standard error"] = root_mse.sem()
+        accuracy.loc[label, "Last year"] = np.sqrt(squared[-12:].mean()).mean()
+        accuracy.loc[label, "Worst constant gap"] = constant_gap.min()
+
+    swings = [np.log(truth["seasonal"]).std() for truth in case.truth.values()]
+    typical_swing = np.mean(swings)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 if case.truth:
-    rows = {}
-    for label, name in {
-        "3×3": "s3x3",
-        "3×5": "s3x5",
-        "3×9": "s3x9",
-        "Same every year": "stable",
-    }.items():
-        misses = pd.DataFrame(
-            {key: errors(truth, name) for key, truth in case.truth.items()}
-        )
-        squared = (misses - misses.mean()) ** 2
-        whole, last = np.sqrt(squared.mean()), np.sqrt(squared[-12:].mean())
-        rows[label] = {
-            "All years": whole.mean(),
-            "Its standard error": whole.sem(),
-            "Last year": last.mean(),
-        }
-    accuracy = pd.DataFrame(rows).T
     page.table(
         accuracy,
-        "Root mean squared error of the adjusted series, apart from any constant gap, averaged over the "
-        "11 subsectors. The standard error is from their spread.",
+        "Root mean squared error of the adjusted series, apart from any constant gap, averaged over "
+        "the 11 subsectors. The standard error is from their spread. The last column is for one subsector.",
         "{:.2%}",
+        number="5.4",
     )
-    swing = np.mean(
-        [np.log(truth["seasonal"]).std() for truth in case.truth.values()]
-    )
-    best = accuracy["All years"].idxmin()
-    page.say(f"""The seasonal that we set out to remove has a typical size of {swing:.0%}. The best row
-    here, {best}, leaves an error of {accuracy.loc[best, "All years"]:.2%}, and
-    {accuracy.loc[best, "Last year"]:.2%} in the last year. These are true totals, with no sampling
-    error, so all of that comes from the adjustment. Which filter wins depends on how fast the pattern
-    changes compared with the size of the irregular, and in this economy we chose both.
+    page.say(f"""Set the errors in Table 5.4 beside the seasonal that we removed, which has a typical
+    size of {typical_swing:.0%}. These are true totals, with no sampling error, so all of the error comes
+    from the adjustment. Expect it to be larger in the last year, where the end weights are at work. The
+    stable filter cannot follow a pattern that drifts. Which of the others does best depends on how fast
+    the pattern changes compared with the size of the irregular, and in this economy we chose both.
 
-    There is a constant gap too. Logs that sum to zero make factors that average more than one, so a
-    log-additive adjustment comes out low: by {-misses.mean().min():.1%} for
-    {misses.mean().idxmin().lower()}. Monthly changes are unaffected. The multiplicative mode centres
-    the factors themselves, which is a reason to prefer it when levels are published.""")
+    The constant gap has a simple cause. Logs that sum to zero make factors that average more than one,
+    so a log-additive adjustment comes out low, and most of all where the seasonal is large. The
+    multiplicative mode centres the factors themselves, which is a reason to prefer it when levels are
+    published.""")
 else:
     page.skipped("the comparison with the true components")
 
 # %% [markdown]
+# ### What the program warned about
+#
+# Finally, we count the warnings that we collected, by their opening words.
+
+# %%
+openings = [message.split(" in ")[0] for message in messages]
+warning_counts = pd.Series(openings).value_counts()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    warning_counts.rename_axis("Message").to_frame("Times"),
+    "What the program said about this chapter's runs.",
+    number="5.5",
+)
+
+# %% [markdown]
+# A "peak" in Table 5.5 is a regular wave that is still in the adjusted series or its irregular. A *trading day* peak comes from months having different numbers of Saturdays and other weekdays. No seasonal filter can remove that, so these adjustments are not yet fit to publish. The next chapter supplies the remedy. A *seasonal* peak can be a side effect of the log-additive mode, whose correction to the trend leaves a faint yearly wave in the irregular.
+#
 # ## What the sources say, and what we found
 #
-# {cite:t}`Verret-Dochitoiu` treat the program as approximately linear once its choices are fixed, and recover its matrix by nudging one month at a time. We found that the approximation is exact in the additive and log-additive modes, provided that extreme values are not treated. The matrix can then be multiplied out directly. The standard account of the method, with every table, is {cite:t}`Ladiray-Quenneville-2001`.
+# {cite:t}`Verret-Dochitoiu` treat the program as approximately linear once its choices are fixed, and recover its matrix by nudging one month at a time. We found that the approximation is exact in the additive and log-additive modes, provided that extreme values are not treated. The matrix can then be multiplied out directly. The standard account of the method is {cite:t}`Ladiray-Quenneville-2001`.
 #
-# Left to itself, the program takes the rough seasonal with a 3×3, and chooses the final filters from the data. A noisy series gets longer ones. The setting `x11default` means a 3×3 and then a 3×5. Whatever it chooses, an adjusted figure is an estimate, and it will be revised.
+# We used the 3×5 in both rounds. Left to itself, the program takes the rough seasonal with a 3×3, and chooses the final filter from the data. The setting `x11default` means a 3×3 and then a 3×5.
 #
 # ## Exercises
 #
 # ```{exercise} A seasonal by hand
 # :label: seasonal-by-hand
 #
-# In five successive Decembers, sales stood 40, 44, 53, 47 and 51 above the trend. What does the 3×3 give as the seasonal for the middle December, before centring?
+# In five successive Decembers, sales stood 40, 44, 53, 47 and 51 thousand dollars above the trend. What does the 3×3 give as the seasonal for the middle December, before centring? Answer in thousands of dollars, to one decimal place.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -534,8 +732,8 @@ check_middle(None)
 # The weights are 1, 2, 3, 2 and 1, over 9.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-answer = composite(3, 3) @ [40, 44, 53, 47, 51]
-print(f"Seasonal: {answer:.1f}")
+answer = average_of_averages(3, 3) @ [40, 44, 53, 47, 51]
+page.say(f"The seasonal is {answer:.1f} thousand dollars.")
 check_middle(answer)
 
 # %% [markdown]
@@ -545,7 +743,7 @@ check_middle(answer)
 # ```{exercise} A correction arrives
 # :label: a-correction
 #
-# A late correction raises the newest month's sales by 2%. Using the matrix `long`, by what percentage does that month's adjusted value rise?
+# A late correction raises the newest month's sales by 2%. Using the matrix `long`, or the weights under Figure 5.4, find how much that month's adjusted value rises. Give a percentage, to two decimal places.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -568,11 +766,13 @@ check_rise(None)
 # :class: dropdown
 # ```
 #
-# The log of the last value rises by $\log 1.02$. Multiply by the last element of the last row.
+# The log of the last value rises by $\log 1.02$. Multiply that by the month's own weight, which is the last element of the last row.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-answer = 100 * (np.exp(long[-1, -1] * np.log(1.02)) - 1)
-print(f"The adjusted value rises by {answer:.2f}%")
+own_weight = long[-1, -1]
+rise_in_logs = own_weight * np.log(1.02)
+answer = 100 * (np.exp(rise_in_logs) - 1)
+page.say(f"The adjusted value rises by {answer:.2f}%.")
 check_rise(answer)
 
 # %% [markdown]
@@ -594,16 +794,27 @@ check_rise(answer)
 # When the event has happened $k$ times, it affects the newest month and the same month in the $k-1$ years before. Add up those weights in the last row. One twelfth of the rise is real growth in the year's sales, so we subtract that.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-left = {}
-for name in ("s3x3", "s3x9"):
-    last_row = x11_matrices(241, seasonalma=name).adjusted[-1]
-    left[f"3×{name[3:]}"] = 0.10 * (np.cumsum(last_row[::-12])[:5] - 1 / 12)
+false_rise = pd.DataFrame(index=pd.Index([1, 2, 3, 4, 5], name="Year"))
+for length in (3, 9):
+    last_row = x11_matrices(241, seasonalma=f"s3x{length}").adjusted[-1]
+    novembers = last_row[::-12]  # this year's weight, last year's, and so on
+    share_shown = np.cumsum(novembers[:5])
+    false_rise[f"3×{length}"] = 0.10 * (share_shown - 1 / 12)
 
-left = pd.DataFrame(left, index=[f"Year {k}" for k in range(1, 6)])
-page.table(left, "The false rise in November's first adjusted figure.", "{:.1%}")
+page.table(
+    false_rise, "The false rise in November's first adjusted figure.", "{:.1%}"
+)
 
 # %% [markdown]
 # The short filter learns in about three years, and the long one takes more than five. The program allows a different filter for each calendar month, so you could shorten only those affected. If you know when the change happened, it is better still to model it, with the tools of the next chapter.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - X-11 estimates the trend by averaging neighbouring months, and the seasonal by averaging the same month across years. It does both twice, because each needs the other removed.
+# - With fixed filters and no treatment of extreme values, the additive and log-additive adjustments are one matrix, which does not depend on the data.
+# - A longer filter lets in less of the irregular, but is slower to follow a real change in the trend or the pattern.
+# - The newest months are adjusted with one-sided weights, so they are revised as later months arrive. Forecasts can stand in for those months, but cannot foresee their news.
+# - Untreated, one strange month leaks into the same month of other years. X-11 limits that by giving extreme values less weight in the seasonal.
