@@ -17,13 +17,20 @@
 # %% [markdown]
 # # Imputation cells
 #
-# The office imputes within cells that someone drew years ago: industry, firm-size group, and a dividing line in dollars. Nobody remembers why the line is where it is. You have been asked whether finer cells would be better.
+# The office imputes within {term}`cells <Cell>` that someone drew years ago: industry, firm-size group, and a dividing line in dollars. Nobody remembers why the line is where it is. You have been asked whether finer cells would be better.
 #
-# A cell is a claim that its nonrespondents moved like its donors. Finer cells make the claim more believable, but leave fewer donors to measure the movement. In this chapter you will weigh one against the other, deal with cells that run out of donors, and test the claim as far as it can be tested. Then we follow a business that stays silent for months.
+# A cell is a claim that its nonrespondents moved like its {term}`donors <Donor>`. Finer cells make the claim more believable, but leave fewer donors to measure the movement. In this chapter you will weigh one against the other, deal with cells that run out of donors, and test the claim as far as it can be tested. Then we follow a business that stays silent for months.
+#
+# :::{admonition} Questions
+# - Which businesses should stand in for which?
+# - How small can a cell be, and what do we do when one runs short of donors?
+# - Can we tell whether nonresponse is random?
+# - How do we impute a business that has been silent for months?
+# :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need the ratio of identicals and Huang's lemma from [chapter 2](02-ratio-imputation.ipynb). You can also run this chapter on [a file of your own](../own-files.md). Allow about an hour.
+# You need the ratio of identicals and Huang's lemma from [chapter 2](02-ratio-imputation.ipynb). You can also run this chapter on [a file of your own](../own-files.md). Allow about an hour and a quarter.
 # :::
 
 # %% tags=["parameters"]
@@ -34,9 +41,15 @@ industry = None  # the panel's column of industries, if it has one
 region = None  # the panel's column of regions, if it has one
 cutoff = 100000.0  # the fixed dividing line, in last month's sales
 rate = 0.3  # the chance that a unit does not respond
-draws = 1000  # patterns of nonresponse in the simulation
+trials = 1000  # patterns of nonresponse in the simulation
+draws = None  # another name for trials
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-cell", "other-names"] jupyter={"source_hidden": true}
+trials = trials if draws is None else draws
+
+# %%
+from itertools import pairwise
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -56,9 +69,8 @@ from retailmethods.economy import REGIONS, SAMPLES, run_survey
 
 page.use_style()
 page.require(0.05 < rate <= 0.6, "rate must be above 0.05 and at most 0.6.")
-page.require(draws >= 20, "draws must be at least 20.")
+page.require(trials >= 20, "trials must be at least 20.")
 rng = np.random.default_rng(seed)
-case = load_case(seed, panel, month, industry, region)
 
 # %% [markdown]
 # ## Six shops by hand
@@ -77,590 +89,687 @@ shops = pd.DataFrame(
 )
 
 # %% [markdown]
-# In a single cell the ratio is $440/400 = 1.1$. That gives 44 for shop C and 110 for shop F.
+# In a single cell the {term}`ratio of identicals <Ratio of identicals>` is $440/400 = 1.1$. That gives 44 for shop C and 110 for shop F.
 #
-# But the small donors grew by $60/40 = 1.5$, and the large ones by only $380/360 \approx 1.056$. With two cells, C gets 60 and F gets about 105.6.
+# But the small donors have a ratio of $60/40 = 1.5$, and the large ones only $380/360 \approx 1.056$. With two cells, C gets 60 and F gets about 105.6. To get this from `impute`, name the column that defines the cells.
 
 # %%
-columns = {"current": "current", "previous": "previous", "weight": "weight"}
-one_cell = impute(shops, **columns)
-two_cells = impute(shops, **columns, cell="size")
-assert np.allclose(one_cell.values[["C", "F"]], [44, 110])
-assert np.allclose(two_cells.values[["C", "F"]], [60, 100 * 380 / 360])
+two_cells = impute(
+    shops, current="current", previous="previous", weight="weight", cell="size"
+)
+assert np.isclose(two_cells.values["C"], 40 * 60 / 40)
+assert np.isclose(two_cells.values["F"], 100 * 380 / 360)
 
 # %% [markdown]
-# Which is better? If small shops really do grow faster this month, two cells are. If A and B were only lucky, we have just passed their luck to C. Each ratio now rests on two donors, where it had four. The rest of the chapter is this same question with more data.
+# Which is better? If small shops really do grow faster this month, two cells are. If A and B were only lucky, we have just passed their luck to C. Each ratio now rests on two donors, where it had four. Most of this chapter is that same question with more data.
 #
 # ## Ways to draw the cells
 #
-# {cite:t}`Huang` describes cells made from three things. The first is the industry. The second is the firm-size group: stores of large chains in group II, and other firms in group I. The third is a **size class**, based on last month's sales. It has to be last month's, because we must be able to place the nonrespondents too.
-#
-# Her survey set the classes by fixed cutoffs in dollars. She asked whether **quantiles** would do better: cut each group at its median, or into quarters, eighths or sixteenths. Quantiles suit every industry, however large its shops, and they keep up with inflation.
-#
-# To cut a group of $n$ units into $K$ classes, count the units smaller than unit $i$ and call that $b_i$. Its class is $\lfloor K b_i / n \rfloor + 1$, where the brackets mean rounding down.
+# We use the data of chapter 2. `load_case` returns the complete data for one month as `complete`. It also returns the {term}`panel <Panel>` behind them, with every month's `sales` and a description of the `units`. We pick the first industry to study closely.
 
 # %%
-industries = dict(list(case.complete.groupby("industry", sort=False)))
-focus = next(iter(industries))  # one industry to look at closely
-units = industries[focus]
+case = load_case(seed, panel, month, industry, region)
+industries = case.complete.groupby("industry", sort=False)
 
-by_group = units.groupby("group")["previous"]
-smaller = by_group.rank(method="min") - 1
-quarters = 4 * smaller // by_group.transform("size") + 1
-assert (
-    quarters == quantile_classes(units, "previous", classes=4, within="group")
-).all()
+focus = case.complete["industry"].iloc[0]
+focus_units = industries.get_group(focus)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(case.description)
 if case.complete["group"].nunique() == 1:
     page.say(
-        "There is only one firm-size group here, so the classes cut each industry whole."
+        "With only one firm-size group, the classes below cut each industry whole."
     )
+
+# %% [markdown]
+# {cite:t}`Huang` describes cells made from three things. The first is the industry. The second is the firm-size group: stores of large chains in group II, and other firms in group I. The third is a **{term}`size class <Size class>`**, based on last month's sales. It has to be last month's, because we must be able to place the nonrespondents too.
+#
+# Her survey set the classes by fixed cutoffs in dollars. She asked whether quantiles would do better: cut each group at its median, or into quarters, eighths or sixteenths. Quantiles suit every industry, however large its shops, and they keep up with inflation.
+#
+# Suppose that we want $K$ classes from a group of $n$ units, counting nonrespondents and ignoring weights. Let $b_i$ be the number of units that are strictly smaller than unit $i$, so that units of equal size stay together. Then
+#
+# $$
+# \text{class of unit } i = \left\lfloor \frac{K b_i}{n} \right\rfloor + 1 , \tag{3.1}
+# $$
+#
+# where the brackets mean rounding down. Here is equation (3.1) for quarters, checked against the package's `quantile_classes`.
+
+# %%
+by_group = focus_units.groupby("group")["previous"]
+smaller = by_group.rank(method="min") - 1
+group_size = by_group.transform("size")
+quarters = (4 * smaller) // group_size + 1
+
+packaged = quantile_classes(focus_units, "previous", classes=4, within="group")
+assert (quarters == packaged).all()
 
 
 # %% [markdown]
-# Size classes can only help if growth changes with size. So before simulating anything, look. For each eighth of an industry's largest group, we compare its ratio with the whole group's.
+# Size classes can only help if growth changes with size. So before simulating anything, look. We cut each industry's most numerous group into eighths, and compare each eighth's ratio with that of the whole group.
 
 
 # %%
-def ratio(units):
-    return units["weight"] @ units["current"] / (units["weight"] @ units["previous"])
+def ratio_of_identicals(donors):
+    after = (donors["weight"] * donors["current"]).sum()
+    before = (donors["weight"] * donors["previous"]).sum()
+    return after / before
 
 
-def growth_by_size(units):
+profiles = pd.DataFrame(index=range(1, 9))
+for name, units in industries:
     group = units[units["group"] == units["group"].mode()[0]]
-    eighth = quantile_classes(group, "previous", classes=8)
-    return group.groupby(eighth).apply(ratio) / ratio(group) - 1
+    eighths = quantile_classes(group, "previous", classes=8)
+    class_ratios = group.groupby(eighths).apply(ratio_of_identicals)
+    profiles[name] = class_ratios / ratio_of_identicals(group) - 1
 
-
-profiles = pd.DataFrame({name: growth_by_size(u) for name, u in industries.items()})
+typical_gap = np.nanmedian(profiles.abs())
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-slope = profiles.corrwith(profiles.index.to_series()) * profiles.std()
-steepest = slope.abs().fillna(0).idxmax()
+tilt = profiles.corrwith(profiles.index.to_series()) * profiles.std()
+steepest = tilt.abs().fillna(0).idxmax()
 fig, ax = plt.subplots()
-for name in profiles.columns.drop(steepest):
-    ax.plot(profiles[name], color=page.GREY, linewidth=1, alpha=0.7)
+ax.plot(profiles, color=page.GREY, linewidth=1, alpha=0.7)
 ax.plot(
-    profiles[steepest],
-    "o-",
-    color=page.BLUE,
-    label=f"{'Steepest trend' if len(industries) > 1 else 'Industry'}: {steepest}",
+    profiles[steepest], "o-", color=page.BLUE, label=f"Steepest trend: {steepest}"
 )
 ax.axhline(0, color=page.INK, linewidth=1)
-ax.set(
-    xlabel="Size class, smallest to largest", ylabel="Class ratio against group ratio"
-)
+ax.set_xlabel("Size class, smallest to largest")
+ax.set_ylabel("Class ratio against group ratio")
 ax.yaxis.set_major_formatter(page.percent)
-ax.legend()
+fig.legend(loc="outside upper center")
 page.figure(
     fig,
-    f"One line per industry. The typical class grows within "
-    f"{profiles.abs().stack().median():.1%} of its group.",
+    f"One line per industry. The typical class has a ratio within {typical_gap:.1%} of its "
+    "group's.",
     alt="Lines across eight size classes, showing each class's growth relative to its group.",
+    number="3.1",
 )
 
 
 # %% [markdown]
-# Look for a steady slope. A zigzag is the luck of a few units, and cells would only chase it. Give most attention to the right-hand end: small shops add little to the total, so a large gap among them can matter less than a small gap at the top.
+# In Figure 3.1, look for a steady slope. A zigzag is the luck of a few units, and cells would only chase it. Give most attention to the right-hand end: small shops add little to the total, so a large gap among them can matter less than a small gap at the top.
 #
 # (cells-study)=
 # ## Fixed cutoffs against quantiles
 #
-# Huang compared the designs with her lemma. We will use the lemma and a simulation, since chapter 2 showed that they can disagree.
+# Huang compared the designs by the {term}`mean squared error <Mean squared error>` (MSE) that her lemma gives. We will use the lemma and a simulation, since chapter 2 showed that they can disagree.
 #
-# In the simulation each unit fails to respond with the same chance, whatever its cell, and every design faces the same nonrespondents. A fine cell can then lose all its donors. For now such a cell borrows the whole industry's ratio, which is what `impute` does when you pass `empty_cell="pool"`.
-#
-# Below, `hidden` has a row for each unit and a column for each pattern of nonresponse. One `groupby` then gives every cell's sums in all the patterns at once.
+# In the simulation each unit fails to respond with the same chance, independently of the others and whatever its cell. We make all the patterns of nonresponse first, so that every design can face the same ones.
 
 
 # %%
-def simulated_errors(units, size_class, hidden):
-    def sums(chosen, column):
-        weighted = chosen.mul(units["weight"] * units[column], axis=0)
-        return weighted.groupby([units["group"], size_class]).sum()
-
-    top, bottom = sums(~hidden, "current"), sums(~hidden, "previous")
-    ratios = np.where(bottom > 0, top / bottom, top.sum() / bottom.sum())
-    return (ratios * sums(hidden, "previous") - sums(hidden, "current")).sum()
+def nonresponse(units, chance):
+    """A row for each trial and a column for each unit: true where it is hidden."""
+    luck = rng.random((len(units), trials)).T
+    patterns = luck < np.asarray(chance)
+    patterns[patterns.all(axis=1)] = False  # someone must reply
+    return patterns
 
 
-def nonresponse(units, chance=rate):
-    return pd.DataFrame(rng.random((len(units), draws)), units.index).lt(
-        chance, axis=0
+# %% [markdown]
+# Then, for each pattern, we work out every cell's ratio from its donors, impute the hidden units, and add up how far we missed. `np.bincount(cell, values)` adds up the values cell by cell, like a fast `groupby`. A fine cell can lose all its donors. For now we **pool** such a cell, which means that it borrows the ratio of all the industry's donors.
+
+
+# %%
+def simulated_errors(units, size_class, patterns):
+    cell = units.groupby(["group", size_class]).ngroup().to_numpy()  # 0, 1, 2, ...
+    before = (units["weight"] * units["previous"]).to_numpy()
+    after = (units["weight"] * units["current"]).to_numpy()
+
+    errors = []
+    for hidden in patterns:
+        donors_before = np.bincount(cell, before * ~hidden)
+        donors_after = np.bincount(cell, after * ~hidden)
+        empty = donors_before == 0
+        donors_before[empty] = donors_before.sum()  # pool
+        donors_after[empty] = donors_after.sum()
+
+        ratios = donors_after / donors_before
+        misses = ratios[cell] * before - after
+        errors.append((misses * hidden).sum())
+    return pd.Series(errors)
+
+
+# %% [markdown]
+# The package pools in the same way if you pass `empty_cell="pool"`. This function asks it for the imputed total of a table with gaps.
+
+
+# %%
+def imputed_total(gaps):
+    filled = impute(
+        gaps,
+        current="current",
+        previous="previous",
+        weight="weight",
+        cell=["group", "size"],
+        empty_cell="pool",
     )
+    return filled.total
 
 
 # %% [markdown]
-# Fast code is easy to get wrong, so we check one pattern against the package.
-
+# We check one pattern against it, by really blanking the hidden units' sales.
 
 # %%
-def error_of(gaps, units):
-    filled = impute(gaps, **columns, cell=["group", "size"], empty_cell="pool")
-    return filled.total - units["weight"] @ units["current"]
+patterns = nonresponse(focus_units, rate)
+errors = simulated_errors(focus_units, quarters, patterns)
 
-
-hidden = nonresponse(units)
-gaps = units.assign(current=units["current"].mask(hidden[0]), size=quarters)
-assert np.isclose(error_of(gaps, units), simulated_errors(units, quarters, hidden)[0])
+gaps = focus_units.assign(size=quarters)
+gaps["current"] = gaps["current"].mask(patterns[0])
+complete_total = (focus_units["weight"] * focus_units["current"]).sum()
+assert np.isclose(imputed_total(gaps) - complete_total, errors[0])
 
 
 # %% [markdown]
-# Now the study: the fixed cutoff and four sets of quantiles, in every industry.
+# There are five designs to compare: the fixed cutoff, and four sets of quantiles. Each one gives every unit a size class.
 
 
 # %%
 def designs(units):
-    yield "Fixed", units["previous"] > cutoff
-    for k in (2, 4, 8, 16):
-        yield f"1/{k}", quantile_classes(units, "previous", classes=k, within="group")
-
-
-lemma, squared = {}, {}
-study = {**columns, "cell": ["group", "size"], "rate": rate}
-for name, some in industries.items():
-    hidden = nonresponse(some)
-    for design, size in designs(some):
-        lemma[name, design] = imputation_error(
-            some.assign(size=size), **study
-        ).lemma_mse
-        squared[name, design] = simulated_errors(some, size, hidden) ** 2
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def against_fixed(mse):
-    mse = mse.unstack().loc[list(industries), ["Fixed", "1/2", "1/4", "1/8", "1/16"]]
-    return (mse.div(mse["Fixed"], axis=0) - 1).drop(columns="Fixed")
-
-
-def ratio_noise(new, old):
-    """The standard error of a ratio of two means from the same patterns."""
-    return (new - old * new.mean() / old.mean()).sem() / old.mean()
-
-
-lemma_change = against_fixed(pd.Series(lemma))
-change = against_fixed(pd.DataFrame(squared).mean())
-noise = pd.Series(
-    {key: ratio_noise(new, squared[key[0], "Fixed"]) for key, new in squared.items()}
-)
-noise = noise.unstack().loc[change.index]
-both = pd.concat({"Lemma": lemma_change, "Simulation": change}).swaplevel()
-page.table(
-    both.loc[list(industries)],
-    f"Change in MSE when quantiles replace a fixed cutoff of {cutoff:,.0f}. Negative is better. "
-    f"The simulated changes have standard errors of up to {100 * noise.max().max():.1f} points.",
-    "{:+.0%}",
-)
-
-# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
-helped = change.index[change["1/8"] + 2 * noise["1/8"] < 0]
-harmed = change.index[change["1/8"] - 2 * noise["1/8"] > 0]
-above = pd.Series(
-    {name: (some["previous"] > cutoff).sum() for name, some in industries.items()}
-)
-lopsided = [
-    name
-    for name, some in industries.items()
-    if 0 < min(above[name], len(some) - above[name]) < 20
-]
-page.say(f"""By the simulation, eighths are clearly better than the fixed cutoff in
-{page.how_many(len(helped), len(change))}{f" ({page.in_words(helped)})" if 0 < len(helped) < len(change) else ""},
-and clearly worse in {page.how_many(len(harmed), len(change)).replace("no industry", "none")}. At
-sixteenths, the median change is {lemma_change["1/16"].median():+.0%} by the lemma and
-{change["1/16"].median():+.0%} by the simulation.""")
-if lopsided:
-    page.say(
-        f"The cutoff leaves fewer than 20 units on one side in {page.in_words(lopsided)}."
-    )
+    classes = {"Fixed": units["previous"] > cutoff}
+    for k in [2, 4, 8, 16]:
+        classes[f"1/{k}"] = quantile_classes(
+            units, "previous", classes=k, within="group"
+        )
+    return classes
 
 
 # %% [markdown]
-# The two rows assume different things. The lemma hides exactly the same share of every cell. In the simulation, as in life, some cells lose most of their units and others lose none. The finer the cells, the more that matters, and the next section shows why.
+# Now for the study. For every industry and design, we keep the lemma's MSE and the squared error in each trial.
+
+# %%
+lemma_mse = pd.DataFrame()
+squared_errors = {}
+for name, units in industries:
+    patterns = nonresponse(units, rate)
+    squared_errors[name] = pd.DataFrame()
+    for design, size_class in designs(units).items():
+        formulas = imputation_error(
+            units.assign(size=size_class),
+            current="current",
+            previous="previous",
+            weight="weight",
+            cell=["group", "size"],
+            rate=rate,
+        )
+        lemma_mse.loc[name, design] = formulas.lemma_mse
+        errors = simulated_errors(units, size_class, patterns)
+        squared_errors[name][design] = errors**2
+
+
+# %% [markdown]
+# We want each design's MSE relative to that of the fixed cutoff. A pattern that is bad for one design tends to be bad for the other, so the standard error of this ratio counts only the part of each squared error that the other design does not predict.
+
+
+# %% tags=["evidence"]
+def relative_mse(new, old):
+    """The ratio of two mean squared errors, and its standard error."""
+    ratio = new.mean() / old.mean()
+    unexplained = new - ratio * old
+    return ratio, unexplained.sem() / old.mean()
+
+
+change_by_lemma = lemma_mse.div(lemma_mse["Fixed"], axis=0) - 1
+change, noise = pd.DataFrame(), pd.DataFrame()
+for name, squares in squared_errors.items():
+    for design in ["1/2", "1/4", "1/8", "1/16"]:
+        ratio, standard_error = relative_mse(squares[design], squares["Fixed"])
+        change.loc[name, design] = ratio - 1
+        noise.loc[name, design] = standard_error
+
+median_by_lemma = change_by_lemma.median()
+median_by_simulation = change.median()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+both = pd.concat({"Lemma": change_by_lemma[change.columns], "Simulation": change})
+page.table(
+    both.swaplevel().loc[change.index],
+    f"Change in MSE when quantiles replace a fixed cutoff of {cutoff:,.0f}. Negative is better. "
+    f"The simulated changes have standard errors of up to {100 * noise.max().max():.1f} points.",
+    "{:+.0%}",
+    number="3.1",
+)
+page.say(f"""At sixteenths, the median change is {median_by_lemma["1/16"]:+.0%} by the lemma and
+{median_by_simulation["1/16"]:+.0%} by the simulation.""")
+
+# %% [markdown]
+# Read each pair of rows in Table 3.1 from left to right. They tend to part as the cells get finer, because they assume different things. The lemma hides the same share of every cell. In the simulation, as in life, some cells lose most of their units and others lose none. The next section shows why that is costly.
 #
-# A gain can also mean that the fixed cutoff suits an industry badly, leaving a handful of units on one side of it. Check that before you credit the quantiles.
-#
+# Where quantiles do gain, look back at Figure 3.1 for a slope that explains it. A gain can also mean that the fixed cutoff suits an industry badly, so that nearly all its units fall on one side. Table 3.2 counts them, beside the simulated change for eighths. Trust a change only if it is more than twice its standard error.
+
+# %%
+closer_look = pd.DataFrame({"Change": change["1/8"]})
+closer_look["Its standard error"] = noise["1/8"]
+for name, units in industries:
+    closer_look.loc[name, "Below cutoff"] = (units["previous"] <= cutoff).sum()
+    closer_look.loc[name, "Above cutoff"] = (units["previous"] > cutoff).sum()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    closer_look,
+    "The simulated change in MSE with eighths, and the units on each side of the fixed cutoff.",
+    {"Change": "{:+.1%}", "Its standard error": "{:.1%}"},
+    number="3.2",
+)
+
+
+# %% [markdown]
 # (cells-too-small)=
 # ## When cells get too small
 #
-# To see the whole trade, take one group of at most 400 units, and keep halving its classes until only a few donors are left in each. We do it twice: on the data as they are, and on a copy in which we **plant** a strong link between size and growth. In the copy, the largest units sell 30% more this month than they really did, and the smallest 30% less.
+# To see both sides of the trade, we need data in which size certainly matters. So we make a copy in which we **plant** a strong link between size and growth. In the copy, the largest units sell 30% more this month than they really did, the smallest sell 30% less, and the rest lie in between.
 
 
 # %%
 def plant_link(units):
-    dollars = (
-        units.sort_values("previous")
-        .eval("weight * previous")
-        .groupby(units["group"])
-    )
-    position = dollars.cumsum() / dollars.transform("sum")
+    in_order = units.sort_values("previous")
+    dollars = in_order["weight"] * in_order["previous"]
+    by_group = dollars.groupby(in_order["group"])
+    position = by_group.cumsum() / by_group.transform("sum")  # from 0 up to 1
     return units.assign(current=units["current"] * (0.7 + 0.6 * position))
 
 
-group = units[units["group"] == units["group"].min()]
+group = focus_units[focus_units["group"] == focus_units["group"].min()]
 group = group.sample(min(len(group), 400), random_state=rng)
-versions = {"As they are": group, "With a planted link": plant_link(group)}
+planted_group = plant_link(group)
+
+# %% [markdown]
+# We have taken one group, of at most 400 units. Now we keep doubling its number of classes, for as long as each has at least three units, and simulate both versions of the data.
 
 # %%
-counts = [k for k in (1, 2, 4, 8, 16, 32, 64, 128) if k <= len(group) / 3]
-hidden = nonresponse(group)
+class_counts = [k for k in [1, 2, 4, 8, 16, 32, 64, 128] if 3 * k <= len(group)]
+versions = {"As they are": group, "With a planted link": planted_group}
+patterns = nonresponse(group, rate)
 
-curves = pd.DataFrame(index=counts, columns=list(versions), dtype=float)
-for k in counts:
-    size = quantile_classes(group, "previous", classes=k)
-    for label, data in versions.items():
-        curves.loc[k, label] = np.mean(simulated_errors(data, size, hidden) ** 2)
+curves = pd.DataFrame()
+for k in class_counts:
+    size_class = quantile_classes(group, "previous", classes=k)
+    for version, units in versions.items():
+        errors = simulated_errors(units, size_class, patterns)
+        curves.loc[k, version] = (errors**2).mean()
+
+curves = curves / curves.loc[1]  # relative to a single class
+donors_per_class = (1 - rate) * len(group) / curves.index.to_series()
+best_count, best_saving = curves.idxmin(), 1 - curves.min()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-curves /= curves.iloc[0]
-donors_per_cell = (1 - rate) * len(group) / curves.index.to_series()
 fig, ax = plt.subplots()
 for label, marker in zip(curves, "os", strict=True):
     ax.plot(curves[label], marker=marker, label=label)
 ax.axhline(1, color=page.INK, linewidth=1)
 ax.set_xscale("log", base=2)
-ax.set_xticks(counts, [f"{k}\n{donors:.0f}" for k, donors in donors_per_cell.items()])
-ax.set(
-    xlabel="Number of classes, and below, donors per class",
-    ylabel="MSE relative to one class",
-)
+ax.set_xticks(class_counts, [f"{k}\n{donors_per_class[k]:.0f}" for k in class_counts])
+ax.set_xlabel("Number of classes, and below, donors per class")
+ax.set_ylabel("MSE relative to one class")
 fig.legend(loc="outside upper center", ncols=2)
-best = curves.idxmin()
 page.figure(
     fig,
-    f"{focus}, {len(group)} units. The best number of classes is {best.iloc[0]} for the data as they "
-    f"are, and {best.iloc[1]} with the planted link, where it cuts the MSE by "
-    f"{1 - curves.iloc[:, 1].min():.0%}.",
+    f"{focus}, {len(group)} units. The best number of classes is {best_count.iloc[0]} for the "
+    f"data as they are. With the planted link it is {best_count.iloc[1]}, which cuts the MSE "
+    f"by {best_saving.iloc[1]:.0%}.",
     alt="Two curves of simulated MSE as the number of size classes doubles again and again.",
+    number="3.2",
 )
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-for label, curve in curves.items():
-    too_fine = curve.index[
-        (curve > 1.1 * curve.min()) & (curve.index > curve.idxmin())
-    ]
-    page.say(
-        f"*{label}:* cells become too small at about {donors_per_cell[too_fine[0]]:.0f} donors each, "
-        "where the MSE first rises 10% above its best."
-        if len(too_fine)
-        else f"*{label}:* the MSE has not risen 10% above its best by the end of the curve, at about "
-        f"{donors_per_cell.iloc[-1]:.0f} donors per class."
-    )
-
 # %% [markdown]
-# Why should small cells do harm? Each ratio is noisier, but it is also applied to fewer units, and those two effects nearly cancel. The real damage comes from uneven response. A cell of four will sometimes have one donor and three nonrespondents, and then one shop's luck is counted four times. In a cell of forty, that kind of month almost never comes. So as a rule of thumb, treat ten donors as the bare minimum. Ask for more where growth does not depend on size.
+# Follow each curve in Figure 3.2 to the right, and note how many donors are left when it turns upwards. Where size matters, the first few cuts capture nearly all of the link. Further cuts have little left to gain, and can do harm.
+#
+# Why should small cells do harm? Each ratio is noisier, but it is also applied to fewer units, and those two effects nearly cancel. The real damage comes from uneven response. A cell of four will sometimes have one donor and three nonrespondents, and then one shop's luck is counted four times. In a cell of forty, that kind of month almost never comes. As a rule of thumb, treat ten donors as the bare minimum, and ask for more where growth does not depend on size.
 #
 # ### Collapsing thin cells
 #
-# However we draw the cells, some month will leave one short of donors. Pooling throws away what we know about size. It is better to **collapse** the thin class with its neighbour, whose units are the most like its own.
+# However we draw the cells, some month will leave one short of donors. Pooling throws away what we know about size. It is better to **{term}`collapse <Collapsing>`** the thin class with its neighbour, whose units are the most like its own. `collapse_classes` does this in three steps, given a minimum number of donors. With `within="group"` it treats each firm-size group separately.
 #
-# `collapse_classes` works up from the smallest class, joining each to the next until together they have enough donors. A thin remainder at the top joins the class below. Here it is on our finest classes, with the planted link.
+# 1. Start at the smallest class, and keep adding the next class until together they have at least the minimum. That is one cell. Only donors with positive sales last month count.
+# 2. Start a new cell at the next class, and carry on upwards in the same way.
+# 3. If the classes left at the top fall short, add them to the cell below. If there is none, the whole group is one cell.
+#
+# We try three minimums on our finest classes, with the planted link. The cells must be collapsed afresh for each pattern, which is slow, so we use at most 300 patterns.
 
 # %%
-planted = versions["With a planted link"]
-finest = quantile_classes(group, "previous", classes=counts[-1])
-months = {"current": "current", "previous": "previous"}
+finest = quantile_classes(group, "previous", classes=class_counts[-1])
+planted_total = (planted_group["weight"] * planted_group["current"]).sum()
+some_patterns = patterns[:300]
 
+uncollapsed = simulated_errors(planted_group, finest, some_patterns)
+errors_by_rule = {"No collapsing": uncollapsed}
+for minimum in [3, 10, 30]:
+    errors = []
+    for hidden in some_patterns:
+        gaps = planted_group.assign(size=finest)
+        gaps["current"] = gaps["current"].mask(hidden)
+        gaps["size"] = collapse_classes(
+            gaps, "size", current="current", previous="previous", minimum=minimum
+        )
+        errors.append(imputed_total(gaps) - planted_total)
+    errors_by_rule[f"At least {minimum} donors"] = pd.Series(errors)
 
-def error_with_floor(missing, minimum):
-    gaps = planted.assign(current=planted["current"].mask(missing), size=finest)
-    gaps["size"] = collapse_classes(gaps, "size", **months, minimum=minimum)
-    return error_of(gaps, planted)
+# %% [markdown]
+# Table 3.3 compares each minimum with no collapsing at all. Look for the same trade as before. A low minimum leaves some cells thin, and a high one merges classes that really do differ.
 
+# %%
+collapsing = pd.DataFrame(columns=["Relative MSE", "Its standard error"], dtype=float)
+for rule, errors in errors_by_rule.items():
+    collapsing.loc[rule] = relative_mse(errors**2, uncollapsed**2)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-patterns = hidden.iloc[:, :300]
-floored = {"No collapsing": simulated_errors(planted, finest, patterns) ** 2}
-for minimum in (3, 10, 30):
-    floored[f"At least {minimum} donors"] = (
-        patterns.apply(error_with_floor, minimum=minimum) ** 2
-    )
-floored = pd.DataFrame(floored)
 page.table(
-    pd.DataFrame(
-        {
-            "Relative MSE": floored.mean() / floored["No collapsing"].mean(),
-            "Its standard error": floored.apply(
-                ratio_noise, old=floored["No collapsing"]
-            ),
-        }
-    ),
-    f"Starting from {counts[-1]} classes, the lowest MSE comes with "
-    f"{floored.mean().idxmin().lower()}. From {len(floored)} patterns of nonresponse.",
+    collapsing,
+    f"Collapsing {class_counts[-1]} classes, in {len(some_patterns)} patterns of nonresponse. "
+    "Below 1 is better than leaving them alone.",
     "{:.2f}",
+    number="3.3",
 )
 
 
 # %% [markdown]
-# Fix the floor before you see the month's figures. The rule may look at how many donors there are, but never at whether you like their ratio.
+# Fix the minimum before you see the month's figures. The rule may look at how many donors there are, but never at whether you like their ratio.
 #
 # (missing-at-random)=
 # ## Is the nonresponse random?
 #
-# Everything so far assumed that, within a cell, responding has nothing to do with this month's growth. This is called **missing at random**. We cannot test it directly, since we lack the very values that would show it.
+# Everything so far assumed that, within a cell, responding has nothing to do with this month's growth. This is called **{term}`missing at random <Missing at random>`**. We cannot test it directly, since we lack the very values that would show it.
 #
-# We can look for warning signs. If response depends on something we do know, such as size or region, it may depend on growth as well. Huang compared response rates across sales classes and regions. A chi-squared test tells us whether the differences are more than chance.
+# We can look for warning signs. If response depends on something that we do know, such as size or region, it may depend on growth as well. Huang compared response rates across sales classes and regions. We add a chi-squared test, to say whether the differences are more than chance.
 
 
 # %%
 def response_check(responded, classes):
-    counts = pd.DataFrame({"yes": responded, "no": ~responded}).groupby(classes).sum()
-    return responded.groupby(classes).mean(), chi2_contingency(counts).pvalue
+    """Each class's response rate, and the p-value for their all being equal."""
+    by_class = responded.groupby(classes)
+    replies = by_class.sum()
+    silences = by_class.size() - replies
+    test = chi2_contingency([replies, silences])
+    return by_class.mean(), test.pvalue
 
 
 # %% [markdown]
-# Run the check on whatever makes the decision to respond. A chain's stores all go missing together, and counting them separately would make chance look significant.
+# Run the check on whatever makes the decision to respond. A chain's stores all go missing together, and counting them separately would make chance look significant. So we use firms, with their sizes from the register.
+#
+# The synthetic survey can be run with either of two kinds of nonresponse, which lets us see the check when all is well and when it is not.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
+returns = {}
 if case.synthetic:
-    which = "old" if case.month in SAMPLES["old"] else "new"
-    by_size = run_survey(case.register, which, nonresponse="size")
-    returns = {}
-    for label, survey in {"Random": case.survey, "Depends on size": by_size}.items():
+    which = "old" if case.month in SAMPLES["old"] else "new"  # the sample then in use
+    surveys = {
+        "Random": case.survey,
+        "Depends on size": run_survey(case.register, which, nonresponse="size"),
+    }
+    for kind, survey in surveys.items():
         firms = survey.sample.assign(responded=survey.responded[case.month])
-        firms = firms[survey.sales[case.month] > 0]
-        returns[label] = firms.assign(
-            region=firms["state"].astype("str").map(REGIONS)
-        )
-    page.say("""The synthetic survey can be run with either of two kinds of nonresponse, so we can
-    see what the check looks like when all is well and when it is not. We use every sampled firm
-    that had sales, with its size from the register.""")
-else:
-    page.skipped("the check under known kinds of nonresponse")
-    # A gap is a missing month with sales just before it and a value at some time after it.
-    expected = (case.sales.shift(axis=1) > 0) & case.sales.bfill(axis=1).shift(
-        -1, axis=1
-    ).notna()
-    absent = case.sales.columns[case.sales.isna().all()]
-    if len(absent):
-        page.say(
-            f"No unit has a value for {page.in_words(absent)}, so that is not counted as nonresponse."
-        )
-    gap_counts = (expected & case.sales.isna()).sum().drop(absent)
-    worst = gap_counts.idxmax()
-    returns = {}
-    if 25 <= gap_counts[worst] <= expected[worst].sum() - 25:
-        firms = case.units.assign(
-            size=case.sales[worst - 1], responded=case.sales[worst].notna()
-        )
+        firms["region"] = firms["state"].astype("str").map(REGIONS)
+        returns[kind] = firms[survey.sales[case.month] > 0]
+
+# %% [markdown]
+# A file of your own does not say who failed to respond, so in that case the code below looks for gaps: units that had sales the month before, are blank, and appear again later. It takes the month with the most. If you are using the book's sample, you can pass over it.
+
+# %%
+if not case.synthetic:
+    sold_before = case.sales.shift(1, axis=1) > 0
+    seen_later = case.sales.bfill(axis=1).shift(-1, axis=1).notna()
+    expected = sold_before & seen_later
+    gap_counts = (expected & case.sales.isna()).sum()
+    month_in_file = case.sales.notna().any()
+    gap_counts = gap_counts[month_in_file]
+    worst, usual_gaps = gap_counts.idxmax(), gap_counts.median()
+    reports = expected[worst].sum() - gap_counts[worst]
+    if gap_counts[worst] >= 25 and reports >= 25:
+        firms = case.units.assign(size=case.sales[worst - 1])
+        firms["responded"] = case.sales[worst].notna()
         returns[f"Gaps in {worst}"] = firms[expected[worst]]
-        page.say(f"""We check the panel's own gaps instead: units that had sales the month before
-        and appear again later. The month with the most is {worst}, with {gap_counts[worst]:,},
-        against {gap_counts.median():,.0f} in a typical month. A month that stands far out may be a fault
-        in the file and not a refusal to report. Nor does the file say which units share an owner, so
-        read the p-values with caution.""")
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+if not case.synthetic:
+    page.skipped("the check under known kinds of nonresponse")
+    if returns:
+        page.say(f"""The month with the most gaps is {worst}, with {gap_counts[worst]:,}, against
+        {usual_gaps:,.0f} in a typical month. Months that are blank for every unit are not counted. A
+        month that stands far out may be a fault in the file and not a refusal to report. Nor does
+        the file say which units share an owner, so read the p-values with caution.""")
     else:
         page.skipped(
-            "the check on the panel's own gaps", "no month has 25 gaps and 25 reports"
+            "the check on the file's gaps", "no month has 25 gaps and 25 reports"
         )
+
+# %% [markdown]
+# We run the check twice: across five size classes, and across the four largest regions, with any others put together.
+
+# %%
+by_size, by_region = {}, {}
+p_values = pd.DataFrame()
+for kind, firms in returns.items():
+    fifths = quantile_classes(firms, "size", classes=5)
+    by_size[kind], p_value = response_check(firms["responded"], fifths)
+    p_values.loc[kind, "Size"] = p_value
+
+    placed = firms.dropna(subset="region")  # a firm in several states has none
+    largest = placed["region"].value_counts().index[:4]
+    regions = placed["region"].where(placed["region"].isin(largest), "Other")
+    if regions.nunique() > 1:
+        by_region[kind], p_value = response_check(placed["responded"], regions)
+        p_values.loc[kind, "Region"] = p_value
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 if returns:
     fig, (left, right) = plt.subplots(1, 2, sharey=True)
-    findings = []
-    for (label, firms), marker in zip(returns.items(), "os", strict=False):
-        fifth = quantile_classes(firms, "size", classes=5)
-        rates, p_size = response_check(firms["responded"], fifth)
-        left.plot(rates, marker=marker, label=label)
-        findings.append(f"{label}: {page.p_value(p_size)} for size")
-        placed = firms.dropna(subset="region")
-        if placed["region"].nunique() > 1:
-            main = placed["region"].isin(placed["region"].value_counts().index[:4])
-            rates, p_region = response_check(
-                placed["responded"], placed["region"].where(main, "Other")
-            )
-            right.plot(rates.index, rates, marker)
-            findings[-1] += f" and {page.p_value(p_region)} for region"
-        else:
-            right.set_axis_off()
-            page.skipped("the check by region", "the data name no regions")
-    left.set(
-        xlabel="Size class, smallest to largest",
-        ylabel="Response rate",
-        xticks=range(1, 6),
-    )
-    right.set(xlabel="Region")
-    right.margins(x=0.15)
-    right.tick_params(axis="x", labelrotation=25)
+    for label, marker in zip(returns, "os", strict=False):
+        left.plot(by_size[label], marker=marker, label=label)
+        if label in by_region:
+            right.plot(by_region[label].index, by_region[label], marker)
+    left.set(xlabel="Size class, smallest to largest", xticks=range(1, 6))
+    left.set_ylabel("Response rate")
     left.yaxis.set_major_formatter(page.percent)
+    right.set(xlabel="Region", xmargin=0.15, visible=bool(by_region))
+    right.tick_params(axis="x", labelrotation=25)
     fig.legend(loc="outside upper center", ncols=2)
     page.figure(
         fig,
-        ". ".join(findings)
-        + ". A small p-value means that response differs between the classes.",
+        "Response rates by class. Under random nonresponse they are level, apart from chance.",
         alt="Response rates by five size classes on the left, and by region on the right.",
+        number="3.3",
     )
+    page.table(
+        p_values.map(page.p_value),
+        "The chi-squared tests. A small p-value means that response differs between the classes.",
+        number="3.4",
+    )
+    if not by_region:
+        page.skipped("the check by region", "the data name no regions")
 
 # %% [markdown]
+# Look for a slope in the left half of Figure 3.3, and then see whether Table 3.4 confirms it. Remember that about one test in twenty gives a p-value below 0.05 when nothing is wrong.
+#
 # A failed check is not a disaster. If response depends on size, put size in the cells, and nonresponse is again close to random within each. This is a second reason for size classes, quite apart from the MSE.
 #
 # ### Where it breaks: bad months go unreported
 #
-# The dangerous case is the one that no check can see. Suppose owners are slow to report when sales have fallen. We impose three kinds of nonresponse on the whole industry, with the planted link and the same overall rate, and measure the bias with and without size classes.
+# The dangerous case is the one that no check can see. Suppose that owners are slow to report when sales have fallen. We plant the link in our whole industry, and impose three kinds of nonresponse with the same overall rate. The first is random. In the second, the smallest units go missing three times as often as the largest. In the third, the same is true of the units that grew least, against those that grew most.
 
 # %%
-planted = plant_link(units)
-eighths = quantile_classes(units, "previous", classes=8, within="group")
+planted = plant_link(focus_units)
+eighths = quantile_classes(planted, "previous", classes=8, within="group")
 growth = planted["current"] / planted["previous"]
 
-# A unit's rank runs from 0 to 1. The lowest go missing three times as often.
-ranks = {
-    "Random": 0.5,
-    "Small units respond less": units.groupby("group")["previous"].rank(pct=True),
-    "Falling units respond less": growth.groupby([units["group"], eighths]).rank(
-        pct=True
-    ),
+# Each rank runs from 0 to 1. Growth is ranked within each cell.
+size_rank = planted.groupby("group")["previous"].rank(pct=True)
+growth_rank = growth.groupby([planted["group"], eighths]).rank(pct=True)
+chances = {
+    "Random": rate,
+    "Small units respond less": rate * (1.5 - size_rank),
+    "Falling units respond less": rate * (1.5 - growth_rank),
 }
-patterns = {
-    kind: nonresponse(units, rate * (1.5 - rank)) for kind, rank in ranks.items()
-}
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-planted_total = planted["weight"] @ planted["current"]
-rows, largest_noise = {}, 0
-for label, missing in patterns.items():
-    errors = (
-        pd.DataFrame(
-            {
-                "Bias, one class": simulated_errors(planted, 0 * eighths, missing),
-                "Bias, eight classes": simulated_errors(planted, eighths, missing),
-            }
-        )
-        / planted_total
-    )
-    alarms = missing.iloc[:, :400].apply(
-        lambda gone: response_check(~gone, eighths)[1] < 0.05
-    )
-    rows[label] = {**errors.mean(), "Size check fires": alarms.mean()}
-    largest_noise = max(largest_noise, errors.sem().max())
-biases = pd.DataFrame(rows).T
-page.table(
-    biases,
-    f"Bias as a share of the total, with simulation standard errors up to {largest_noise:.2%}, "
-    f"and how often the size check gives p < 0.05 in {len(alarms)} tries.",
-    {
-        "Bias, one class": "{:+.2%}",
-        "Bias, eight classes": "{:+.2%}",
-        "Size check fires": "{:.0%}",
-    },
-)
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""When small units respond less, the check fires {biases.iloc[1, 2]:.0%} of the time, and
-size classes take the bias from {biases.iloc[1, 0]:+.2%} to {biases.iloc[1, 1]:+.2%}. When falling
-units respond less, it fires {biases.iloc[2, 2]:.0%} of the time, and the bias with size classes is
-still {biases.iloc[2, 1]:+.2%}. Only outside evidence can reveal that: late replies, tax records, or
-a telephone call.""")
-
 
 # %% [markdown]
+# For each kind we measure the bias with and without size classes. We also count how often the check by size raises an alarm, in at most 400 of the trials.
+
+# %%
+planted_total = (planted["weight"] * planted["current"]).sum()
+one_class = quantile_classes(planted, "previous", classes=1)
+
+biases, bias_noise = pd.DataFrame(), []
+for kind, chance in chances.items():
+    patterns = nonresponse(planted, chance)
+    for design, size_class in [("One class", one_class), ("Eight classes", eighths)]:
+        errors = simulated_errors(planted, size_class, patterns) / planted_total
+        biases.loc[kind, design] = errors.mean()
+        bias_noise.append(errors.sem())
+
+    alarms = []
+    for hidden in patterns[:400]:
+        responded = pd.Series(~hidden, index=planted.index)
+        _, p_value = response_check(responded, eighths)
+        alarms.append(p_value < 0.05)
+    biases.loc[kind, "Alarms"] = np.mean(alarms)
+    biases.loc[kind, "Their standard error"] = pd.Series(alarms).sem()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    biases,
+    "Bias as a share of the total, with one size class and with eight. Its simulation standard "
+    f"errors are up to {max(bias_noise):.2%}. Alarms are the share of {len(alarms)} trials "
+    "with a p-value below 0.05.",
+    dict.fromkeys(biases, "{:+.2%}")
+    | {"Alarms": "{:.0%}", "Their standard error": "{:.1%}"},
+    number="3.5",
+)
+
+# %% [markdown]
+# Compare the last two rows of Table 3.5. When small units respond less, the donors are too large, and with our link they grow too fast. But size is something that we know, so the check can detect the problem and size classes can treat it.
+#
+# When falling units respond less, the donors of *every* cell grow too fast, so finer cells cannot remove the bias. And every size class responds equally well, so the check has nothing to find but false alarms. Only outside evidence can reveal this case: late replies, tax records, or a telephone call.
+#
 # (chained-imputation)=
 # ## When last month was imputed too
 #
-# A business that is silent this month was often silent last month. We then apply this month's ratio to last month's *imputed* value. After $k$ silent months its value is its last real report times $k$ ratios:
+# A business that is silent this month was often silent last month. We then apply this month's ratio to last month's *imputed* value, which is called **{term}`chained imputation <Chained imputation>`**. Write $y_{i,t}$ for the sales of unit $i$ in month $t$, and $\hat R_t$ for its cell's ratio of identicals from month $t-1$ to month $t$. After $k$ silent months, its value is its last real report times $k$ ratios:
 #
 # $$
-# \hat y_{i,t} = y_{i,t-k} \times \hat R_{t-k+1} \times \dots \times \hat R_t .
+# \hat y_{i,t} = y_{i,t-k} \times \hat R_{t-k+1} \times \dots \times \hat R_t . \tag{3.2}
 # $$
 #
-# Here $t$ counts months, and $\hat R_t$ is the ratio of identicals from month $t-1$ to month $t$. Imputed values are carried forward, but they are never donors: a ratio should measure real movement.
-#
-# `impute_forward` does this and adds `+chained` to the flag. To see how the error grows, we take units that traded throughout the past year, or as much of it as the data allow. We silence some of them after the first month, and compare with what they really sold.
+# A ratio should measure real movement, so a donor must have *reported* both of its months. Of the three shops below, only A is a donor in December, since B's November is imputed. Shop C therefore gets $80 \times 1.1 \times 1.2 = 105.6$. The loop applies equation (3.2) one month at a time.
+
+# %%
+reported = pd.DataFrame(
+    {"Oct": [100, 50, 80], "Nov": [110, np.nan, np.nan], "Dec": [132, 70, np.nan]},
+    index=list("ABC"),
+)
+chained = reported.copy()
+for last, this in pairwise(reported.columns):
+    donors = reported[[last, this]].dropna()
+    ratio = donors[this].sum() / donors[last].sum()  # every weight is 1
+    chained[this] = reported[this].fillna(ratio * chained[last])
+
+filled = impute_forward(reported.assign(weight=1), reported.columns, weight="weight")
+assert np.allclose(filled.values, chained)
+
+
+# %% [markdown]
+# The package's `impute_forward` agrees, and it also adds `+chained` to the flag. How quickly does the error grow? To find out, we take units that traded in every month of some span. We silence some of them after the first month, impute them, and measure each error as a share of what the unit really sold.
 
 
 # %%
-def unit_errors(months):
-    steady = case.units.join(case.sales[months])[(case.sales[months] > 0).all(axis=1)]
+def steady_units(months):
+    sales = case.sales.reindex(columns=months)
+    traded_throughout = (sales > 0).all(axis=1)
+    return case.units.join(sales)[traded_throughout]
+
+
+def errors_of_silent_units(months):
+    steady = steady_units(months)
     silent = rng.random(len(steady)) < rate
     gaps = steady.copy()
     gaps.loc[silent, months[1:]] = np.nan
-    cells = {"cell": ["industry", "group"], "empty_cell": "pool"}
-    filled = impute_forward(gaps, months, weight="weight", **cells)
-    return (filled.values / steady[months] - 1)[silent].abs()
+    filled = impute_forward(
+        gaps, months, weight="weight", cell=["industry", "group"], empty_cell="pool"
+    )
+    errors = filled.values / steady[months] - 1
+    return errors[silent].abs()
 
+
+# %% [markdown]
+# We follow the silent units for a year, or for as long as the data can supply thirty steady units, and take each industry's median error in each month.
+
+# %%
+months = list(pd.period_range(end=case.month, periods=13))
+while len(months) >= 3 and len(steady_units(months)) < 30:
+    months = months[1:]
+
+if len(months) >= 3:
+    errors = errors_of_silent_units(months)
+    drift = errors.groupby(case.units["industry"]).median().T
+    drift.index = range(len(months))  # months since the last report
+    typical_drift = drift.median(axis=1)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def enough(months):
-    return (case.sales.reindex(columns=months) > 0).all(axis=1).sum() >= 30
-
-
-spans = [
-    list(pd.period_range(end=case.month, periods=length))
-    for length in range(13, 2, -1)
-]
-longest = next(filter(enough, spans), None)
-if longest is None:
+if len(months) >= 3:
+    fig, ax = plt.subplots()
+    ax.plot(drift, color=page.GREY, linewidth=1, alpha=0.7)
+    ax.plot(typical_drift, "o-", color=page.BLUE, label="Median of the industries")
+    ax.set(xlabel="Months since the last report", xticks=drift.index)
+    ax.set_ylabel("Median error of an imputed value")
+    ax.yaxis.set_major_formatter(page.percent)
+    fig.legend(loc="outside upper center")
+    halfway, end = len(months) // 2, len(months) - 1
+    page.figure(
+        fig,
+        f"One grey line per industry. The typical imputed value is {typical_drift[1]:.0%} off in "
+        f"the first silent month, {typical_drift[halfway]:.0%} in month {halfway}, and "
+        f"{typical_drift[end]:.0%} in month {end}.",
+        alt="Lines of median error that jump in the first month and then change more slowly.",
+        number="3.4",
+    )
+else:
     page.skipped(
         "the study of long silences",
         "it needs 30 units with sales in the last three months",
     )
-else:
-    drift = (
-        unit_errors(longest).groupby(case.units["industry"], sort=False).median().T
-    )
-    drift.index = range(len(drift))
-    fig, ax = plt.subplots()
-    ax.plot(drift, color=page.GREY, linewidth=1, alpha=0.7)
-    extremes = {drift.mean().idxmin(): "Easiest", drift.mean().idxmax(): "Hardest"}
-    for (name, rank), marker in zip(extremes.items(), "os", strict=False):
-        ax.plot(
-            drift[name],
-            marker=marker,
-            label=f"{rank}: {name}" if len(extremes) > 1 else f"Industry: {name}",
-        )
-    ax.set(
-        xlabel="Months since the last report",
-        ylabel="Median error of an imputed value",
-        xticks=drift.index,
-    )
-    ax.yaxis.set_major_formatter(page.percent)
-    fig.legend(loc="outside upper center", ncols=2)
-    typical = drift.median(axis=1)
-    page.figure(
-        fig,
-        f"One line per industry. The typical imputed value is {typical[1]:.0%} off after one "
-        f"month, {typical[len(typical) // 2]:.0%} after {len(typical) // 2}, and "
-        f"{typical.iloc[-1]:.0%} after {len(typical) - 1}.",
-        alt="Lines of median error that jump in the first month and then change more slowly.",
-    )
 
 # %% [markdown]
-# Two things are at work. The last report carries that month's luck, and the chain never sheds it, so there is a jump in the very first month. And the unit slowly drifts away from its cell, which pushes the error up.
+# Three things shape the lines in Figure 3.4. The last report carries that month's luck, and the imputed values never shed it, so there is a jump in the very first month. Then the unit slowly drifts away from its cell, which pushes the error up.
 #
-# A third thing can outweigh the drift. A shop has a seasonal pattern of its own, so its error depends on which two months are compared. After a full year the pattern is back where it began, and the error can fall. So the same month last year can be a better guide than last month, which is the idea behind forecast imputation.
+# The third thing can outweigh the drift. A shop has a seasonal pattern of its own, so its error depends on which two months are compared. After a full year the pattern is back where it began, and the error can fall. So the same month last year can be a better guide than last month, which is the idea behind forecast imputation.
 #
-# This study flatters the chain in one way. We kept only units that traded throughout. A silent business may have closed, and the chain will keep it growing for ever.
+# This study flatters the method in one way. We kept only units that traded throughout. A silent business may have closed, and chained imputation will keep it trading for ever.
 #
 # ### The previous month in a rotating panel
 #
-# In Huang's day, the smaller firms were in a **rotating panel**. They were contacted every third month, and asked for two months at once: the current one and the one before. A nonrespondent therefore lacks *both*. Its latest figure is three months old.
+# In Huang's day, the smaller firms were in a **{term}`rotating panel <Rotating panel>`**. They were contacted every third month, and asked for two months at once: the current one and the one before. A nonrespondent therefore lacks *both*, and its latest figure is three months old.
 #
-# So we impute in two steps. First carry the old figure to the previous month, using the panel's donors. Then carry that to the current month as usual. `impute_forward` needs only the list of months.
+# So we impute in two steps. First we carry the old figure to the previous month, by the donors' movement over those two months. Then we carry that to the current month as usual. `impute_forward` needs only the list of months.
 
 # %%
-t = case.month
-schedules = {"Monthly panel": [t - 1, t], "Rotating panel": [t - 3, t - 1, t]}
+now = case.month
+schedules = {
+    "Monthly panel": [now - 1, now],
+    "Rotating panel": [now - 3, now - 1, now],
+}
+
+one_missed = pd.DataFrame()
+if len(steady_units(schedules["Rotating panel"])) >= 30:
+    for schedule, months in schedules.items():
+        errors = errors_of_silent_units(months)
+        one_missed.loc[schedule, "Previous month"] = errors[now - 1].median()
+        one_missed.loc[schedule, "Current month"] = errors[now].median()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-if not enough(schedules["Rotating panel"]):
+if one_missed.empty:
     page.skipped(
         "the rotating panel",
-        f"it needs 30 units with sales in {t - 3}, {t - 1} and {t}",
+        f"it needs 30 units with sales in {now - 3}, {now - 1} and {now}",
     )
 else:
-    medians = {
-        label: unit_errors(months).median() for label, months in schedules.items()
-    }
-    errors = pd.DataFrame(medians).loc[[t - 1, t]].T
-    errors.columns = ["Previous month", "Current month"]
     page.table(
-        errors,
-        "Median error of an imputed value, after one missed contact.",
+        one_missed,
+        "Median error of a silent unit's value, after one missed contact.",
         "{:.1%}",
+        number="3.6",
     )
 
 # %% [markdown]
+# In Table 3.6 the monthly panel has no error in the previous month, because that figure was reported. In the rotating panel, one missed contact costs two imputed values, both made from an older report.
+#
 # With the same donors at both steps, the previous month cancels out of the product, and the current value is just the old figure times the donors' three-month movement. We still need the middle step, because the survey publishes a revised total for the previous month too.
 #
 # ## What Huang found, and what we found
@@ -668,25 +777,18 @@ else:
 # Huang reported that eighths cut the MSE by between 12% and 59% in six of her nine kinds of business, with most of the gain in group II. In women's clothing, smaller cells were always better, though most of the gain came with quarters. She saw no link between response and size, and no pattern across regions.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-large_gains = (lemma_change["1/8"] <= -0.12).sum(), (change["1/8"] <= -0.12).sum()
-origin = (
-    """How growth depends on size in the synthetic economy is our own choice, so this is no evidence
-    about the shops of 1982."""
-    if case.synthetic
-    else "These are other businesses in another year, so they need not behave as hers did."
-)
-page.say(f"""Here, eighths gain 12% or more in {page.how_many(large_gains[0], len(change))} by the
-lemma, and in {page.how_many(large_gains[1], len(change))} by simulation. {origin}""")
+page.say(f"""In our study, the median change with eighths is {median_by_lemma["1/8"]:+.0%} by her
+lemma and {median_by_simulation["1/8"]:+.0%} by simulation.""")
 
 # %% [markdown]
-# Two lessons hold on any data. Size classes pay only as far as growth depends on size, so look at that first. And judge small cells by simulation, because the lemma does not charge them for uneven response.
+# That is no evidence for or against her findings on the shops of 1982. In the synthetic economy we chose how growth depends on size, and a file of your own holds other businesses in another year. What carries over is the way of deciding: look for a slope first, and judge small cells by simulation.
 #
 # ## Exercises
 #
 # ```{exercise} Two silent months
 # :label: two-silent-months
 #
-# A shop reported sales of 80 in October and nothing since. The donors of its cell who reported both October and November had weighted totals of 500 and 550. Those who reported both November and December, a different set, had 400 and 520. What is the shop's imputed value for December?
+# A shop reported sales of 80 in October and nothing since. The donors of its cell who reported both October and November had weighted totals of 500 and 550. Those who reported both November and December, a different set, had 400 and 520. All figures are in thousands of dollars. What is the shop's imputed value for December, in the same units, to one decimal place?
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -715,7 +817,9 @@ check_december(None)
 # %% tags=["solution"] jupyter={"source_hidden": true}
 november = 80 * 550 / 500
 december = november * 520 / 400
-print(f"November {november:.1f}, December {december:.1f}")
+page.say(
+    f"The shop gets {november:.1f} for November and {december:.1f} for December."
+)
 check_december(december)
 
 # %% [markdown]
@@ -725,7 +829,7 @@ check_december(december)
 # ```{exercise} Collapse by hand
 # :label: collapse-by-hand
 #
-# Six size classes have 2, 9, 12, 4, 7 and 3 donors, from the smallest class to the largest. With a floor of 10 donors, how many donors does the cell that holds the largest class end up with?
+# Six size classes have 2, 9, 12, 4, 7 and 3 donors, from the smallest class to the largest. Collapse them with a minimum of 10 donors. How many donors are in the cell that holds the largest class? The answer is a whole number.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -747,17 +851,18 @@ check_donors(None)
 # :class: dropdown
 # ```
 #
-# The first two classes join to make 11. The third stands alone with 12. The next two make 11, and the last three donors join them.
+# The first two classes join to make 11. The third stands alone with 12. The next two make 11, and the last three donors join them. To confirm it, we give the package one row for each donor. It names each cell after the lowest class in it.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-sample = pd.DataFrame({"size_class": np.repeat(range(1, 7), [2, 9, 12, 4, 7, 3])})
-sample = sample.assign(previous=1, current=1)
-merged = collapse_classes(
-    sample, "size_class", current="current", previous="previous", minimum=10
+classes = np.repeat([1, 2, 3, 4, 5, 6], [2, 9, 12, 4, 7, 3])
+donors = pd.DataFrame({"size": classes, "previous": 1, "current": 1})
+donors["Cell"] = collapse_classes(
+    donors, "size", current="current", previous="previous", minimum=10
 )
-sizes = merged.value_counts().sort_index().tolist()
-print(f"Donors in each cell: {sizes}")
-check_donors(sizes[-1])
+
+per_cell = donors.groupby("Cell").size()
+page.table(per_cell.to_frame("Donors"), "The cells after collapsing.")
+check_donors(per_cell.iloc[-1])
 
 # %% [markdown]
 # ```{solution-end}
@@ -766,41 +871,48 @@ check_donors(sizes[-1])
 # ```{exercise} Would you change the cells?
 # :label: change-the-cells
 #
-# You have one month's evidence on size classes. Before recommending anything, repeat the comparison of quarters against the fixed cutoff for each of the last six months, in the industry we studied closely. What do you recommend?
+# You have one month's evidence on size classes. Before recommending anything, repeat the comparison of quarters against the fixed cutoff for each of the last six months, in the industry that we studied closely. What do you recommend?
 # ```
 #
 # ```{solution-start} change-the-cells
 # :class: dropdown
 # ```
+#
+# For each month we make the complete data afresh from the panel, and give both designs the same patterns of nonresponse.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-changes = {}
-for t in case.sales.loc[:, : case.month].columns[1:][-6:]:
-    some = case.units.assign(previous=case.sales[t - 1], current=case.sales[t])
-    some = some.query("industry == @focus and previous > 0 and current >= 0")
-    if len(some) >= 30:
-        hidden = nonresponse(some)
-        fourths = quantile_classes(some, "previous", classes=4, within="group")
-        new = simulated_errors(some, fourths, hidden)
-        old = simulated_errors(some, some["previous"] > cutoff, hidden)
-        changes[str(t)] = np.mean(new**2) / np.mean(old**2) - 1
+in_focus = case.units[case.units["industry"] == focus]
+months_so_far = case.sales.loc[:, : case.month].columns
 
-changes = pd.Series(changes, name="Change in MSE")
+by_month = pd.DataFrame(columns=["Change in MSE", "Its standard error"], dtype=float)
+for last, this in pairwise(months_so_far[-7:]):
+    units = in_focus.assign(previous=case.sales[last], current=case.sales[this])
+    units = units[(units["previous"] > 0) & (units["current"] >= 0)]
+    if len(units) >= 30:
+        patterns = nonresponse(units, rate)
+        classes = designs(units)
+        new = simulated_errors(units, classes["1/4"], patterns)
+        old = simulated_errors(units, classes["Fixed"], patterns)
+        ratio, standard_error = relative_mse(new**2, old**2)
+        by_month.loc[str(this)] = [ratio - 1, standard_error]
+
 page.table(
-    changes.to_frame(), f"{focus}: quarters against the fixed cutoff.", "{:+.1%}"
+    by_month,
+    f"{focus}: quarters against the fixed cutoff. The average change is "
+    f"{by_month['Change in MSE'].mean():+.1%}.",
+    {"Change in MSE": "{:+.1%}", "Its standard error": "{:.1%}"},
 )
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-advice = (
-    "That is a gain worth having, so propose the change, with a floor on the number of donors."
-    if changes.mean() < -0.1
-    else """That is no case for a change on grounds of MSE. Quantiles may still be worth having,
-    because they need no upkeep as prices rise."""
-)
-page.say(f"""Months studied: {len(changes)}. Months in which quarters do better: {(changes < 0).sum()}.
-On average they change the MSE by {changes.mean():+.1%}. {advice} Either way, cells serve all year, so never
-choose them on one month alone.""")
 
 # %% [markdown]
+# Cells serve all year, so judge them on the average and on how steady it is, never on the best month. A steady gain of 10% or more is worth proposing, together with a minimum number of donors. Changes that are small, or that switch sign from month to month, make no case on grounds of MSE. Quantiles may still be worth having then, because they need no upkeep as prices rise.
+#
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - A nonrespondent should borrow from donors that move as it does. Size classes lower the MSE only as far as growth depends on size, so look at that first.
+# - Small cells suffer from uneven response, which Huang's lemma leaves out. Judge them by simulation.
+# - Treat ten donors as the bare minimum. Collapse a thin class with its neighbour, by a rule that was fixed in advance.
+# - Response rates can show that nonresponse depends on size or region, and cells can then allow for it. No check on the returns can show that it depends on the missing sales themselves.
+# - A unit that stays silent is carried forward by each month's ratio in turn. Its imputed values are never used as donors, and they keep the luck of its last report.
