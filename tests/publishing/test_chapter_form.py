@@ -15,7 +15,7 @@ each_chapter = pytest.mark.parametrize("script", CHAPTERS, ids=lambda path: path
 FOLDED = {"hide-input", "remove-input", "remove-cell"}
 EXERCISE = {"answer", "solution", "self-check"}
 # What a folded cell may take from the package.
-DRAWING = {"page", "state_map", "show_process", "plot_fit"}
+DRAWING = {"page", "state_map", "show_process", "plot_fit", "draw_fit", "stan_program"}
 
 
 def tags(cell):
