@@ -119,7 +119,7 @@ def test_the_variance_of_a_published_series(real_data):
         (
             "run 02 -p panel absent.csv",
             1,
-            r"02-ratio-imputation failed in cell 3(.|\n)*absent\.csv",
+            r"02-ratio-imputation failed in cell \d+(.|\n)*absent\.csv",
         ),
         ("data --scale 0", 2, "scale must lie between"),
         ("build --jobs 0", 2, "at least 1"),

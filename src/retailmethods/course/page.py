@@ -169,6 +169,7 @@ def table(
         # A value that rounds to zero has no sign.
         return re.sub(r"^[-+](?=[0.]+%?$)", "", pattern.format(value)).replace("-", "−")
 
+    caption = _tidy(caption)
     text = pd.DataFrame({name: [written(v, name) for v in column] for name, column in rows.items()})
     labels = rows.index.to_frame(index=False).astype(str)
     if labels.shape[1] > 1:
