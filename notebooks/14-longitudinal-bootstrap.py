@@ -96,7 +96,7 @@ shops = shops.assign(weight=4, stratum="only", population=16)
 #
 # Say we draw the first shop twice and the last once. The square root is 0.866. A shop that was not drawn gets $4 \times (1 - 0.866) = 0.54$. The first gets 9.77 and the last 5.15. The four weights still add to 16.
 #
-# In a {term}`take-all stratum <Certainty stratum>` the square root is zero, so the weights never move, even if the stratum has only one firm. That matters in a business survey, where such strata hold most of the sales.
+# In a {term}`take-all stratum <Certainty stratum>` the square root is zero, so the weights never move. That matters in a business survey, where such strata hold most of the sales. We need not redraw them at all, which avoids dividing by zero when a stratum has only one firm.
 #
 # With four shops we need not draw at random. There are only $4^3 = 64$ ways to pick three of them with replacement, so we apply equation (14.1) to them all, and total both months with each set of weights.
 
@@ -234,7 +234,7 @@ covariance = pd.DataFrame(replicate_totals).cov(ddof=0)  # divide by B
 
 
 # %% [markdown]
-# The package's `MonthlyWeights` works out the same factors and keeps them, so that it can then total any variable. Its result has the `estimate`, the `replicates` and their `covariance`.
+# The package's `MonthlyWeights` works out the same factors and keeps them, so that it can then total any variable. It knows a take-all firm by its weight of 1 in every replicate. (For several subsectors at once, give it each firm's subsector as `cell`.) Its result has the `estimate`, the `replicates` and their `covariance`.
 
 
 # %%
@@ -307,13 +307,13 @@ page.figure(
 )
 
 # %% [markdown]
-# In Figure 14.1, the formula's dots follow the bootstrap's solid line. Small gaps are expected, since a bootstrap standard error has a relative error of its own, about $1/\sqrt{2B}$. The package's tests make the same comparison with R's `survey`.
+# In Figure 14.1, the formula's dots follow the bootstrap's solid line. Small gaps are expected, since a bootstrap standard error has a relative error of its own, about $1/\sqrt{2B}$. The package's tests make the same comparison with R's `survey` package.
 #
 # ## The whole matrix
 #
 # The old sample and the new were drawn independently, so the covariance between their months is zero. We could estimate it from the replicates, but would get only noise around zero. It is better to estimate each sample's block alone, and write zeros elsewhere. The result is **{term}`block-diagonal <Block-diagonal>`**.
 #
-# `study.old.total` bootstraps and calibrates the old sample just as we did the new. We use that sample up to December 2016, and the new one for the next three years.
+# `study.old.total` bootstraps and calibrates the old sample just as we did the new, and `between` keeps a span of months. We use that sample up to December 2016, and the new one for the next three years.
 
 # %%
 old_block = study.old.total("442").between(None, "2016-12").covariance
@@ -355,7 +355,7 @@ page.figure(
 #
 # When a new month arrives, nothing in the past needs redoing. Its births get new weights, and the month is calibrated by itself. Each replicate gains one total, and the matrix gains a row and a column.
 #
-# We check that by going back to June 2018. The weights that the package gives a stratum depend only on the seed and on that stratum, so adding June's births should leave May's weights alone.
+# We check that by going back to June 2018. The weights that the package gives a stratum depend only on the seed and on that stratum, so adding June's births should leave May's weights alone. Then `extend` joins June's totals to the past ones.
 
 
 # %%
@@ -377,7 +377,7 @@ assert np.allclose(updated.covariance, new.between(None, "2018-06").covariance)
 # %% [markdown]
 # ## Against the truth
 #
-# A formula and a bootstrap can agree and both be wrong. So we draw fresh samples of furniture stores, bootstrap each, and see whether its intervals hold the frame's true total for June 2017 and its true change from May. First we need the sampling plan, and every firm's true sales and tax sales.
+# A formula and a bootstrap can agree and both be wrong. So we draw fresh samples of furniture stores, bootstrap each, and see whether its intervals hold the frame's true total for June 2017 and its true change from May. First we need the sampling plan, which is furniture's part of a sample of 6,000, and every firm's true sales and tax sales.
 
 # %%
 whole_plan = stratify(study.register.frame("2017-01"), 6000)
@@ -406,7 +406,7 @@ def one_sample(_, rng):
 
 
 # %% [markdown]
-# `run_tasks` calls that function once for each sample, with its own random numbers. For each result we record the actual error, and the standard error that the bootstrap claims.
+# `run_tasks` calls that function once for each sample, with the sample's number, which we ignore, and its own random numbers. For each result we record the actual error, and the standard error that the bootstrap claims.
 
 # %%
 runs = run_tasks(one_sample, range(samples), seed=rng, label="Samples")
@@ -530,7 +530,7 @@ assert np.allclose(package_reimputed(sample, weights).replicates, reimputed)
 
 
 # %% [markdown]
-# Is the variance of those totals right? In each fresh sample we set it beside the bootstrap that imputes only once, and beside chapter 4's {term}`Kim–Rao variance <Kim–Rao variance>`.
+# Is the variance of those totals right? In each fresh sample we set it beside the bootstrap that imputes only once, which the result keeps as `naive`, and beside chapter 4's {term}`Kim–Rao variance <Kim–Rao variance>`.
 
 
 # %%
@@ -751,9 +751,9 @@ page.table(
 # ```{exercise} Households and seasonal adjustment
 # :label: households-and-adjustment
 #
-# Come back to this one after [chapter 16](16-adjusted-variance.ipynb). It adds a second kind of error, which seasonal adjustment makes even in a census. For the labour force survey, the paper reports that this is at most 5% of the variance.
+# Come back to this one after [chapter 16](16-adjusted-variance.ipynb). That chapter adds a second kind of error, which seasonal adjustment makes even in a census. For the labour force survey, the paper reports that this is at most 5% of the variance.
 #
-# Suppose that true employment has month-to-month noise with a standard deviation of 0.2%. What share of our panel's adjusted variance is the second kind of error? What if the sample were fifty times as large?
+# Suppose that true employment has a white-noise irregular with a standard deviation of 0.2%. Over all the months, what share of our panel's adjusted variance is the second kind of error? What if the sample were fifty times as large?
 # ```
 #
 # ```{solution-start} households-and-adjustment

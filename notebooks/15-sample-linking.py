@@ -136,7 +136,7 @@ assert np.allclose(searched, [100, 112.5, 110, 127.5, 135])
 # (linking-formula)=
 # ## The exact solution
 #
-# The search finds the series that we found by hand. But we shall soon want to link hundreds of replicates, and to differentiate the result, so a formula would serve us better. Because equation (15.2) is a sum of squares, there is one.
+# The search finds the series that we found by hand. But we shall soon want to link hundreds of replicates, and to differentiate the result, so a formula would serve us better. Because equation (15.2) is a sum of squares, there is one. Setting its derivative to zero gives $(1 + \tau^2) \, c_t = \tau \, (c_{t-1} + c_{t+1})$ for each month in the middle. With $\tau = 1$, that says that each correction is the mean of its neighbours.
 #
 # We already know the last month's correction, $c_T = (z_T - y_T)/y_T^\lambda$. At the minimum, each earlier month takes a share $f_t$ of it, so that $c_t = f_t \, c_T$. Putting that into equation (15.1) and solving for $\theta_t$ gives
 #
@@ -144,7 +144,7 @@ assert np.allclose(searched, [100, 112.5, 110, 127.5, 135])
 # \theta_t = y_t + f_t \, (z_T - y_T) \left(\frac{y_t}{y_T}\right)^\lambda . \tag{15.3}
 # $$
 #
-# In words, each month gets its share of the gap between the samples, scaled to the month's own size if the link is multiplicative. The shares do not depend on the data at all:
+# In words, each month gets its share of the gap between the samples, scaled to the month's own size if the link is multiplicative. The shares that meet the condition on neighbours do not depend on the data at all:
 #
 # $$
 # f_t = \tau^{T-t} \; \frac{1 + \tau^2 + \dots + \tau^{2(t-2)}}{1 + \tau^2 + \dots + \tau^{2(T-2)}} . \tag{15.4}
@@ -340,7 +340,7 @@ assert np.allclose(by_replicates, linked.covariance)
 # \frac{\partial \theta_t}{\partial z_T} = f_t \left(\frac{y_t}{y_T}\right)^\lambda = a_t . \tag{15.5}
 # $$
 #
-# When the month's own value rises by a dollar, the linked value rises with it. In a multiplicative link its correction grows as well, which adds a second term:
+# When the month's own value rises by a dollar, the linked value rises with it. In a multiplicative link its correction, in dollars, changes in proportion, which adds a second term:
 #
 # $$
 # \frac{\partial \theta_t}{\partial y_t} = 1 + \lambda \, a_t \, \frac{z_T - y_T}{y_t} . \tag{15.6}
@@ -620,7 +620,7 @@ page.say(f"Equation (15.8) gives a variance of {variance:.1f}.")
 check_variance(variance)
 
 # %% [markdown]
-# That is smaller than the variance of 4 before linking. When a sample's errors last from month to month, a linked month is in effect an average of two independent samples, and so is more precise than either.
+# That is smaller than the variance of 4 before linking. When a sample's errors last from month to month, a linked month midway along is in effect an average of two independent samples, and so can be more precise than either.
 #
 # ```{solution-end}
 # ```
@@ -663,7 +663,7 @@ page.table(by_tau, "Root mean squared error over forty industries.", "{:.2%}")
 # ## Key points
 #
 # - Linking carries a series across a change of sample. It keeps the old sample's first month, moves its last month to the new sample's estimate, and disturbs the movements in between as little as it can.
-# - Each month takes a fixed share of the gap. With $\tau = 1$ the shares grow in a straight line, and with a lower $\tau$ they fall mostly on the last months.
+# - Each month takes a fixed share of the gap. With $\tau = 1$ the shares grow in a straight line, and the lower $\tau$ is, the more of the correction falls on the last months.
 # - Linking removes most of the error in the movement at the join. It need not improve the old levels, because it copies some of the new sample's error into the past.
 # - The linked series depends on both samples, so its covariance is not block-diagonal. Find it by linking each replicate, or with the matrix $U$.
 # - A mistake in the month of the link spreads back through the series, so that month deserves the closest checking.

@@ -91,11 +91,11 @@ rng = np.random.default_rng(seed)
 # \hat N - N = W e + (W I - I) .
 # $$
 #
-# The first term is the sampling error, after it has passed through the filter. The second is the part of the irregular that was mistaken for seasonality and taken out. That error would be there even in a census.
+# The first term is the sampling error, after it has passed through the filter. The second is the filtered irregular less the true one: the part that was mistaken for seasonality and taken out. That error would be there even in a census.
 #
 # Suppose that the sampling errors are independent, with variance 4. Squaring the weights, the first term has variance $4 \times (9 + 1 + 1 + 1)/16 = 3$. In the second term the first weight is $\tfrac34 - 1$, so all four are $\pm\tfrac14$. If the irregular has variance 8, that term has $8 \times 4/16 = 2$. The total is 5.
 #
-# The same reasoning holds for any $W$. Write $\Sigma$ for the covariance matrix of the sampling errors, and $\mathbf I$ for the identity matrix. Assume that the irregular is {term}`white noise <White noise>` with variance $\sigma_I^2$, independent of the sampling error. Then
+# The same reasoning holds for any $W$. Write $\Sigma$ for the covariance matrix of the sampling errors, and a bold $\mathbf I$ for the identity matrix, to tell it from the irregular. Assume that the irregular is {term}`white noise <White noise>` with variance $\sigma_I^2$, independent of the sampling error. Then
 #
 # $$
 # V(\hat N - N) = \underbrace{W \Sigma W^\top}_{\text{design}} + \underbrace{\sigma_I^2 \, (\mathbf I - W)(\mathbf I - W)^\top}_{\text{model}} . \tag{16.1}
@@ -250,7 +250,7 @@ page.figure(
 # 2. Forecasts are weighted sums of the past, so a matrix $E$ appends a year of them.
 # 3. Chapter 5's seasonal matrix, $F$ here, turns the longer series into its seasonal component.
 #
-# The adjusted series is what remains when the seasonal and the calendar effects are taken out. Outliers stay in. ($R$ is built in the same way, from X-11's irregular matrix, with the effects of one-month outliers added back.)
+# The adjusted series is what remains when the seasonal and the calendar effects are taken out. Outliers stay in. ($R$ is built in the same way, from X-11's irregular matrix, with the effects of one-month outliers added back.) The package's `Arima` builds $G$ and $E$ from the fit's ARMA coefficients.
 
 # %%
 arima = Arima.from_fit(fit.model, fit.coefficients, period=12)
@@ -308,7 +308,7 @@ assert np.allclose(z, np.log(fit.table("a3")))
 #
 # ### Subtract the sampling error
 #
-# X-11's irregular, $r = Rz$, mixes the true irregular with sampling error. The expected sum of its squares is $\sigma_I^2 \operatorname{tr}(R R^\top) + \operatorname{tr}(R \Sigma R^\top)$, where the trace, tr, is the sum of a matrix's diagonal. We put the observed sum in place of the expected one, and solve:
+# X-11's irregular, $r = Rz$, mixes the true irregular with sampling error. Since $R$ removes the trend and the seasonal, $r = R(I + e)$. So the expected sum of its squares is $\sigma_I^2 \operatorname{tr}(R R^\top) + \operatorname{tr}(R \Sigma R^\top)$, where the trace, tr, is the sum of a matrix's diagonal. We put the observed sum in place of the expected one, and solve:
 #
 # $$
 # \hat\sigma_I^2 = \max\left\{ 0, \; \frac{r^\top r - \operatorname{tr}(R \Sigma R^\top)}{\operatorname{tr}(R R^\top)} \right\} . \tag{16.3}
@@ -359,7 +359,7 @@ assert np.allclose(np.diag(printed.total), np.diag(total), rtol=1e-5)
 # R_* = (\mathbf I - H) R . \tag{16.4}
 # $$
 #
-# For a one-month outlier, this simply leaves that month out. A level shift needs no cure, since its effect goes to the trend.
+# For a one-month outlier, this simply leaves that month out. A level shift needs no cure, since its effect goes to the trend. Any other regressor whose $Rx$ is not zero does need it, such as X-13's temporary change (`tc`), an outlier that dies away over several months.
 #
 # We try equation (16.4) on the economy's true clothing sales, with the shutdown in them. They have no sampling error, so $\Sigma$ is zero.
 
@@ -410,7 +410,7 @@ page.table(
 #
 # ### A robust version
 #
-# A wild month that has no regressor still counts as noise. Against that, the paper offers a **{term}`robust irregular variance <Robust irregular variance>`**. Multiply each row of $R$ by the weight that X-11 gave to that month, or by zero if regARIMA dated an outlier of any kind there. Then use equation (16.3) as before.
+# A wild month that has no regressor still counts as noise. Against that, the paper offers a **{term}`robust irregular variance <Robust irregular variance>`**. Multiply each row of $R$ by the weight that X-11 gave to that month, or by zero if regARIMA dated an outlier of any kind there. Then use equation (16.3) as before. The zeros dispose of one-month outliers, so our code stops there. If the fit has a temporary change, the package also applies equation (16.4) to the weighted $R$.
 
 # %%
 trust = fit.table("c17").loc[y.index].copy()
@@ -508,7 +508,7 @@ else:
 # (adjusted-coverage)=
 # ## Against the truth
 #
-# We begin with a fair test, on made-up series that meet every assumption. Each has ten years of a straight trend, a fixed seasonal pattern and a white-noise irregular of 1%. Its sampling error is also 1%, and fades by a fifth each month. The series are in logs. The function's last two arguments break assumptions, and we leave them for the next section.
+# We begin with a fair test, on made-up series that meet every assumption. Each has ten years of a straight trend, a fixed seasonal pattern and a white-noise irregular of 1%. Its sampling error is also 1%, and the correlation of two months' errors is 0.8 to the power of their distance apart. The series are in logs. The function's last two arguments break assumptions, and we leave them for the next section.
 
 
 # %%
@@ -728,7 +728,7 @@ page.table(
 # %% [markdown]
 # Most rows of Table 16.3 are reassuring. The last month is a little less accurate, but $W$ knows that, and widens its interval. Spilling surprises change little, because what leaks into the seasonal is an average over the same month of several years, and values a year apart are still independent. A longer series helps slightly, since fewer of its months are near an end.
 #
-# The slump is different. Equation (16.1) assumes that the filters keep the trend perfectly, so it has no term for the bias at a sharp turn. Figure 16.3 shows that the harm is not confined to the slump itself.
+# The slump is different. Equation (16.1) assumes that the filters keep the trend perfectly, so it has no term for the bias at a sharp turn. Figure 16.3 follows the slump in the middle of the series, and shows that the harm is not confined to the slump itself.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
@@ -746,7 +746,7 @@ page.figure(
 )
 
 # %% [markdown]
-# The filters take part of the slump for seasonality, so the error recurs in the same months of other years. A year's factors must balance, so the opposite months suffer too. A turn in the latest months is the case to fear, since that is where users look first. Model a sharp turn with the regressors of chapter 6.
+# The filters take part of the slump for seasonality, so the error recurs in the same months of other years. A year's factors must balance, so the months half a year away suffer too. A turn in the latest months is the case to fear, since that is where users look first. Model a sharp turn with the regressors of chapter 6.
 #
 # ### What X-13 warned of
 #
@@ -874,4 +874,4 @@ page.table(
 # - With its choices frozen and no value treated as extreme, X-13 is a matrix. You can find it by nudging each month against a matching baseline, or by multiplying out the stages.
 # - The leap-year adjustment is not in the matrices, so take it out of the series before you measure the irregular.
 # - As printed, the formula counts an outlier as noise, and a shock like that of 2020 widens every month's interval. The package takes outliers out by default.
-# - Where the assumptions hold, the default intervals cover close to 95%. The robust ones are too narrow, and neither allows for a sharp turn in the trend.
+# - Where the assumptions hold, the default intervals cover close to 95%. The robust ones are too narrow, above all for movements, and neither allows for a sharp turn in the trend.
