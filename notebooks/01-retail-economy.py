@@ -65,7 +65,7 @@ replicates = None  # another name for samples
 samples = samples if replicates is None else replicates
 
 # %% [markdown]
-# Next come the imports. `retailmethods` is the book's own package, and its `page` module shows the tables and figures. We also check the settings, and make the generator `rng`, from which every sample is drawn.
+# Next come the imports. `retailmethods` is the book's own package, and its `page` module shows the tables and figures. `SelfCheck` makes the `check_` functions that mark your answers to the exercises. We also check the settings, and make the generator `rng`, from which every sample is drawn.
 
 # %%
 import matplotlib.pyplot as plt
@@ -226,7 +226,7 @@ def total_and_variance(sample):
 
 
 # %% [markdown]
-# The package has the same calculation as `survey_total`, which also checks the design. For example, a stratum with one sampled firm has no $s_h^2$, so unless it is take-all you get an error that names it. The function needs to be told which column is which. Ours always have the same names, so we say that once.
+# The package's `survey_total` does the same calculation, and also checks the design. For example, a stratum with one sampled firm has no $s_h^2$, so unless it is take-all you get an error that names it. The function needs to be told which column is which. Ours always have the same names, so we say that once.
 
 
 # %%
@@ -273,9 +273,9 @@ check.""")
 # %% [markdown]
 # ## A sample of the economy
 #
-# To draw a sample we need a list to draw from, called the **{term}`frame <Frame>`**. It comes from the **{term}`business register <Business register>`**, which the office builds from tax records. The register does not know this month's sales. It does know what each firm declared for tax over the past year, and that is a good enough guide to size.
+# To draw a sample we need a list to draw from, called the **{term}`frame <Frame>`**. It comes from the **{term}`business register <Business register>`**, which the office builds from tax records. The register does not know this month's sales. It does know what each firm declared for tax over the past year, and that is a good enough guide to size. The frame has a row for each firm, with this `size` and its industry code, `naics`.
 #
-# `stratify` makes the plan. In each industry it takes the very large firms with certainty, along with every chain of eleven stores or more, and cuts the rest into four classes by size. It returns the frame with three new columns: each firm's `stratum`, that stratum's `population`, and the number to be `sampled` from it. `draw_sample` then draws at random within each stratum, and adds the weights.
+# `stratify` makes the plan. In each industry it takes the very large firms with certainty, along with every chain of eleven stores or more, and cuts the rest into four classes by size. It shares a sample of about `sample_size` firms among these strata, favouring those with more sales. It returns the frame with three new columns: each firm's `stratum`, that stratum's `population`, and the number to be `sampled` from it. `draw_sample` then draws at random within each stratum, and adds each firm's `weight` and whether it was a `certainty`.
 
 # %%
 register = Register(economy)
@@ -399,7 +399,7 @@ page.figure(
 # %% [markdown]
 # The share of intervals that hold the total is their **{term}`coverage <Coverage>`**, and it should be close to 90%.
 #
-# We can test the variance formula too. Since we know every firm's sales, we can put the variance of the whole stratum in place of $s_h^2$ in equation (1.2). That gives the exact variance of the estimator, of which each sample gives only an estimate.
+# We can test the variance formula too. Since we know every firm's sales, we can put the variance of the whole stratum, with divisor $N_h - 1$, in place of $s_h^2$ in equation (1.2). That gives the exact variance of the estimator, of which each sample gives only an estimate.
 
 
 # %%
@@ -572,7 +572,7 @@ check_standard_error(answer)
 # ```{exercise} Part of the population
 # :label: domain-total
 #
-# A part of the population that cuts across strata is called a **{term}`domain <Domain>`**. Of the town's six sampled firms, the three with sales of 900, 160 and 30 are on the main street. You do not know how many firms the street has in all. Estimate the street's sales. What is the standard error of that estimate, in thousands of dollars, to the nearest whole number?
+# A part of the population that cuts across strata is called a **{term}`domain <Domain>`**. Of the town's six sampled firms, the three with sales of 900, 160 and 30 are on the main street. You do not know how many firms the street has in all. Estimate the street's sales, by asking what each of the six firms sold on that street. What is the standard error of that estimate, in thousands of dollars, to the nearest whole number?
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
@@ -618,7 +618,7 @@ check_domain(on_street.standard_error)
 # ```{exercise} A request for more money
 # :label: double-the-sample
 #
-# A manager proposes to double the sample, "to halve the error in total retail sales". Work out what doubling would do to the standard error, and to the whole error once undercoverage is counted. What would you advise?
+# A manager proposes to double the sample, "to halve the error in total retail sales". Work out what doubling would do to the standard error, and to the root mean squared error once undercoverage is counted as a bias. What would you advise?
 # ```
 #
 # ```{solution-start} double-the-sample

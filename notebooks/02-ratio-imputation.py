@@ -203,13 +203,13 @@ page.table(
 # %% [markdown]
 # In Table 2.2, the rules that favour the two large shops, R2 and R6, give the highest totals. The choice of rule clearly matters.
 #
-# A few awkward cases come up every month. A donor that sold nothing last month has no growth of its own, so R3 and R4 leave it out. A nonrespondent that sold nothing last month gets zero from any ratio, and is flagged `zero_previous`. One with no value last month cannot be carried forward at all, so `impute` stops and names it, unless you ask for a fallback.
+# A few awkward cases come up every month. A donor that sold nothing last month has no growth of its own, so R3 and R4 leave it out, while the other rules keep it. A nonrespondent that sold nothing last month gets zero from any ratio, and is flagged `zero_previous`. One with no value last month cannot be carried forward at all, so `impute` stops and names it, unless you pass `no_previous="cell_mean"` to give it the respondents' weighted mean.
 #
 # ## Judging a rule
 #
 # We cannot judge a rule on real nonrespondents, because we never see their sales. Huang's idea was to take the businesses that *did* report and treat them as **{term}`complete data <Complete data>`**. Hide some at random, impute them, and compare the imputed total $\hat Y_I$ with the complete total $\hat Y$.
 #
-# Imputation is done within **{term}`cells <Cell>`**: groups that are expected to move alike, each with its own ratio. Our cells are each industry's two **{term}`firm-size groups <Firm-size group>`**. The large chains are in group II, and all other firms are in group I. In Huang's survey a chain reported store by store, so here a **{term}`unit <Unit>`** is either one store of a chain or a whole small firm.
+# Imputation is done within **{term}`cells <Cell>`**: groups that are expected to move alike, each with its own ratio. Our cells are each industry's two **{term}`firm-size groups <Firm-size group>`**. The large chains are in group II, and all other firms are in group I. In Huang's survey a chain reported store by store, so here a **{term}`unit <Unit>`** is either one store of a group II chain or a whole firm of group I.
 #
 # `load_case` fetches the book's sample, or your own file. Its table `complete` has a row for each unit, with its industry, group, weight and two months of sales. We pick one cell to study closely: the first group of the first industry.
 
@@ -231,7 +231,7 @@ if case.complete["group"].nunique() == 1:
     page.say("With only one firm-size group, each industry is a single cell.")
 
 # %% [markdown]
-# How alike do a cell's units really move? Figure 2.1 sets each unit's own growth against the one ratio that they must all share. The scatter around that line is the source of all imputation error.
+# How alike do a cell's units really move? Figure 2.1 sets each unit's own growth against the one ratio that they must all share. The scatter around that line is the source of all imputation error. A dot at zero is a unit that sold nothing this month.
 
 # %%
 ratios = six_ratios(cell)
@@ -296,7 +296,7 @@ def mse_by_lemma(ratio):
 #
 # - **Lemmas 1 and 2** are the bias and MSE of R1 to R6 and regression. With many donors, an estimated ratio is close to its value in the complete data, so Huang uses that value for $R$. For regression she uses the residuals from the complete data's line.
 # - **Lemma 4** gives the bias and MSE at the best possible $R$. The MSE is a parabola in $R$, so it has a lowest point. That point is equation (2.2) with sums over all $n$ units, and $n$ in place of $r$.
-# - **Lemma 5** deals with the fact that this point depends on the hidden sales. The optimal ratio estimates it from the donors, and the lemma says that with many donors the estimate does just as well.
+# - **Lemma 5** deals with the fact that this point depends on the hidden sales. The optimal ratio estimates it from the donors, and Huang argues that with many donors the estimate does just as well. So for this rule she uses the lowest point for $R$.
 #
 # From here on, "the lemma" means equation (2.3) used in this way. The package's `imputation_error` computes it. We check that it agrees with ours, and then trace the parabola across the range of our six ratios.
 
@@ -327,7 +327,7 @@ page.figure(
 )
 
 # %% [markdown]
-# R1 sits at or near the bottom of Figure 2.2, and that is no accident. It is the one ratio that makes $\sum w_i e_i$ zero, so its bias vanishes. Every other rule pays for a squared bias.
+# R1 sits at or near the bottom of Figure 2.2, and that is no accident. It is the one ratio that makes $\sum w_i e_i$ zero, so its bias vanishes. Any ratio that differs from it pays for a squared bias.
 #
 # (huang-tables)=
 # ## Huang's study, rerun
@@ -354,7 +354,7 @@ for name, units in industries:
         corrected_mse.loc[name, rule] = formulas.corrected_mse
 
 # %% [markdown]
-# Like her, we express each MSE as a multiple of R1's. Table 2.3 then sets our biases beside her published ones, and Table 2.4 does the same for the MSEs. Do not expect the rows to match, since her shops, year, cells and nonresponse rates all differ from ours. Look at the pattern.
+# Like her, we express each MSE as a multiple of R1's. Table 2.3 then sets our biases beside her published ones, and Table 2.4 does the same for the MSEs. Do not expect the rows to match, since her shops, year, cells and nonresponse rates all differ from ours. Look for what they share: how close the optimal ratio is to R1, and how seldom another rule beats it.
 
 # %%
 by_lemma = lemma_mse.div(lemma_mse["R1"], axis=0)
@@ -423,9 +423,9 @@ most {gain_by_lemma.max():.4f}.""")
 
 
 # %% [markdown]
-# Read the two tables together. The biases in Table 2.3 may look harmless. But the more units an industry has, the more its random errors average out, while a bias stays. So a fraction of one per cent can be enough to multiply the MSE in Table 2.4.
+# Read the two tables together. The biases in Table 2.3 may look harmless. But the more units an industry has, the more its random errors average out, while a bias stays. So a fraction of one per cent can be enough to multiply the MSE in Table 2.4. Where a cell's weights are all equal, as among department stores, R2 is R1. Regression then has no bias either, and its intercept can put it ahead.
 #
-# Huang's headline was that the optimal ratio gains "at most 0.002" over R1. Her row for auto dealers has a gain of 0.0025, so read that as a rounded figure.
+# Huang's headline was that the optimal ratio gains "at most 0.002" over R1, as a fraction of the MSE. Her row for auto dealers has a gain of 0.0025, so read that as a rounded figure.
 #
 # (lemma-understates)=
 # ## Checking the lemma by simulation
@@ -508,7 +508,7 @@ page.figure(
 #
 # ### A correction for every rule
 #
-# The same reasoning works for the other ratios. A hidden unit does harm twice: directly, with its weight $w_i$, and by leaving the ratio. Its leaving moves the ratio by about $a_i e_i$ over the donors' sum, which is about $(1-f) \sum a_j x_j$. That change is then applied to the hidden units' sales, about $f \sum w_j x_j$. So, to first order, the unit's whole effect is
+# The same reasoning works for the other ratios. A hidden unit does harm twice: directly, with its weight $w_i$, and by no longer being a donor. Losing it lowers the ratio by about $a_i e_i$ divided by the denominator of equation (2.1), which is about $(1-f) \sum a_j x_j$. That change is then applied to the hidden units' weighted sales last month, about $f \sum w_j x_j$. So, to first order, the unit's whole effect is
 #
 # $$
 # u_i = \left( w_i + \frac{f}{1-f} \, \frac{\sum_j w_j x_j}{\sum_j a_j x_j} \, a_i \right) e_i , \tag{2.5}
@@ -537,7 +537,7 @@ assert np.isclose(formulas.corrected_mse, bias**2 + variance)
 
 # %% [markdown]
 # (cell-biases)=
-# There is a second repair, for an industry of several cells. Huang adds up the cells' MSEs. Variances do add, but biases must be added *before* they are squared. Her own tables show the slip: for women's clothing under R6, the bias of 49.5 million squares to $2.45 \times 10^{15}$, yet the MSE is given as $1.38 \times 10^{15}$. An MSE cannot be less than the squared bias. This repair can work either way, since biases of opposite sign cancel.
+# There is a second repair, for an industry of several cells. Huang adds up the cells' MSEs. Variances do add, but biases must be added *before* they are squared. Her own tables show the slip: for women's clothing (her code 562) under R6, the bias of 49.5 million squares to $2.45 \times 10^{15}$, yet the MSE is given as $1.38 \times 10^{15}$. An MSE cannot be less than the squared bias. This repair can work either way, since biases of opposite sign cancel.
 #
 # The `corrected_mse` that we kept earlier makes both repairs. To test it, we simulate every rule in every industry.
 

@@ -124,7 +124,7 @@ if case.complete["group"].nunique() == 1:
 # %% [markdown]
 # {cite:t}`Huang` describes cells made from three things. The first is the industry. The second is the firm-size group: stores of large chains in group II, and other firms in group I. The third is a **{term}`size class <Size class>`**, based on last month's sales. It has to be last month's, because we must be able to place the nonrespondents too.
 #
-# Her survey set the classes by fixed cutoffs in dollars. She asked whether quantiles would do better: cut each group at its median, or into quarters, eighths or sixteenths. Quantiles suit every industry, however large its shops, and they keep up with inflation.
+# Her survey set the classes by fixed cutoffs in dollars, for which our setting `cutoff` stands in. She asked whether quantiles would do better: cut each group at its median, or into quarters, eighths or sixteenths. Quantiles suit every industry, however large its shops, and they keep up with inflation.
 #
 # Suppose that we want $K$ classes from a group of $n$ units, counting nonrespondents and ignoring weights. Let $b_i$ be the number of units that are strictly smaller than unit $i$, so that units of equal size stay together. Then
 #
@@ -231,7 +231,7 @@ def simulated_errors(units, size_class, patterns):
 
 
 # %% [markdown]
-# The package pools in the same way if you pass `empty_cell="pool"`. This function asks it for the imputed total of a table with gaps.
+# The package pools in the same way if you pass `empty_cell="pool"`, using all the donors in the table that you give it. This function asks it for the imputed total of a table with gaps.
 
 
 # %%
@@ -298,7 +298,7 @@ for name, units in industries:
 
 
 # %% [markdown]
-# We want each design's MSE relative to that of the fixed cutoff. A pattern that is bad for one design tends to be bad for the other, so the standard error of this ratio counts only the part of each squared error that the other design does not predict.
+# We want each design's MSE relative to that of the fixed cutoff. A pattern that is bad for one design tends to be bad for the other, and that shared luck cancels in the ratio. So to find the ratio's standard error, we first take from each squared error the part that the other design predicts.
 
 
 # %% tags=["evidence"]
@@ -357,7 +357,7 @@ page.table(
 # (cells-too-small)=
 # ## When cells get too small
 #
-# To see both sides of the trade, we need data in which size certainly matters. So we make a copy in which we **plant** a strong link between size and growth. In the copy, the largest units sell 30% more this month than they really did, the smallest sell 30% less, and the rest lie in between.
+# To see both sides of the trade, we need data in which size certainly matters. So we make a copy in which we **plant** a strong link between size and growth. In the copy, the largest units sell 30% more this month than they really did, the smallest sell 30% less, and the rest lie in between. A unit's `position` on that scale is the share of its group's weighted sales last month that came from it and the units below it.
 
 
 # %%
@@ -420,7 +420,7 @@ page.figure(
 #
 # However we draw the cells, some month will leave one short of donors. Pooling throws away what we know about size. It is better to **{term}`collapse <Collapsing>`** the thin class with its neighbour, whose units are the most like its own. `collapse_classes` does this in three steps, given a minimum number of donors. With `within="group"` it treats each firm-size group separately.
 #
-# 1. Start at the smallest class, and keep adding the next class until together they have at least the minimum. That is one cell. Only donors with positive sales last month count.
+# 1. Start at the class of the smallest units, and keep adding the next class until together they have at least the minimum. That is one cell. Only donors with positive sales last month count.
 # 2. Start a new cell at the next class, and carry on upwards in the same way.
 # 3. If the classes left at the top fall short, add them to the cell below. If there is none, the whole group is one cell.
 #
@@ -486,7 +486,7 @@ def response_check(responded, classes):
 # %% [markdown]
 # Run the check on whatever makes the decision to respond. A chain's stores all go missing together, and counting them separately would make chance look significant. So we use firms, with their sizes from the register.
 #
-# The synthetic survey can be run with either of two kinds of nonresponse, which lets us see the check when all is well and when it is not.
+# The synthetic survey can be run with either of two kinds of nonresponse, which lets us see the check when all is well and when it is not. For each kind, `returns` holds the sampled firms that traded in our month, and whether each `responded`. The economy has an old sample and a new one, and `SAMPLES` lists the months of each.
 
 # %%
 returns = {}
@@ -502,7 +502,7 @@ if case.synthetic:
         returns[kind] = firms[survey.sales[case.month] > 0]
 
 # %% [markdown]
-# A file of your own does not say who failed to respond, so in that case the code below looks for gaps: units that had sales the month before, are blank, and appear again later. It takes the month with the most. If you are using the book's sample, you can pass over it.
+# A file of your own does not say who failed to respond, so in that case the code below looks for gaps: units that had sales the month before, are blank, and appear again later. It takes the month with the most gaps, provided that it has at least 25 gaps and 25 reports. If you are using the book's sample, you can pass over this code.
 
 # %%
 if not case.synthetic:
@@ -601,7 +601,7 @@ chances = {
 }
 
 # %% [markdown]
-# For each kind we measure the bias with and without size classes. We also count how often the check by size raises an alarm, in at most 400 of the trials.
+# For each kind we measure the bias with and without size classes. We also count how often the check by size raises an alarm, in at most 400 of the trials. Chance alone should raise one about 5% of the time.
 
 # %%
 planted_total = (planted["weight"] * planted["current"]).sum()
@@ -666,7 +666,7 @@ assert np.allclose(filled.values, chained)
 
 
 # %% [markdown]
-# The package's `impute_forward` agrees, and it also adds `+chained` to the flag. How quickly does the error grow? To find out, we take units that traded in every month of some span. We silence some of them after the first month, impute them, and measure each error as a share of what the unit really sold.
+# The package's `impute_forward` agrees, and it adds `+chained` to the flag of a value made from an imputed one. How quickly does the error grow? To find out, we take units that traded in every month of some span. We silence some of them after the first month, impute them, and measure each error as a share of what the unit really sold, ignoring its sign.
 
 
 # %%
@@ -729,7 +729,7 @@ else:
 # %% [markdown]
 # Three things shape the lines in Figure 3.4. The last report carries that month's luck, and the imputed values never shed it, so there is a jump in the very first month. Then the unit slowly drifts away from its cell, which pushes the error up.
 #
-# The third thing can outweigh the drift. A shop has a seasonal pattern of its own, so its error depends on which two months are compared. After a full year the pattern is back where it began, and the error can fall. So the same month last year can be a better guide than last month, which is the idea behind forecast imputation.
+# The third thing can outweigh the drift. A shop has a seasonal pattern of its own, so its error depends on which two months are compared. After a full year the pattern is back where it began, and the error can fall. So the same month last year can be a better guide than last month, which is the idea behind the forecast imputation of chapter 9.
 #
 # This study flatters the method in one way. We kept only units that traded throughout. A silent business may have closed, and chained imputation will keep it trading for ever.
 #
@@ -737,7 +737,7 @@ else:
 #
 # In Huang's day, the smaller firms were in a **{term}`rotating panel <Rotating panel>`**. They were contacted every third month, and asked for two months at once: the current one and the one before. A nonrespondent therefore lacks *both*, and its latest figure is three months old.
 #
-# So we impute in two steps. First we carry the old figure to the previous month, by the donors' movement over those two months. Then we carry that to the current month as usual. `impute_forward` needs only the list of months.
+# So we impute in two steps. First we carry the old figure to the previous month, by the donors' ratio from month $t-3$ to month $t-1$. Then we carry that to the current month as usual. `impute_forward` needs only the list of months.
 
 # %%
 now = case.month
@@ -774,7 +774,7 @@ else:
 #
 # ## What Huang found, and what we found
 #
-# Huang reported that eighths cut the MSE by between 12% and 59% in six of her nine kinds of business, with most of the gain in group II. In women's clothing, smaller cells were always better, though most of the gain came with quarters. She saw no link between response and size, and no pattern across regions.
+# Huang reported that eighths cut the MSE by between 12% and 59% in six of her nine kinds of business, with most of the gain in group II. In women's clothing, smaller cells were always better, though most of the gain came with quarters. She saw no link between response and size, and although response rates differed by region, she saw no pattern in them.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""In our study, the median change with eighths is {median_by_lemma["1/8"]:+.0%} by her
@@ -829,7 +829,7 @@ check_december(december)
 # ```{exercise} Collapse by hand
 # :label: collapse-by-hand
 #
-# Six size classes have 2, 9, 12, 4, 7 and 3 donors, from the smallest class to the largest. Collapse them with a minimum of 10 donors. How many donors are in the cell that holds the largest class? The answer is a whole number.
+# Six size classes have 2, 9, 12, 4, 7 and 3 donors, in order from the smallest shops to the largest. Collapse them with a minimum of 10 donors. How many donors are in the cell that holds the largest shops? The answer is a whole number.
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
