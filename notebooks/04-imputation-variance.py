@@ -174,7 +174,7 @@ page.table(
 # \hat V_1 = \sum_h N_h^2 \left(1 - \frac{n_h}{N_h}\right) \frac{s_{\eta h}^2}{n_h} . \tag{4.3}
 # $$
 #
-# Stratum $h$ has $N_h$ firms, of which $n_h$ were sampled, counting those that did not reply. The sample variance of their $n_h$ pseudo-values is $s_{\eta h}^2$, with the usual divisor of $n_h - 1$. We write equation (4.3) as a function of any values, since giving it the filled-in values yields the naive variance. A later test will also switch off the finite population correction.
+# Stratum $h$ has $N_h$ firms, of which $n_h$ were sampled, counting those that did not reply. Each has the weight $N_h/n_h$, so their weights add up to $N_h$. The sample variance of their $n_h$ pseudo-values is $s_{\eta h}^2$, with the usual divisor of $n_h - 1$. We write equation (4.3) as a function of any values, since giving it the filled-in values yields the naive variance. A later test will also switch off the finite population correction.
 
 
 # %%
@@ -238,7 +238,7 @@ page.say(f"""For the six shops the sampling part is {sampling:,.1f} and the nonr
 
 
 # %% [markdown]
-# The gap is modest here, because most of the spread comes from the shops' different sizes, which imputation preserves. A real design removes much of that spread by stratifying. The residuals are then most of what is left, and they are the part that the naive formula gets wrong.
+# The gap is modest here, because most of the spread comes from the shops' different sizes, which imputation preserves. A real design removes some of that spread by stratifying. The more it removes, the more the residuals matter, and they are the part that the naive formula gets wrong.
 #
 # (kim-rao-coverage)=
 # ## A fair test
@@ -262,7 +262,7 @@ def make_population(spread):
 gentle = make_population(spread=0.5)
 
 # %% [markdown]
-# Here is one month of the survey. We draw a sample, let each firm fail to respond at random, and estimate the total. A 90% interval reaches 1.645 standard errors to each side of the estimate.
+# Here is one month of the survey. `draw_sample` takes the number `sampled` from each stratum at random, and adds their weights. We let each firm fail to respond at random, and estimate the total. A 90% interval reaches 1.645 standard errors to each side of the estimate.
 
 # %%
 sample = draw_sample(gentle, rng)
@@ -501,7 +501,7 @@ page.figure(
 # %% [markdown]
 # ## On the economy
 #
-# For a harder test we take nine industries from the synthetic economy, with the design of chapter 1, and estimate December 2017 from November. Each industry is one imputation cell. The units are firms, so a chain's stores respond or go missing together. The target is the total of the frame, which keeps {term}`undercoverage <Undercoverage>` out of the comparison.
+# For a harder test we take nine industries from the synthetic economy, with chapter 1's design for a sample of 6,000, and estimate December 2017 from November. Each industry is one imputation cell. The units are firms, so a chain's stores respond or go missing together. The target is the total of the frame, which keeps {term}`undercoverage <Undercoverage>` out of the comparison.
 
 # %%
 economy = Economy(seed)
@@ -552,7 +552,7 @@ page.table(
 )
 
 # %% [markdown]
-# Read Table 4.3 by its column for the nonresponse part. Where that is small, sampling error dominates, and the naive and Kim–Rao intervals differ little. Where it is large, the naive interval fails, and so does the sampling part alone. Department stores are the extreme case. They are a census, so their naive interval has no width, and is right only when every firm happens to reply.
+# Read Table 4.3 by its column for the nonresponse part. Where that is small, sampling error dominates. The naive interval then does better than in the fair test, because here sales vary far more within a stratum than residuals do. Where the nonresponse part is large, the naive interval fails, and so does the sampling part alone. Department stores are the extreme case. They are a census, so their naive interval has no width, and is right only when every firm happens to reply.
 #
 # Leaving out the corrections is no cure. It charges sampling error to firms that were certain to be sampled, so its intervals are far too wide.
 #
@@ -601,7 +601,7 @@ page.figure(
 )
 
 # %% [markdown]
-# To see why coverage falls, we plant a single giant in the gentle population. It has a quarter of last month's sales, and an ordinary good month: it grows by 45% where the others average about 24%.
+# To see why coverage falls, we plant a single giant in the gentle population. It sold a third as much as all the others last month, which is a quarter of the total. Then it has an ordinary good month: it grows by 45% where the others average about 24%.
 
 # %%
 with_giant = gentle.copy()

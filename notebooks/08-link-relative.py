@@ -75,7 +75,7 @@ rng = np.random.default_rng(seed)
 #
 # Speed and accuracy pull against each other, so the US Census Bureau runs two surveys {cite:p}`Czaplicki-Gonzalez`.
 #
-# The **advance survey** gives a subsample of firms about seven days to reply, and is published about nine business days after the month ends. The **full survey** gives the whole sample about five weeks, and is published after six. Its first result is the **{term}`preliminary estimate <Preliminary estimate>`**, the weighted total after imputation that chapters 1 to 4 built. In Figure 8.1, notice which two releases fall on the same day.
+# The **advance survey** gives a subsample of firms about seven days to reply, and is published about nine business days after the month ends. The **full survey** gives the whole sample about five weeks, and is published after six weeks. Its first result is the **{term}`preliminary estimate <Preliminary estimate>`**, the weighted total after imputation that chapters 1 to 4 built. In Figure 8.1, notice which two releases fall on the same day.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.2, 2.9))
@@ -211,7 +211,7 @@ today = case.returns(case.month)
 page.say(case.description)
 
 # %% [markdown]
-# The first thing to ask is who has replied. The office tracks response in three groups. Certainty units are those that the full survey always takes. They are **large certainty** or **small certainty** units according to whether they reach the median size of their industry's certainty units. The rest are **noncertainty** units.
+# The first thing to ask is who has replied. We count only the units that are still trading, in the three groups of the column `group`. Certainty units are those that the full survey always takes. They are **large certainty** or **small certainty** units according to whether they reach the median size of their industry's certainty units. The rest are **noncertainty** units.
 
 # %%
 trading = today[today["true"] > 0].copy()
@@ -290,7 +290,7 @@ page.say(f"The estimate goes from {estimate:,.0f} to {judged_estimate:,.0f}.")
 #
 # ### How good must the analyst be?
 #
-# We can find out by drawing fresh samples from a population whose growth we know. We do so for up to three industries, which are listed in `case.featured`.
+# We can find out by drawing fresh samples from a population whose growth we know. We do so for up to three industries, which are listed in `case.featured`. The counts below are for those industries together.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(case.describe_samples())
@@ -396,11 +396,11 @@ page.table(
 # \hat V(\hat R) = \frac{r-1}{r} \sum_{i \in C} \left(1 - \frac{p_i}{w_i}\right) \left(\hat R_{(i)} - \hat R\right)^2 . \tag{8.4}
 # $$
 #
-# The middle factor is a {term}`finite population correction <Finite population correction>`. To be in $C$ a unit must be sampled, with chance $1/w_i$, and must reply, with chance $p_i$. So a firm of weight 1 adds no variance if it always replies, and does add some if it might not.
+# The factor $(r-1)/r$ is the one that makes the jackknife of a simple mean equal its usual variance. The factor $1 - p_i/w_i$ is a {term}`finite population correction <Finite population correction>`. To be in $C$ a unit must be sampled, with chance $1/w_i$, and must reply, with chance $p_i$. So a firm of weight 1 adds no variance if it always replies, and does add some if it might not.
 #
 # We estimate $p_i$ by the response rate of the unit's group in its industry. That is the unweighted share that replied, among the units with positive sales last month. If any group has no reply at all, every unit takes the rate of the whole industry.
 #
-# Our six shops are a single group. Five had sales last month and three of those replied, so $p_i = 3/5$. The code follows equation (8.4), and then multiplies by the squared benchmark to get the variance of the total.
+# Our six shops are a single group. Five reported sales last month and three of those replied, so $p_i = 3/5$. The code follows equation (8.4), and then multiplies by the squared benchmark to get the variance of the total.
 
 # %%
 both = shops.dropna()
@@ -452,7 +452,7 @@ coverage_noise = by_industry["covers"].sem().loc[case.featured]
 coverage["Verdict"] = verdicts(coverage["Coverage"], coverage_noise, 0.87, 0.93)
 
 # %% [markdown]
-# Part of the error may be {term}`bias <Bias>`, which no variance formula measures. The bias can change sign from month to month, so we square each month's mean error before averaging.
+# Part of the error may be {term}`bias <Bias>`, which no variance formula measures. The bias can change sign from month to month, so we square each month's mean error before averaging. We also take off the part of that square which is only simulation noise.
 
 # %%
 monthly_errors = unaided.groupby(["industry", "month"])["error"]
@@ -543,13 +543,13 @@ page.date_axis(ax)
 fig.legend(loc="outside upper center", ncols=2)
 page.figure(
     fig,
-    f"The total is revised up in {revised_up} of {len(months)} months, and by more than its margin, either way, in {beyond_margin}. The margins leave out {without_variance} of the {len(releases):,} industry estimates, for lack of replies.",
+    f"The total is revised up in {revised_up} of {len(months)} months. The revision, up or down, exceeds the margin in {beyond_margin} of the {len(months)}. The margins leave out {without_variance} of the {len(releases):,} industry estimates, for lack of replies.",
     alt="Bars of monthly revisions, against a grey band around zero.",
     number="8.3",
 )
 
 # %% [markdown]
-# Look at Figure 8.3 for two things: how often a bar leaves the band, and whether the bars favour one side of zero. To see where the revision comes from, we split it into two steps at the patient estimate.
+# Look at Figure 8.3 for two things: how often a bar leaves the band, and whether the bars favour one side of zero. The band is only a rough guide, since it takes no account of the preliminary estimate's own error. To see where the revision comes from, we split it into two steps at the patient estimate.
 
 # %%
 steps = pd.DataFrame(index=whole.index)
@@ -623,7 +623,7 @@ page.figure(
 # %% [markdown]
 # Without a benchmark every error stays in the series for good, so even small ones add up. And they need not average out, because the link relative treats openings and closures differently.
 #
-# A firm that fades and closes is in $C$ all the way down, provided that it reports its final zero. But a new firm, or {term}`birth <Birth>`, has no value last month. It cannot be in $C$, so its arrival never counts as growth. The benchmark puts the births back, one month late. We can measure how much the ratio misses, counting also any units that vanish without reporting a zero.
+# A firm that fades and closes is in $C$ all the way down, provided that it reports its final zero. But a new firm, or {term}`birth <Birth>`, has no value last month. It cannot be in $C$, so its arrival never counts as growth. The benchmark puts the births back, one month late. From `case.sales`, which holds every sampled unit's sales, we can measure how much the ratio misses, counting also any units that vanish without reporting a zero.
 
 # %%
 weighted_sales = case.sales.mul(case.units["weight"], axis=0)  # units by months

@@ -109,7 +109,7 @@ shop["2016-10":"2016-11"] = [105, 126]
 #
 # The airline model of chapter 6 would need the unit's whole history. This one reaches back only fourteen months, which matters when firms keep entering the sample.
 #
-# One thing is missing. Last December may have had five Saturdays, and this one four. So we first divide each month's sales $y_t$ by a **{term}`calendar factor <Calendar factor>`** $a_t$, and multiply it back at the end:
+# One thing is missing. This December has five Saturdays, and last December had four. So we first divide each month's sales $y_t$ by a **{term}`calendar factor <Calendar factor>`** $a_t$, and multiply it back at the end:
 #
 # $$
 # z_t = \ln(y_t / a_t) , \qquad \tilde y_t = a_t \exp \tilde z_t . \tag{9.2}
@@ -154,7 +154,7 @@ assert np.isclose(ours, factors[december] * np.exp(filtered.forecast(1).item()))
 #
 # Fourteen noisy months cannot tell us $\phi$, $\Phi$ and the calendar's effects. The industry's total can, because it is long and smooth. So we fit a {term}`regARIMA` model to the total, and lend the results to every unit in the industry. We refit it for each month, on data up to the month before, because a study that peeked at later data would flatter the method.
 #
-# `load_advance` returns chapter 8's advance sample, and `model_source` chooses the totals to fit. For each industry and month, `models` then holds the two coefficients, the `calendar` factors, and `growth`, which is the forecast of the industry's total over its last value.
+# `load_advance` returns chapter 8's advance sample, and `model_source` chooses the totals to fit. For each industry and month, `models` then holds the two coefficients, the `calendar` factors, and `growth`, which is the forecast of the industry's total divided by its value the month before.
 
 # %%
 case = load_advance(seed, panel, month, industry)
@@ -241,7 +241,7 @@ def screen(history, model):
 
 
 # %% [markdown]
-# For a study we need units whose answer we know. As in the source, a month's **{term}`complete data <Complete data>`** are the advance sample's units that reported it to the full survey (the column `later`), and reported positive sales the month before. We forecast every one. We also note each unit's `chance` of replying early, which is the response rate of its industry and group in that month.
+# For a study we need units whose answer we know. As in the source, a month's **{term}`complete data <Complete data>`** are the advance sample's units that reported it to the full survey (the column `later`), and reported positive sales the month before. We forecast every one from its past reports, which are in `case.reported`. We also note each unit's `chance` of replying early, which is the response rate of its industry and group in that month.
 
 # %%
 complete_data = {}
@@ -451,7 +451,7 @@ page.figure(
 )
 
 # %% [markdown]
-# The source found three patterns: no improvement, improvement from imputing all units, and improvement from imputing certainty units only. It gives no rule for telling them apart, so here is ours. A method improves on a simpler one if it cuts the MAE by 5% or more. Table 9.3 applies the rule to all the months together.
+# The source found three patterns: no improvement, improvement from imputing all units, and improvement from imputing certainty units only. It gives no rule for telling them apart, so here is ours. Start with no imputation, then try certainty units, and then all units. Switch only to a method that cuts the MAE of the choice so far by 5% or more. Table 9.3 applies the rule to all the months together.
 
 
 # %%
@@ -475,7 +475,7 @@ if case.true_totals is not None:
     shown["The source's"] = ["no improvement", "all units", "certainty units only"]
     caption += " The source's clothing stores are men's only, and its sporting goods include hobby stores."
 page.table(shown.rename_axis(None), caption, "{:.2f}", number="9.3")
-page.say(f"""Counting every industry, we find no improvement in {counts.get("no improvement", 0)}.
+page.say(f"""Of all {len(patterns)} industries, forecasts bring no improvement in {counts.get("no improvement", 0)}.
 Certainty units suffice in {counts.get("certainty units suffice", 0)}, and it pays to impute all units in
 {counts.get("all units", 0)}.""")
 
@@ -521,7 +521,7 @@ right = shown.rename(columns=str.lower).add_prefix("Relative MAE, ")
 shown = left.join(right, how="right")
 page.table(
     shown.rename_axis(None),
-    f"{len(months)} months with {trials:,} trials each. The subsectors' relative MAEs have simulation standard errors of at most {noise.max(axis=None):.2f}. Another year would move them by much more.",
+    f"The two scores by subsector, over {len(months)} months with {trials:,} trials each. The subsectors' relative MAEs have simulation standard errors of at most {noise.max(axis=None):.2f}. Another year would move them by much more.",
     "{:.2f}",
     number="9.4",
 )
@@ -591,7 +591,7 @@ page.figure(
 )
 
 # %% [markdown]
-# Compare the scales of the two axes in Figure 9.2. A small shock outweighs a much larger amount of own seasonality. Units' own patterns partly cancel in a sum, but a shock that every forecast misses does not cancel at all.
+# Compare the scales of the two axes in Figure 9.2. A shock can undo the gain from own seasonality of several times its size. Units' own patterns partly cancel in a sum, but a shock that every forecast misses does not cancel at all.
 #
 # A firm's size matters too. A forecast inherits the noise of five past months, and small firms are noisy. For them the noise can cost more than the seasonal pattern is worth. That is the argument for imputing certainty units only.
 #
@@ -675,9 +675,9 @@ page.figure(
 # (forecast-variance)=
 # ### A variance that counts the forecasts
 #
-# We can still use chapter 8's {term}`jackknife <Jackknife>`. It runs over the units in both $A$ and $I$, and any unit with a forecast has $p_i = 1$, since it enters the ratio whether it replies or not. But that treats forecasts as reports, so the more we impute, the surer we claim to be. We must add the forecasts' own error, and the respondents in $D$ show us how large it is.
+# We can still use chapter 8's {term}`jackknife <Jackknife>`. It runs over the units in both $A$ and $I$, and any unit with a forecast has $p_i = 1$, since it enters the ratio whether it replies or not. The others keep their group's response rate, still counted over units with and without forecasts. But this jackknife treats forecasts as reports, so the more we impute, the surer we claim to be. We must add the forecasts' own error, and the respondents in $D$ show us how large it is, provided that there are at least two.
 #
-# The error has a shared part, $c - 1$, by which all the forecasts missed together. It also has a private part, which is the scatter of the residuals $e_i = y_i - c \, \tilde y_i$. We measure that by $s^2 = \sum_D w_i e_i^2 / \sum_D w_i \tilde y_i^2$. Applying both parts to the imputed units gives the term to add to the jackknife's variance:
+# The error has a shared part, $c - 1$, by which all the forecasts missed together. It also has a private part, which is the scatter of the residuals $e_i = y_i - c \, \tilde y_i$. We take a private error to be in proportion to the forecast, and measure its relative variance by $s^2 = \sum_D w_i e_i^2 / \sum_D w_i \tilde y_i^2$. Applying both parts to the imputed units gives the term to add to the jackknife's variance of $\hat R$:
 #
 # $$
 # \hat V_I = \frac{(c - 1)^2 \left(\sum_I w_i \tilde y_i\right)^2 + s^2 \sum_I w_i \tilde y_i^2}{\left(\sum_A w_i x_i + \sum_I w_i x_i\right)^2} . \tag{9.5}
@@ -954,7 +954,7 @@ page.table(comparison, "Relative MAE, on the same trials.", "{:.2f}")
 # ```{exercise} Response that depends on size
 # :label: response-by-size
 #
-# The study gave every unit in a group the same chance of replying. In `retailmethods.economy`, `response_chances(size, rate, "size")` gives larger units higher chances, with the same average rate. Repeat the study with those. Do forecasts gain or lose?
+# The study gave every unit in a group the same chance of replying. In `retailmethods.economy`, `response_chances(size, rate, "size")` gives larger units higher chances, with the same average rate. Repeat the study with those, using the column `size` within each group. Do forecasts gain or lose?
 # ```
 #
 # ```{solution-start} response-by-size
@@ -997,7 +997,7 @@ page.say(f"With no imputation, the median industry's MAE changes by {change:+.0%
 # ```{exercise} Looking further back
 # :label: looking-further-back
 #
-# Certainty firms stay in the sample for years, so we could average several past seasons. Given a list for `seasonal_phi`, the package uses one coefficient for each past year. Share $\Phi$ equally among two years, and then three. Does the MSPE of the featured industries' certainty units fall?
+# Certainty firms stay in the sample for years, so we could average several past seasons. Given a list for `seasonal_phi`, `screen_forecasts` uses one coefficient for each past year. Share $\Phi$ equally among two years, and then three. Does the MSPE of the featured industries' certainty units fall?
 # ```
 #
 # ```{solution-start} looking-further-back
