@@ -95,7 +95,7 @@ assert np.allclose(shop_trend, [104, 106])
 #
 # ## The moving averages
 #
-# Now take a full monthly series. `load_series` returns the sales, indexed by month, and for the synthetic economy it also returns the true components. In retailing the seasonal swing grows with the level, so the parts multiply. Taking logs turns that back into a sum.
+# Now take a full monthly series. `load_series` returns the sales, indexed by month, and for the synthetic economy it also returns the true components. In retailing the seasonal swing grows with the level, so the parts multiply. The seasonal is then a *factor*, such as 1.2 for a month that runs 20% above the trend. Taking logs turns the product back into a sum.
 
 # %%
 case = load_series(seed, file, series, start, end)
@@ -175,7 +175,7 @@ page.table(
 
 
 # %% [markdown]
-# A seasonal filter is twelve separate moving averages, one for each calendar month. The slice `month::12` picks out every twelfth row or column.
+# A seasonal filter is twelve separate moving averages, one for each calendar month. The slice `month::12` picks out every twelfth row or column. (Given fewer than 60 values, the program uses each calendar month's plain mean instead. Our series is long enough not to need that.)
 
 
 # %%
@@ -303,7 +303,7 @@ def centred_seasonal(n):
 # W = \mathbf I - M \left[ \mathbf I - H (\mathbf I - F_0) \right] . \tag{5.3}
 # $$
 #
-# The code builds equation (5.3) from the inside out. Each name is a matrix, which gives that quantity when it multiplies the series.
+# The code builds equation (5.3) from the inside out. Each name is a matrix, which gives that quantity when it multiplies the series. `inner_seasonal` starts at month 7, so its rows `6:12` are months 13 to 18, which stand in for months 1 to 6.
 
 # %%
 identity = np.eye(n)
@@ -342,7 +342,7 @@ def run_x13(sales, **specs):
 
 
 # %% [markdown]
-# We ask for the same filters as ours. Setting `sigmalim` very wide switches off the treatment of extreme values, which we have not built. The mode `logadd` works in logs, and `add` works on the sales as they are. The same $W$ should serve for both, and should equal the package's `x11_matrices`.
+# We ask for the same filters as ours: `seasonalma` names the seasonal filter, and `trendma` is the length of the Henderson. Setting `sigmalim` very wide switches off the treatment of extreme values, which we have not built. The mode `logadd` works in logs, and `add` works on the sales as they are. The same $W$ should serve for both, and should equal the package's `x11_matrices`.
 
 # %%
 log_additive = {"mode": "logadd", "seasonalma": "s3x5", "trendma": 13}
@@ -374,13 +374,13 @@ page.table(
 )
 
 # %% [markdown]
-# In logs, both make one correction to the trend, because an average of logs understates the level. They multiply it by the 23-term Henderson average of the seasonal factors, and by $e^{v/2}$, where $v$ is the mean square of the adjusted logs less the trend of step 3.
+# In the log-additive mode, the package and the program both correct the trend, because an average of logs understates the level. After undoing the logs, they multiply it by the 23-term Henderson average of the seasonal factors, and by $e^{v/2}$, where $v$ is the mean square of the adjusted logs less the trend of step 3.
 #
 # The program's default is a third mode, the **multiplicative** one, which divides where we subtract but still takes plain averages. It is close to the log-additive mode, but it is not a matrix.
 #
 # ### How long should the trend filter be?
 #
-# To see what the length does, we smooth the same adjusted series with filters of ten lengths. `henderson_matrix` is our `trend_filter` for any length. It follows the program in setting $R$ to 1 for nine terms or fewer and to 4.5 for more than 13, and in ending the 7-term filter with the 5-term one.
+# To see what the length does, we smooth the same adjusted series with filters of ten lengths. `henderson_matrix` is our `trend_filter` for any length. Like the program, it sets $R$ to 1 for up to 9 terms, 3.5 for 11 or 13, and 4.5 for more. The 7-term filter is an exception: for the three months at each end it uses the 5-term one, with $R = 0.001$.
 
 # %%
 weights_by_length = {}
@@ -784,14 +784,14 @@ check_rise(answer)
 # ```{exercise} A new shopping day
 # :label: new-shopping-day
 #
-# From one year on, a new sales event raises every November by 10%. How much of a false boom does the adjusted series show in each of the next few Novembers, when each is first published? Compare the 3×3 with the 3×9. What would you do in production?
+# A new sales event begins, and from then on it raises every November by 10%. How much of a false boom does the adjusted series show in each of the next few Novembers, when each is first published? Compare the 3×3 with the 3×9. What would you do in production?
 # ```
 #
 # ```{solution-start} new-shopping-day
 # :class: dropdown
 # ```
 #
-# When the event has happened $k$ times, it affects the newest month and the same month in the $k-1$ years before. Add up those weights in the last row. One twelfth of the rise is real growth in the year's sales, so we subtract that.
+# When the event has happened $k$ times, it affects the newest month and the same month in the $k-1$ years before. Add up those weights in the last row, and multiply by the rise, which is about 0.10 in logs. One twelfth of the rise is real growth in the year's sales, so we subtract that.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 false_rise = pd.DataFrame(index=pd.Index([1, 2, 3, 4, 5], name="Year"))
