@@ -149,7 +149,7 @@ def thanksgiving_window(year):
 #
 # Ordinary least squares would assume that the errors $z_t$ are independent. They are anything but, since they contain the trend and the seasonal. So we describe them with an **{term}`ARIMA model`**, and the whole is called **{term}`regARIMA`**.
 #
-# An ARIMA model first takes differences. The change from last month removes the level, and the change in that from last year removes the seasonal. What is left is written in terms of independent shocks $\varepsilon_t$:
+# An ARIMA model first takes differences. The change from last month removes the level, and subtracting the same change a year earlier removes the seasonal. What is left is written in terms of independent shocks $\varepsilon_t$:
 #
 # $$
 # (z_t - z_{t-1}) - (z_{t-12} - z_{t-13}) = \varepsilon_t - \theta \varepsilon_{t-1} - \Theta \varepsilon_{t-12} + \theta \Theta \varepsilon_{t-13} . \tag{6.2}
@@ -236,7 +236,7 @@ differenced_sales = log_sales.diff().diff(12).dropna()
 differenced_X = X.diff().diff(12).dropna()
 
 # %% [markdown]
-# We ask for one regular and one seasonal MA term. They come last among the estimates, and statsmodels writes them with the opposite sign.
+# We ask for one regular and one seasonal MA term, and no differences, since we have already taken them. The two terms come last among the estimates, and statsmodels writes them with the opposite sign.
 
 # %%
 model = SARIMAX(
@@ -355,9 +355,9 @@ else:
 # \text{AICC} = -2 \log L + 2k \, \frac{N}{N - k - 1} . \tag{6.3}
 # $$
 #
-# Lower is better. Compare only models with the same differencing, and beware of different outliers, which can swamp everything else.
+# Lower is better. So that models with and without logs can be compared, $L$ is the likelihood of the sales themselves: $\log L$ is the log-likelihood of the logs, less the sum of $\log y_t$ over the last $N$ months. Compare only models with the same differencing, and beware of different outliers, which can swamp everything else.
 #
-# The program can make all the choices itself. `aictest` keeps a regressor if it lowers the AICC, `automdl` searches the ARIMA orders, and `function="auto"` decides on logs. That is a good way to begin with a new series. It is a poor way to run production, because choices that flip from month to month cause needless revisions. So choose once a year, and **{term}`freeze <Freezing>`** the result.
+# The program can make all the choices itself. `aictest` keeps a regressor if it lowers the AICC, `automdl` searches the ARIMA orders, and `function="auto"` decides on logs. That is a good way to begin with a new series. It is a poor way to run production, because choices that flip from month to month cause needless revisions. So choose once a year, and **{term}`freeze <Freezing>`** the result. That fixes the form of the model, and its coefficients are still estimated afresh in each run.
 
 # %%
 automatic = run_x13(
@@ -375,7 +375,7 @@ frozen = run_x13(sales, **frozen_specs)
 page.listing(frozen.spec, "text")
 
 # %% [markdown]
-# That is `frozen.spec`, the spec file as the program reads it, with every choice written out. Keep it with your results. Naming X-11's filters applies them in its early steps too, so a frozen run can differ from the automatic one, most of all near extreme values.
+# That is `frozen.spec`, the spec file as the program reads it, with every choice written out. Keep it with your results. A filter named in the spec is used in every round of X-11, whereas the automatic run may have begun with another. So a frozen run can differ from the automatic one, most of all near extreme values.
 #
 # (easter-test)=
 # ### A test that cries Easter
@@ -471,7 +471,7 @@ effect goes from {real[0]:.0%} to {real[1]:.0%}.""")
 #
 # In a recession, sales fall month after month. No single month need be an outlier, yet X-11 can mistake part of a long fall for a change of season. Monsell and Blakely describe the regressors that were added to the program after 2008 for this purpose, and refer to {cite:t}`Lytras-Bell-2013` for more.
 #
-# A **sequence** puts an AO or an LS in every month of a span, and `tlimit` keeps only those whose $t$-value is large enough. A **{term}`ramp <Ramp>`** uses one coefficient for the whole fall. Let $u$ run from 0 at the peak to 1 at the trough. For a linear ramp, the share of the fall completed is $u$. It is $u^2$ for an *increasing* quadratic ramp, which gathers speed, and $1 - (1-u)^2$ for a *decreasing* one.
+# A **sequence** puts an AO or an LS in every month of a span, and `tlimit` keeps only those whose $t$-value is large enough. A **{term}`ramp <Ramp>`** uses one coefficient for the whole fall. Let $u$ run from 0 at the peak to 1 at the trough. For a linear ramp, the share of the fall completed is $u$. It is $u^2$ for an *increasing* quadratic ramp, which gathers speed, and $1 - (1-u)^2$ for a *decreasing* one. The program's regressor is that share less 1, times the number of months from peak to trough, or times its square for a quadratic ramp.
 #
 # The program names each by a prefix and a span, as in `rp2007.12-2009.6`. Here are six candidates for the `regression` spec.
 
@@ -638,7 +638,7 @@ elif has_recession:
 # %% [markdown]
 # ## Where it breaks: an outlier in the last month
 #
-# Suppose the level drops by a fifth and stays there. In the month that it happens, a level shift and an additive outlier say the same thing: the last value is low. Only later months can tell them apart. We plant such a drop in July 2019, clear of the shutdown of 2020, or as near to then as the series allows.
+# Suppose the level drops by a fifth and stays there. In the month that it happens, a level shift and an additive outlier say the same thing: the last value is low. Only later months can tell them apart. We plant such a drop in July 2019, so that a longer series' shutdown of 2020 cannot interfere. If your series does not cover that date, we take the nearest month that leaves enough data on each side.
 
 # %%
 earliest, latest = sales.index[42], sales.index[-6]
