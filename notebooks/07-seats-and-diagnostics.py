@@ -134,7 +134,7 @@ def run_many(many, **specs):
 
 
 # %% [markdown]
-# `load_series` returns the monthly sales and, for the synthetic economy, the true components. To compare the methods fairly, we fit one {term}`regARIMA` model, freeze it, and hand it to both. We add a third adjustment that is careless on purpose. It has no calendar, no search for outliers, and a seasonal pattern that may never change. A diagnostic is useful only if it can tell that one from the others.
+# `load_series` returns the monthly sales and, for the synthetic economy, the true components. To compare the methods fairly, we fit one {term}`regARIMA` model, freeze it, and hand it to both. We add a third adjustment that is careless on purpose. It has no calendar, no search for outliers, and a seasonal pattern that is not allowed to change. A diagnostic is useful only if it can tell that one from the others.
 
 # %%
 case = load_series(seed, file, series, start, end)
@@ -165,7 +165,7 @@ month, and by {gap.max():.1%} at most.""")
 # %% [markdown]
 # ### Where SEATS gets its filter
 #
-# A **{term}`spectrum <Spectrum>`** shows how much of a series' variation comes from waves of each frequency. The airline model's spectrum has a peak at zero, which is the trend, and peaks at 1 to 6 cycles a year, which are the seasonal. SEATS splits the model into a seasonal model and a nonseasonal one, whose spectra add up to the whole. Any flat floor goes to the nonseasonal part, so that the seasonal is as steady as the model allows.
+# A **{term}`spectrum <Spectrum>`** shows how much of a series' variation comes from waves of each frequency. The airline model's spectrum has a peak at zero, which is the trend, and peaks at 1 to 6 cycles a year, which are the seasonal. SEATS splits the model into a seasonal model and a nonseasonal one, whose spectra add up to the whole. White noise has a flat spectrum, and could be put in either part. SEATS gives all that it can to the nonseasonal part, so that the seasonal is as steady as the model allows.
 #
 # The best filter then keeps, at each frequency, the share of the variation that is not seasonal. Its {term}`gain <Gain>` is
 #
@@ -245,11 +245,13 @@ else:
 #
 # A trend makes every autocorrelation positive, so QS is computed on differences from one period to the next. No logs are taken. The program's rule has three steps.
 #
-# 1. Difference as many times as the ARIMA model does, regular and seasonal together, but at least once and at most twice. With no model, difference once.
+# 1. Count the ARIMA model's differences, regular and seasonal together. Take that many ordinary differences, but at least one and at most two. With no model, take one.
 # 2. Subtract the mean.
 # 3. If we have differenced only once, look for a trend that remains. For months, the symptom is that the autocorrelations at lags 1 to 4 and 12 are all positive. For quarters, those at lags 1 to 4 must all be above 0.2. If so, difference again, and do not subtract the new mean.
 #
-# An irregular has no trend, so it is not differenced at all. The program subtracts 1 from its factors, or nothing if the adjustment is additive. The last two arguments below let us vary step 3, which we will do shortly.
+# The program also tests the irregular, which has no trend and so skips these steps. It only subtracts 1 from the factors, or nothing if the adjustment is additive.
+#
+# Here are the three steps in code. The last two arguments let us vary step 3, which we will do shortly.
 
 
 # %%
@@ -342,7 +344,7 @@ matches {matches["zero bar"]}, and with the mean subtracted again, {matches["rec
 #
 # QS tells us that something is left. The spectrum of the adjusted series shows *where*. A peak at a whole number of cycles a year is leftover seasonality. A peak at 4.18 is a leftover {term}`trading day effect <Trading day effect>`, because an average month holds 4.348 weeks, and the odd 0.348 of a cycle a month makes 4.18 a year.
 #
-# The program estimates this spectrum from the last eight years. Figure 7.2 draws it in decibels, a log scale on which 10 more means ten times the variation. Look for a spike on one of the vertical lines. A dip there is normal, since the filter removes whatever lies at the seasonal frequencies.
+# The program estimates this spectrum from the monthly changes of the last eight years, and keeps it in table `sp1` for X-11 and `s1s` for SEATS. Figure 7.2 draws it in decibels, a log scale on which 10 more means ten times the variation. Look for a spike on one of the vertical lines. A dip there is normal, since the filter removes whatever lies at the seasonal frequencies.
 
 # %%
 spectra = {
@@ -472,13 +474,13 @@ page.table(
 )
 
 # %% [markdown]
-# Compare the careless column of Table 7.4 with its column in Table 7.2. Q says nothing direct about what is left in the adjusted series, so it can pass an adjustment that those tests reject. Never sign off on Q alone. And since the limit of 1 was set for X-11, use X-11's M7 to decide whether a series is seasonal.
+# Compare the careless column of Table 7.4 with its column in Table 7.2. Calendar effects left in the irregular can raise M3 and M5, but the average dilutes them. Q says nothing direct about what is left in the adjusted series, so it can pass an adjustment that those tests reject. Never sign off on Q alone. And since the limit of 1 was set for X-11, use X-11's M7 to decide whether a series is seasonal.
 #
 # ## Does it hold still?
 #
 # **{term}`Sliding spans`** adjust four overlapping stretches of the series, each starting a year after the last. A month that lies in several gets several seasonal factors. If the largest is more than 3% above the smallest, the month is flagged as unstable. Month-to-month changes are flagged if they differ by more than 3 points. More than 15% of factors flagged, or 35% of changes, is usually taken as too many.
 #
-# A **{term}`revision history <Revision history>`** compares each month's first estimate with its latest. Ours keeps the outliers and coefficients found on the whole series, which nobody knew at the time, so real revisions may be larger. Each of these checks is one more spec. We give every method the same length of span.
+# A **{term}`revision history <Revision history>`** compares each month's first estimate with its latest. Ours keeps the outliers and coefficients found on the whole series, which nobody knew at the time, so real revisions may be larger. Each of these checks is one more spec. We give every method the same length of span: eight years, or six in a shorter series. Four spans need three years more than that.
 
 # %%
 replayed_months = sales.index[60:][-60:]  # up to five years, after at least five
