@@ -46,11 +46,15 @@ FINDINGS = {
         },
     ),
     "x11-by-hand": Finding(
-        {"end weights": "size.iloc[0]", "forecasts": "size.iloc[1]"},
+        {"end weights": "mean_revision['End weights']", "forecasts": "mean_revision['Forecasts']"},
         CLOTHING,
     ),
     "regarima": Finding(
-        {"no calendar": "wobble[0]", "calendar": "wobble[1]", "false easter": "found[0].iloc[0]"},
+        {
+            "no calendar": "typical_movement['Without']",
+            "calendar": "typical_movement['With']",
+            "false easter": "detected.loc['Lowest AICC', 'No Easter effect']",
+        },
         CLOTHING,
     ),
     "seats-and-diagnostics": Finding({"seats gap": "gap.median()"}, CLOTHING),
