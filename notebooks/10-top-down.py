@@ -121,7 +121,7 @@ assert np.allclose(packaged["estimate"], estimate)
 #
 # The second is the payroll. That may seem odd, since the register lists every store. But the list is a snapshot of a population in which stores open, close and get misfiled. The Bureau therefore treats the payrolls of a state's $n_{jg}$ stores as independent random values. Their sum has variance $n_{jg} s^2_{jg}$, where $s^2_{jg}$ is their sample variance, with divisor $n_{jg} - 1$.
 #
-# The national payroll $X_j$ is treated as fixed, which is nearly right for one state among 51. A dollar more of payroll then moves the estimate by $\hat Y_j / X_j$. The two errors are independent, so their variances add:
+# The national payroll $X_j$ is treated as fixed, which is nearly right for one state among 51. A dollar more of payroll then moves the estimate by $\hat Y_j / X_j$. The two errors are independent, and we take the industries to be independent too, so all the variances add:
 #
 # $$
 # v(\hat Y^T_g) = \sum_j \left(\frac{X_{jg}}{X_j}\right)^2 v(\hat Y_j)
@@ -297,7 +297,7 @@ page.figure(
 )
 
 # %% [markdown]
-# Pure noise would make a round cloud in Figure 10.2, and pure bias would put every point on the diagonal.
+# Pure noise would make a round cloud in Figure 10.2, and pure bias would put every point on the diagonal. The more the cloud stretches along that line, the more of the error has come back.
 #
 # How much of the error is geography? We can remove geography altogether, by dealing the stores of each industry out to the states at random. Each store keeps its payroll and its sales, and each state keeps its number of stores.
 
@@ -350,7 +350,7 @@ page.table(
 )
 
 # %% [markdown]
-# In a subsector with several industries, states differ a little, but only because their mix of industries differs. When the payroll year changes, the shares jump, and the jump is old news. This weakness is the serious one, since growth is what gets published. It is one reason why the Bureau does not rely on this estimator alone.
+# In a subsector with several industries, states differ a little, but only because their mix of industries differs. When the payroll year changes, the shares jump. That looks like growth, but it reflects a change in payroll that happened a year or two before. This weakness is the serious one, since growth is what gets published. It is one reason why the Bureau does not rely on this estimator alone.
 #
 # ### Every state has the same seasons
 #
@@ -373,7 +373,7 @@ estimated_seasons = seasonal_share(pd.DataFrame(monthly).T)
 true_seasons = seasonal_share(office.economy.totals("state").loc[year])
 
 # %% [markdown]
-# Among the larger states, we pick the one that leans most towards summer and the one that leans most towards winter. In Figure 10.3, see how little of each solid line's swing the dashed line follows.
+# Among the larger states, we pick the one that leans most towards summer and the one that leans most towards winter. In Figure 10.3, see how little of each solid line's swing the dashed line follows. The dashed lines move at all only because each state has its own mix of industries.
 
 # %%
 summer = true_seasons[year.month.isin([6, 7, 8])].mean()

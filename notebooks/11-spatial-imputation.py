@@ -127,7 +127,7 @@ packaged = icar_basis(pd.DataFrame(A)).to_numpy()
 assert np.allclose(B @ B.T, packaged @ packaged.T)
 
 # %% [markdown]
-# Alaska and Hawaii have no neighbours. They are **islands**: each gets a 1 in $D$, and so an independent effect with standard deviation $\sigma_\tau$. With no argument, `icar_basis` gives the basis for the 50 states and the District of Columbia.
+# Alaska and Hawaii have no neighbours. They are **islands**: each gets a 1 in $D$, and so an independent effect with standard deviation $\sigma_\tau$. There is still just one zero eigenvalue to drop, and it is the other states' effects that sum to zero. With no argument, `icar_basis` gives the basis for the 50 states and the District of Columbia.
 #
 # ## A test with known answers
 #
@@ -170,7 +170,7 @@ page.listing(stan_program("rows"), "stan")
 # %% [markdown]
 # The three standard deviations have uniform priors. For $\alpha$ and $\beta$, the Bureau first fits an ordinary mixed model by **{term}`REML`**, restricted maximum likelihood. Ours is equation (11.1) with independent state effects. Each estimate and its standard error become the mean and standard deviation of a normal prior.
 #
-# `impute_establishments` finds those priors, runs the program, and imputes every store whose `sales` are missing. Table 11.1 sets the posterior beside the values that we put in. A 90% interval misses one time in ten, so do not expect every row to hold its truth.
+# `impute_establishments` finds those priors, runs the program, and imputes every store whose `sales` are missing. Stan makes several thousand draws, and the argument `draws` says how many of them are used for imputing. Table 11.1 sets the posterior beside the values that we put in. A 90% interval misses one time in ten, so do not expect every row to hold its truth.
 
 # %%
 start = time.perf_counter()
@@ -217,7 +217,7 @@ page.figure(
 # - Stan gives up on a path after about a thousand steps, which is called reaching the greatest **{term}`tree depth <Tree depth>`**. That should never happen.
 # - **{term}`E-BFMI`** measures how freely a chain passes between the likely and the unlikely parts of the posterior. Ask for 0.3 or more in every chain.
 #
-# The package makes all these checks. If one fails, it runs the chains again, three times as long and with smaller steps, and then once more if need be. If they still fail, it warns you. Never switch that warning off.
+# The package makes all these checks. If one fails, it runs the chains again, three times as long and with smaller steps, and then once more if need be. If they still fail, it warns you. Never switch that warning off. You can set the length of each chain yourself with `iterations`, but then the package reruns only as often as you allow with `reruns`.
 
 # %%
 highest_rhat = by_rows.summary["rhat"].max()
@@ -232,7 +232,7 @@ divergences is {by_rows.divergences}, and the number of reruns that it took is {
 # (collapsed-program)=
 # ## The same model, much faster
 #
-# That program visits every store at every step, and steers through about sixty unknowns. A real month has tens of thousands of stores, in thirteen industries.
+# That program visits every store at every step, and steers through about sixty unknowns. A real month has tens of thousands of stores, in thirteen imputation industries, since two of the eleven subsectors are split in two.
 #
 # There is a short cut. If we knew the three standard deviations, the rest would be an ordinary normal regression, which has an exact solution. It needs only sums of squares and products, which we can compute once. So we **integrate out** the line and the effects. Stan explores just three numbers, and draws the others exactly afterwards. The priors are as before: uniform up to 5 for $\sigma$, and up to 2 for $\sigma_\tau$ and $\sigma_\delta$.
 #
@@ -299,7 +299,7 @@ page.figure(
 # %% [markdown]
 # ## From parameters to imputations
 #
-# We want sales, and so far we have parameters. Take one draw of them. Put each missing store into equation (11.1) with a fresh $\varepsilon_k$, turn its $z_k$ back into dollars, and add up the state. That gives one plausible total. Here it is for Colorado.
+# We want sales, and so far we have parameters. Take one draw of them. Put each missing store into equation (11.1) with a fresh $\varepsilon_k$, turn its $z_k$ back into dollars, and add up the state's missing stores. That gives one plausible total. Stores whose sales we saw are no part of it. Here it is for Colorado, where every store is missing.
 
 # %%
 missing = stores[stores["state"] == "CO"]
@@ -467,7 +467,7 @@ page.table(
 #
 # Where do a store's sales come from? Some are bought from a third party, as [chapter 12](12-composite.ipynb) explains. Most are **{term}`pro-rated <Pro-rating>`**: a firm's reported total is shared among its stores by payroll. Firms that the survey imputed by machine are left out, since their figures are guesses already.
 #
-# `assign_parts` does this bookkeeping. It marks a chain store with a payroll and a sales figure as one that `informs` the model. If its firm gave no figure, its `part` is `imputed`. We keep those two kinds, and add the true sales to check against.
+# `assign_parts` does this bookkeeping. It marks a chain store with a payroll and a sales figure as one that `informs` the model. If its firm gave no figure, its `part` is `imputed`. We keep those two kinds, and add the true sales to check against. We use the year before's payroll, as a revised estimate would.
 
 # %%
 office = Office(seed)
@@ -524,7 +524,7 @@ page.figure(
 )
 
 # %% [markdown]
-# Our office misses most of the closures, for a simple reason. Pro-rating gives every store a slice of its firm's sales, shut or not. Only data by store can show one closed door in an open chain. The second stage makes up for much of this, because the open stores' slices are too small, but it cannot say which states were shut.
+# Our office misses most of the closures, for a simple reason. Pro-rating gives every store a slice of its firm's sales, shut or not. Only data by store can show one closed door in an open chain. The total suffers less than you might fear. The slices given to shut stores were taken from open ones, so the fitted line is too low, and that offsets much of having too many stores open. But the fit cannot say in which states the stores were shut.
 #
 # (prorating)=
 # ## Where it breaks: the data were made from payroll
@@ -617,7 +617,7 @@ page.table(
 # %% [markdown]
 # Within a firm, pro-rated sales have a slope of exactly 1, no scatter and no state effect. So in Table 11.6, pro-rating pulls the slope towards 1 and shrinks the standard deviations. The model takes that tidiness for knowledge, and claims a smaller CV.
 #
-# True sales would not cure everything, because the stores that we see are not like those that we impute. Large firms are always sampled, so compare the sizes of their chains.
+# True sales would not cure everything, because the stores that we see are not like those that we impute. If they were, the column "Imputed / true" would be close to 1 for true sales. Large firms are always sampled, so compare the sizes of their chains.
 
 # %%
 chain_size = gasoline.groupby("firm")["firm"].transform("size")

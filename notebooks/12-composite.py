@@ -86,13 +86,13 @@ example = pd.DataFrame(
 )
 
 # %% [markdown]
-# The survey puts national sales at 150. We have seen 50 and imputed 50, so 50 are unaccounted for. They belong mostly to independent shops that were not sampled.
+# The survey puts national sales at 150. We have seen 50 and imputed 50, so 50 are unaccounted for. They belong mostly to independent shops, which are firms with a single store, that were not sampled.
 #
 # We must put them somewhere. The Bureau's choice is to stretch the imputed sales until the total is right. Here that means doubling them. Ohio gets $30 + 2 \times 20 = 70$, Indiana 50 and Kentucky 30.
 #
 # ### The bottom-up estimator
 #
-# Write $D_g$ for the **{term}`directly collected <Directly collected>`** sales of state $g$. They come from third parties, and from surveyed firms that trade in that state alone. They carry no sampling weights, because a sampled shop in Ohio stands for shops all over the country.
+# Write $D_g$ for the **{term}`directly collected <Directly collected>`** sales of state $g$. They come from third parties, and from surveyed firms that trade in that state alone. They carry no sampling weights. A sampled shop in Ohio stands for shops all over the country, and weighting it would put all their sales in Ohio.
 #
 # Write $\tilde Y_g$ for the imputed sales, and $\hat Y$ for the survey's national estimate. The **{term}`bottom-up estimate <Bottom-up estimate>`** $\hat Y^B_g$ stretches the imputed sales by the **{term}`ratio adjustment <Ratio adjustment>`** $\rho$:
 #
@@ -123,7 +123,7 @@ example["bottom_up_variance"] = ratio**2 * example["imputed_variance"]
 # \phi_g = \frac{v(\hat Y^T_g)}{v(\hat Y^T_g) + v(\hat Y^B_g)} . \tag{12.3}
 # $$
 #
-# For Ohio it is $12/16 = 0.75$, so the blend is 72.5. Indiana's blend is 45, and Kentucky's 30.
+# For Ohio it is $12/16 = 0.75$, so the blend is $0.75 \times 70 + 0.25 \times 80 = 72.5$. Indiana's blend is 45, and Kentucky's 30.
 #
 # Those add to 147.5. Each estimator added to 150, but the states took them in different proportions. Besides, the figure that the office published may not be 150, because it has been {term}`benchmarked <Benchmark>` to a larger annual survey. Say that it is 153.4. One factor puts both things right: $f$ is the published total over the sum of the blends, here $153.4/147.5 = 1.04$. The **{term}`composite estimate <Composite estimate>`** and its variance are
 #
@@ -186,7 +186,7 @@ national = clothing.national(month)
 published_total = clothing.published(month, latest)["448"]
 
 # %% [markdown]
-# The office also buys data, from three suppliers that the column `source` names. A supplier's monthly file for one subsector is a **{term}`feed <Feed>`**. The one called `stores` sends a row for every store of some large chains, with its `establishment` number, `firm`, `state` and `sales`. Those called `general` and `grocery` send only a total for each state, and `members` lists the firms inside those totals. The three cover seven of the eleven subsectors. Clothing has the first two.
+# The office also buys data, from three suppliers that the column `source` names. A supplier's monthly file for one subsector is a **{term}`feed <Feed>`**. The one called `stores` sends a row for every store of some large chains, with its `establishment` number, `firm`, `state` and `sales`. Those called `general` and `grocery` send only a total for each state, and `members` lists the firms inside those totals. The three cover seven of the eleven subsectors. Clothing has feeds from `stores` and `general`.
 
 
 # %%
@@ -405,7 +405,7 @@ with threadpool_limits(1):  # several threads would round differently
     )
 
 # %% [markdown]
-# Each drawn store takes its mean over the draws, and a state's sum of these is $\tilde Y_g$. Its variance is the variance of the state's total from one draw to the next.
+# Each drawn store takes its mean over the draws, and a `prorated` store with no payroll keeps its pro-rated figure, which is usually zero. A state's sum of these is $\tilde Y_g$. Its variance is the variance of the state's total from one draw to the next.
 
 # %%
 stores.loc[stores["drawn"], "sales"] = fit.values
@@ -432,7 +432,7 @@ variance = f**2 * phi * bottom_variance
 # %% [markdown]
 # ## The whole month in one call
 #
-# `office.estimate` takes those six steps for all eleven subsectors. Its table has a row for each **cell**, which is a subsector within a state. Its clothing rows should be ours, unless a cell was flagged as needing one of the special rules in the next section. Table 12.4 sets the two side by side.
+# `office.estimate` takes those six steps for all eleven subsectors. Its table has a row for each **cell**, which is a subsector within a state, and the column `estimate` is the composite. The clothing rows should be ours, unless a cell was flagged as needing one of the special rules in the next section. Table 12.4 sets the two side by side.
 
 # %%
 estimates = office.estimate(month, latest, draws=draws)
@@ -514,7 +514,7 @@ adjustment runs from {ratios.min():.2f} to {ratios.max():.2f}, and the median ce
 # | Case and flag | Why it is awkward | Rule |
 # |---|---|---|
 # | No stores and no sales (`empty`) | $\phi$ is $0/0$. | The estimate is zero, and is not published. |
-# | The model imputed nothing in the state (`no_imputation_variance`) | The bottom-up variance is zero. But its error is unmeasured, not absent. | Borrow the other states' typical CV, as the median of $v(\hat Y^B_g) / (\hat Y^B_g)^2$. With no sales to apply it to, use the top-down estimate. |
+# | The model imputed nothing in the state (`no_imputation_variance`) | The bottom-up variance is zero. But its error is unmeasured, not absent. | Borrow the other states' typical CV: multiply the square of this state's $\hat Y^B_g$ by their median of $v(\hat Y^B) / (\hat Y^B)^2$. With no sales to apply it to, use the top-down estimate. |
 # | Direct sales exceed the national estimate (`negative_ratio`) | $\rho$ is negative, so imputed stores would *subtract* sales. | Use the top-down estimate in every state. |
 # | No state has imputed sales (`nothing_imputed`) | $\rho$ divides by zero. | The same. |
 # | A Stan fit fails its checks, even after two longer runs (`failed_fit`) | The imputations cannot be trusted, and $\rho$ would pass their error to every state. | The same, with a warning. |
@@ -700,7 +700,7 @@ page.movable_figure(
 #
 # ## What the source says, and what we found
 #
-# The source prefers the bottom-up estimator, because it uses observed sales and improves as more arrive. It also warns that the estimator is poor for single stores, and that this matters least where third parties cover most of the total. We score all three estimators in each subsector. Read Table 12.6 downwards, from the least stretched subsector to the most.
+# The source prefers the bottom-up estimator, because it uses observed sales and improves as more arrive. It also warns that the estimator is poor for independent shops, and that this matters least where third parties cover most of the total. We score all three estimators in each subsector. Read Table 12.6 downwards, from the least stretched subsector to the most.
 
 # %%
 estimators = ["top_down", "bottom_up", "estimate"]
@@ -722,7 +722,7 @@ page.table(
 )
 
 # %% [markdown]
-# On our economy the bottom-up error tends to grow with the ratio, as the source's warning would suggest. The top-down estimate makes no use of the stretch, so it can be the better of the two where the ratio is large. The composite leans towards whichever has the smaller variance, and that need not be the one with the smaller error.
+# On our economy the bottom-up error tends to grow with the ratio, as the source's warning would suggest. The top-down estimate makes no use of the stretch, so it can be the better of the two, most clearly where the ratio is large. The composite leans towards whichever has the smaller variance, and that need not be the one with the smaller error.
 #
 # These are findings about our economy, and say nothing about the accuracy of the Bureau's figures. We chose how much the feeds cover, and at scale 1 our states have a tenth of their real number of stores. The table also scores levels, where the Bureau publishes changes. [Chapter 13](13-state-release.ipynb) scores our changes, over repeated samples.
 #

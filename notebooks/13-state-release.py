@@ -133,13 +133,13 @@ covariance. The more alike the two years' errors are, the more of them cancels, 
 #
 # ### How alike are the survey's errors a year apart?
 #
-# The correlation $\gamma_{12}$ is called the **{term}`lag-12 autocorrelation <Lag-12 autocorrelation>`**. Each subsector has one, which all its states share. It is estimated from the subsector's national totals in the last 24 months, which we number from 1 to 24. Those months make twelve pairs that are a year apart, and the source divides the sum of the pairs' covariances by the sum of the months' variances:
+# The correlation $\gamma_{12}$ is called the **{term}`lag-12 autocorrelation <Lag-12 autocorrelation>`**. Each subsector has one, which all its states share. It is estimated from the subsector's national totals in the last 24 months. For this formula only, we number those months from 1 to 24, and write $\hat Y_t$ for the national total. The months make twelve pairs that are a year apart, and the source divides the sum of the pairs' covariances by the sum of the months' variances:
 #
 # $$
 # \gamma_{12} = \frac{\sum_{t=1}^{12} \widehat{\operatorname{Cov}}(\hat Y_t, \hat Y_{t+12})}{\sum_{t=1}^{24} v(\hat Y_t)} . \tag{13.3}
 # $$
 #
-# Survey software usually gives variances and not covariances, but that is enough. For any two totals $a$ and $b$, we know that $v(a + b) = v(a) + v(b) + 2 \operatorname{Cov}(a, b)$. So we can add up each firm's two months, find the variance of that total, and solve for the covariance.
+# Survey software usually gives variances and not covariances, but that is enough. For any two totals $a$ and $b$, we know that $v(a + b) = v(a) + v(b) + 2 \operatorname{Cov}(a, b)$. So we can add up each firm's two months, find the variance of that total, and solve for the covariance. The source prints the solution with its sign reversed.
 #
 # A good way to understand a formula is to try it where you know the answer. Take a sample of ten firms from a hundred, and let every firm sell exactly the same in the second year as in the first. The two years' errors are then identical, so we would expect a correlation of 1.
 
@@ -180,7 +180,7 @@ assert np.allclose([gamma_by_hand, packaged["448"]], 0.5)
 # A real sample is less tidy than our ten firms, so the source adds three rules.
 #
 # 1. The totals are over the subsector's firms that were active in all 24 months. Every other sampled firm stays in its stratum with sales of zero, and so does a firm in any month in which it did not reply.
-# 2. The variances are the usual stratified ones, except for the sampling fraction in the {term}`finite population correction <Finite population correction>`. It is the number of the stratum's firms that were active and replied in all 24 months, divided by the stratum's sum of weights.
+# 2. The variances are the usual stratified ones: a stratum adds its number of sampled firms times the sample variance of their weighted sales. What differs is the sampling fraction in the {term}`finite population correction <Finite population correction>`. It is the number of the stratum's firms, in any subsector, that were active and replied in all 24 months, divided by the stratum's sum of weights.
 # 3. The Bureau's estimates of $\gamma_{12}$ begin in January 2020. Any earlier month uses the mean of the values for January, February and March 2020.
 #
 # Our office follows all three rules, and returns one correlation for each subsector.
@@ -191,14 +191,14 @@ gamma = office.correlation(month)
 # %% [markdown]
 # ## The release
 #
-# We now have every ingredient. We run chapter 12's estimator twice, for this month and for the same month a year before. Each result has a `table`, with a row for every subsector in every state. We will call such a row a *cell*.
+# We now have every ingredient. We run chapter 12's estimator twice, for this month and for the same month a year before, both with the frame and payroll of the year `latest`. Each result has a `table`, with a row for every subsector in every state. We will call such a row a *cell*.
 
 # %%
 now = office.estimate(month, latest, draws=draws)
 before = office.estimate(month - 12, latest, draws=draws)
 
 # %% [markdown]
-# Before handing these to the package, let us work out one state ourselves. We take Ohio's eleven cells in each year, and find their covariances by equation (13.2).
+# Before handing these to the package, let us work out one state ourselves. We take Ohio's eleven cells in each year, and find their covariances by equation (13.2). The column `factor` holds $f$.
 
 
 # %%
@@ -264,7 +264,7 @@ page.figure(
 #
 # A map like this invites people to rank the states, so each figure goes out with measures of its quality. The first is the **{term}`margin of error <Margin of error>`**. The Bureau works at 90% confidence, so its margin is 1.645 standard errors, and the interval reaches that far on either side of the estimate.
 #
-# If the interval for a change includes zero, there is no evidence that sales changed at all. The same test can be put in terms of the {term}`coefficient of variation <Coefficient of variation>`, or CV, which is the standard error over the size of the estimate. The interval includes zero whenever the change's CV is above $1/1.645 = 0.608$.
+# If the interval for a change includes zero, there is no evidence that sales changed at all. The same test can be put in terms of the {term}`coefficient of variation <Coefficient of variation>`, or CV, which is the standard error over the size of the estimate. The interval includes zero whenever the change's CV is above $1/1.645 = 0.608$, which the source misprints as 0.67.
 #
 # Users also ask how much of a figure rests on sales that were really observed in the state. The top-down estimate has none. In the bottom-up estimate $\hat Y^B_g$ of state $g$, they are the {term}`directly collected <Directly collected>` sales $D_g$. That estimate has the weight $\phi_g$ in the composite, so a cell's **directly collected share** is
 #
@@ -687,7 +687,7 @@ sample = pd.DataFrame(
 # \hat Y^R_g = K_g + \Big(\hat Y - \sum_h K_h\Big) \, \frac{\sum_{k \in g} m_k}{\sum_k m_k} . \tag{13.5}
 # $$
 #
-# The bracket is the remainder, in which $h$ runs over all the areas. The fraction is area $g$'s share of it. Both of its sums are over unseen stores only, which are those in no feed whose firm was not sampled or did not reply.
+# The bracket is the remainder, in which $h$ runs over all the areas. The fraction is area $g$'s share of it. Both of its sums are over unseen stores only, which are those in no feed whose firm was not sampled or did not reply. Should the known sales exceed the national total, the package scales them down to it, and flags the result.
 #
 # The function below is equation (13.5), for a subsector without feeds. Its argument `expected` holds $m_k$ for every store, and `reported` holds the sales of the firms that replied.
 
@@ -814,11 +814,11 @@ page.figure(
 #
 # Here $v_g$ is the variance of $r_g$, and $s^2$ is the variance of the true effects among areas. With many shops, $v_g$ is small and we believe nearly all of $r_g$. With few, the factor stays near 1. For example, if the shops ran 20% high and $v_g$ is three times $s^2$, equation (13.6) raises the unseen stores by 5%.
 #
-# This is the Fay–Herriot model {cite:p}`Fay-Herriot-1979`. The package fits one effect for an area's level and another for its growth, and it caps any one shop's surprise at two standard deviations. Given a list of neighbours, it pulls an area towards them instead of towards zero, with chapter 11's {term}`ICAR` prior.
+# This is the Fay–Herriot model {cite:p}`Fay-Herriot-1979`. The package fits one effect for an area's level and another for its growth, and it lets no one shop's luck count for more than two standard deviations. Given a list of neighbours, it pulls an area towards them instead of towards zero, with chapter 11's {term}`ICAR` prior.
 #
 # **Some firms reply in only one of the two years.** Such a firm would be known in one year and guessed in the other, and the gap between the two would look like growth. So we carry its one report to the other year at its industry's rate of growth, and count it as known in both.
 #
-# **Some stores have no payroll.** We take such a store to be new. It gets the mean payroll of its kind in its area, scaled by how the sampled new stores sell. But a new bar often replaces an old one, which stays on the frame with its payroll, and in a small place there is seldom room for both. So in an area with $n$ old stores, we count only the share $\tfrac12 n / (n + 15)$ of a new store's $m_k$ as extra trade. The share is raised if the new stores would otherwise replace more trade than the old ones had.
+# **Some stores have no payroll.** We take such a store to be new. It gets the mean payroll of its industry's chain stores, or of its independents, adjusted for how large its area's payrolls run. Its $m_k$ is then scaled by how the sampled new stores sell. But a new bar often replaces an old one, which stays on the frame with its payroll, and in a small place there is seldom room for both. So in an area with $n$ old stores, we count only the share $\tfrac12 n / (n + 15)$ of a new store's $m_k$ as extra trade. The share is raised if the new stores would otherwise replace more trade than the old ones had.
 #
 # We chose the constants $\tfrac12$ and 15 on the Texas data. If a blank on your frame means only that the payroll is unknown, pass `no_payroll="unknown"` to switch this rule off.
 #
@@ -851,7 +851,7 @@ page.table(
 # %% [markdown]
 # In all four stored studies, the recommended estimator has clearly the best levels. Its intervals for both levels and changes cover between 85% and 95% of the time in every one of them, which neither rival manages.
 #
-# For the accuracy of changes there is little to choose, because payroll's errors mostly cancel in a change anyway. With feeds, the recommended estimator beats the top-down one and is about as good as the composite, which can come out ahead where feeds are large. Without feeds, it gains only in the small Texas counties. On the economy and in the large counties it is then fractionally behind the top-down estimate.
+# For the accuracy of changes there is little to choose, because payroll's errors mostly cancel in a change anyway. With feeds, the recommended estimator beats the top-down one and is about as good as the composite, which can come out ahead where feeds are large. Without feeds, it gains only in the small Texas counties. On the economy and in the large counties it is then fractionally behind the top-down estimate, by so little that the table's rounding can hide it.
 #
 # You should know its limits before you use it. The Texas months that we held back have the same outlets as those that we tuned on, so the rule for new stores has met only one real population.
 #

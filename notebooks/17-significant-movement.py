@@ -74,7 +74,7 @@ page.require(replicates >= 50, "replicates must be at least 50.")
 #
 # The **{term}`overlapping-interval test <Overlapping-interval test>`** draws each month's own interval, and calls the movement significant only if the two do not touch. That needs a gap of $1.96 \times (2 + 2) = 7.8$. Put $\rho = -1$ into equation (17.1) and you get the same number. So this popular test assumes that the two errors are perfect opposites.
 #
-# The package's `movement_tests` takes a series and its covariance matrix, and makes all three tests for each month after the first. Our covariance is $0.875 \times 2 \times 2 = 3.5$.
+# The package's `movement_tests` takes a series and its covariance matrix, and makes all three tests for each month after the first. Its columns `ideal`, `zero` and `overlap` hold the verdicts, and `ideal_margin` and its like hold the margins. It finds $\rho$ by dividing the two months' covariance by the product of their standard errors, so our covariance must be $0.875 \times 2 \times 2 = 3.5$.
 
 
 # %%
@@ -189,7 +189,7 @@ def adjust(sales, naics, sigmalim=(1.5, 2.5)):
 
 
 # %% [markdown]
-# `TwoSamples` holds the economy and its old and new samples, each with its bootstrap. Its method `linked` gives a domain's linked estimates with their sampling covariance. For each domain we adjust those estimates, and find the adjusted series' covariance with both the plain and the {term}`robust irregular variance <Robust irregular variance>`. We also keep the true adjusted series for later.
+# `TwoSamples` holds the economy and its old and new samples, each with its bootstrap. Its method `linked` gives a domain's linked estimates with their sampling covariance. For each domain we adjust those estimates, and find the adjusted series' covariance with both the plain and the {term}`robust irregular variance <Robust irregular variance>`. Each has a `design` part from sampling, a `model` part from the adjustment itself, and their `total`. We also keep the true adjusted series for later.
 
 # %%
 study = TwoSamples(seed, replicates)
@@ -370,7 +370,7 @@ page.table(
 )
 
 # %% [markdown]
-# Table 17.1 is for the unadjusted series. Most movements are significant, which is no surprise, since the seasons alone move sales a long way. In a census there is no variance, so every movement is. Nearly all the others have a high correlation, and there the short cuts miss many that the ideal test finds.
+# Table 17.1 is for the unadjusted series. Most movements are significant, which is no surprise, since the seasons alone move sales a long way. In a census there is no variance, so every movement is significant. Nearly all the movements in the sampled series have a high correlation, and there the short cuts miss many that the ideal test finds.
 #
 # Now take the seasons out. Table 17.2 uses the plain irregular variance, and Table 17.3 the robust one.
 
@@ -391,7 +391,7 @@ page.table(
 # %% [markdown]
 # Two things have changed. Far fewer movements are significant, since what is left of a movement is small beside its margin. And the correlations are lower, because the model part has been added, and its errors do not last from month to month. Where the correlation is still high, the short cuts find almost nothing. Where it is negative, the zero-correlation test finds too much, as it did in Figure 17.1.
 #
-# Next we total the rows, and repeat a check that the paper makes. A month that regARIMA picks out as an outlier should be at one end of a significant movement.
+# Next we total the rows of Table 17.2, and repeat a check that the paper makes. A month that regARIMA picks out as an outlier should be at one end of a significant movement.
 
 # %%
 found = plain[["ideal", "zero", "overlap"]].sum()
@@ -407,9 +407,10 @@ for name, run in runs.items():
         outliers_seen.append(significant.loc[month : month + 1].any())
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""Of {len(plain):,} adjusted movements, the ideal test finds {found["ideal"]:,} significant, or {found_share["ideal"]:.0%}. With the robust variance that becomes
-{robust_share:.0%}. For comparison, a series that never moved would give about 5%. The zero-correlation test finds {found["zero"]:,} ({found_share["zero"]:.0%}),
+page.say(f"""Of {len(plain):,} adjusted movements, the ideal test finds {found["ideal"]:,} significant, or {found_share["ideal"]:.0%}.
+For comparison, a series that never moved would give about 5%. The zero-correlation test finds {found["zero"]:,} ({found_share["zero"]:.0%}),
 including {false_calls} that the ideal test does not, and the overlapping intervals find {found["overlap"]:,} ({found_share["overlap"]:.0%}).
+With the robust variance, the ideal test finds {robust_share:.0%}.
 
 The check on outliers holds for {sum(outliers_seen)} out of {len(outliers_seen)}.""")
 
@@ -427,7 +428,7 @@ page.table(
 )
 
 # %% [markdown]
-# Almost all the correlations are now negative, so the zero-correlation test is no longer the cautious one.
+# Almost all the correlations are now negative. A year's seasonal factors must balance, so an error that raises one month's factor lowers its neighbours' a little. The zero-correlation test is then no longer the cautious one.
 #
 # Treat this table with care, for it flatters a census. The movements still hold their sampling noise, which a census would not have, and the test now takes that noise for real change. Where the noise hides the irregular altogether, the model variance is estimated as zero and every movement passes. The paper's row of 100% may have the same cause. Since we know the true sales, we can take a real census.
 
@@ -476,7 +477,7 @@ def against_truth(run, variance):
 
 
 # %% [markdown]
-# We also run three variations. The paper hoped that a longer span would help, so we rerun every third domain with all 95 months before the shutdown, and score it on the same months as before. Chapter 16 found that X-11's shrinking of extreme values costs some {term}`coverage <Coverage>`, so we switch it off. And we try industries within regions, where samples are thin.
+# We also run three variations. The paper hoped that a longer span would help, so we rerun every third domain with all 95 months before the shutdown of 2020, and score it on the same months as before. Chapter 16 found that X-11's shrinking of extreme values costs some {term}`coverage <Coverage>`, so we switch it off, by setting limits that no value will reach. And we try industries within regions, where samples are thin.
 
 # %%
 every_third = list(domains)[::3]
@@ -591,7 +592,7 @@ page.figure(
 #
 # The paper concludes that the unadjusted CV can understate the error of an adjusted series, above all where the sampling fraction is large. It also finds that tests without the covariance are far too cautious, in a survey where few movements are significant anyway. Our survey agrees on both counts.
 #
-# Do not expect our share of significant movements to match Canada's, since it depends on how lively we made the economy. We also took the design part from the matrix $W$, where the paper adjusted every replicate. Chapter 16 compares the two.
+# Do not expect our share of significant movements to match Canada's, since it depends on how lively we made the economy. We also took the design part from chapter 16's matrix $W$, which stands in for X-13, where the paper adjusted every replicate. That chapter compares the two.
 #
 # (wording-a-release)=
 # ## Wording the release
@@ -610,7 +611,7 @@ change_margin = 1.96 / 100 * np.sqrt(4 + theta**2 * 4 - 2 * theta * 3.5)
 assert np.isclose(example["change_margin"], change_margin, rtol=1e-4)
 
 # %% [markdown]
-# Now for the verb. A test has two outcomes, and neither is "no change". If a movement is not significant, we do not know its direction. So let the verb follow the test, and always print the margin. We try this on two months of grocery sales: the clearest movement, and a weak one.
+# Now for the verb. A test has two outcomes, and neither is "no change". If a movement is not significant, we do not know its direction. So let the verb follow the test, and always print the margin. The rise of 0.6% with which we began earns its verb only if its margin is less than 0.6 points. We try this on two months of grocery sales: the clearest movement, and a weak one.
 
 
 # %%
@@ -639,6 +640,8 @@ for draft in drafts:
     page.say(f"> {draft}")
 
 # %% [markdown]
+# The verb comes from equation (17.1) and the printed margin from equation (17.2), so in a very close case the two can seem to disagree.
+#
 # Four habits keep such sentences honest.
 #
 # 1. Say once, in a note, that the margins are at 95%. Say that they cover sampling and seasonal adjustment, and not nonresponse or gaps in the register.

@@ -39,7 +39,7 @@ show_process(
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need regARIMA models from [chapter 6](06-regarima.ipynb), and QS from [chapter 7](07-seats-and-diagnostics.ipynb). The panel works in JupyterLab, and not on a web page. The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.
+# You need regARIMA models from [chapter 6](06-regarima.ipynb), and QS from [chapter 7](07-seats-and-diagnostics.ipynb). The chapter's live panel works in JupyterLab, and not on a web page. The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.
 # :::
 
 # %% tags=["parameters"]
@@ -240,7 +240,7 @@ for box in ["Trading day", "Easter", "Find outliers"]:
 picture = draw_fit(panel.fit)
 
 # %% [markdown]
-# Table 18.2 has the diagnostics that the panel reports. Read down the column for the {term}`AICC`, which rewards a close fit and charges for each coefficient. A fall means that the box was worth ticking. The last two columns judge the adjustment. A small p-value for {term}`QS` would mean that seasonality is left in it, and Q, the summary of the {term}`M statistics`, should be below 1.
+# Table 18.2 has the diagnostics that the panel reports. Read down the column for the {term}`AICC`, which rewards a close fit and charges for each coefficient. A fall means that a calendar box was worth ticking. It is no test of the search for outliers, which picks the very months that improve the fit most. The last two columns judge the adjustment. A small p-value for {term}`QS` would mean that seasonality is left in it, and Q, the summary of the {term}`M statistics`, should be below 1.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 reported = {}
@@ -274,7 +274,7 @@ page.figure(
 #
 # ## Choosing between models
 #
-# Looking is a good start, but two people can look at the same charts and disagree. We also want a rule. So here are four candidates to choose among. The first is the plain airline model. The second adds the calendar: six trading day terms, one for leap years and one for Easter. The third adds four more ARMA terms to that. The fourth keeps the calendar, but describes the seasons with an autoregression in place of a seasonal difference.
+# Looking is a good start, but two people can look at the same charts and disagree. We also want a rule. So here are four candidates to choose among. The first is the plain airline model. The second adds the calendar: six trading day terms, one for leap years and one for Easter. The third adds four more ARMA terms to that. The fourth keeps the calendar, but describes the seasons with an autoregression in place of a seasonal difference, and has autoregressive (AR) terms where the airline model has MA terms.
 
 # %%
 calendar = ["tdnolpyear", "lpyear", "easter[8]"]
@@ -320,7 +320,7 @@ for name, (orders, regressors) in candidates.items():
 # %% [markdown]
 # ### Nested models
 #
-# Two models are **{term}`nested <Nested models>`** if the smaller is the larger with some coefficients set to zero. Each of our first three candidates is nested in the next. The larger of such a pair can always copy the smaller, so its best fit is never worse. The question is whether it fits better by more than useless terms would.
+# Two models are **{term}`nested <Nested models>`** if the smaller is the larger with some coefficients set to zero. Our first candidate is nested in the second, and the second in the third. The larger of such a pair can always copy the smaller, so its best fit is never worse. The question is whether it fits better by more than useless terms would.
 #
 # The **{term}`likelihood ratio test <Likelihood ratio test>`** answers that. Let $\ell_0$ and $\ell_1$ be the log likelihoods of the smaller and the larger model, and let $k$ be the number of extra coefficients. The test statistic is twice the gain,
 #
@@ -407,13 +407,13 @@ page.figure(
 #
 # ### Was the winner lucky?
 #
-# A test of a couple of years is short, and one odd month can decide it. The **{term}`Diebold–Mariano test`** asks whether the lead is more than luck. In each of the $m$ test months, take the gap between the two models' squared errors, $d_t = e_{1t}^2 - e_{2t}^2$. If the models are equally good, these gaps have a mean of zero. So with $\bar d$ for their mean and $s_d$ for their standard deviation, we compute
+# A test of a couple of years is short, and one odd month can decide it. The **{term}`Diebold–Mariano test`** asks whether the lead is more than luck. In each of the $m$ test months, take the gap between the two models' squared errors, $d_t = e_{1t}^2 - e_{2t}^2$. If the models are equally good, these gaps have a mean of zero. So with $\bar d$ for their mean and $s_d$ for their standard deviation (with divisor $m - 1$), we compute
 #
 # $$
 # \text{DM} = \frac{\bar d}{s_d / \sqrt m} . \tag{18.4}
 # $$
 #
-# This is an ordinary $t$ statistic, with $m - 1$ degrees of freedom, and a negative value favours the first model. We use equation (18.4) to compare the two ways of describing the seasons, with the calendar in both.
+# This is an ordinary $t$ statistic, with $m - 1$ degrees of freedom, and a negative value favours the first model. Either model might win, so the p-value is two-sided. We use equation (18.4) to compare the two ways of describing the seasons, with the calendar in both.
 
 # %%
 first = errors.loc[split.start :, "Airline with calendar"]
@@ -501,7 +501,7 @@ page.say(f"""With the sales divided by 1,000, the AICC prefers the seasonal AR m
 With the same sales multiplied by 1,000, it prefers it in {prefers_rival[1000]:.0%}.""")
 
 # %% [markdown]
-# The units have decided the matter, and we can see why. Multiplying sales by a factor $c$ adds $2 \log c$ to the AICC for each month that the likelihood covers. Between two models that cover the same months, this cancels. But of our 120 months, the airline model's differences leave 107 and the rival's leave 119. The twelve extra months shift the comparison by $24 \log c$, which is about 166 when $c$ is 1,000.
+# The units have decided the matter, and we can see why. Although the model is fitted to logs, X-13 bases the AICC on the likelihood of the sales themselves, and a density is $c$ times lower when its values are spread $c$ times wider. So multiplying sales by a factor $c$ adds $2 \log c$ to the AICC for each month that the likelihood covers. Between two models that cover the same months, this cancels. But of our 120 months, the airline model's differences leave 107 and the rival's leave 119. The twelve extra months shift the comparison by $24 \log c$, which is about 166 when $c$ is 1,000.
 #
 # `likelihood_ratio` refuses such a pair of models. Nothing stops you from comparing their AICCs, so you must remember to compare their forecasts instead.
 #
@@ -523,7 +523,7 @@ page.table(
 )
 
 # %% [markdown]
-# The program looks for seasonal and trading day peaks in a {term}`spectrum <Spectrum>`, even when we ask it only for a model. We asked for no adjustment, so it inspects the original series, which still has its seasons, and a seasonal peak is just what we should expect. A warning that the estimation had not converged would be another matter, since it would put that fit's likelihood in doubt.
+# The program looks for seasonal and trading day peaks in a {term}`spectrum <Spectrum>`, even when we ask it only for a model. We asked for no adjustment, so it inspects the original series, which still has its seasons, and a seasonal peak is just what we should expect. Among so many fits, a few trading day peaks are no surprise either. A warning that the estimation had not converged would be another matter, since it would put that fit's likelihood in doubt.
 #
 # ## What the source says, and what we found
 #
@@ -571,7 +571,7 @@ check_rmse(rmse)
 # ```{exercise} Heavy tails
 # :label: heavy-tails
 #
-# Simulate forty airline series of 180 months with normal innovations, and forty with `"t"` innovations, which have heavy tails. Let X-13 search each for outliers, by passing `outlier={}` to `fit_all`. You planted none. How many does it find?
+# Simulate forty airline series of 180 months with normal innovations, and forty with `"t"` innovations, which have heavy tails. Let X-13 search each for outliers, by passing `outlier={}` to `fit_all`. You planted none. How many does it find in a series, on average, with each kind of innovation?
 # ```
 #
 # ```{solution-start} heavy-tails

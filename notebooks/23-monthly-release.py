@@ -141,7 +141,7 @@ page.say(f"""Of {len(firms):,} sampled firms, {sent_a_figure.sum():,} sent a fig
 {newly_absent.sum()} of those were trading last month.""")
 
 # %% [markdown]
-# To score the returns we need an expected value for each. We expect a firm to have grown since last month like the median firm in its industry, among those that were trading then and have a figure now. We use the median because a mean would be dragged about by the very errors that we are looking for.
+# To score the returns we need an expected value for each. We expect a firm to have grown since last month like the median firm in its industry, among those that were trading then and have a figure now, even if it is zero. We use the median because a mean would be dragged about by the very errors that we are looking for.
 
 # %%
 growth = (firms["current"] / firms["previous"]).where(was_trading)
@@ -228,7 +228,7 @@ else:
 # %% [markdown]
 # ## Tuesday: two estimates
 #
-# The office makes two estimates of each month. The first is the {term}`advance estimate <Advance estimate>` of chapter 8, which uses only the early replies of a subsample. For each subsector, it multiplies last month's total by the {term}`link relative <Link relative>`, which is the weighted growth of those firms.
+# The office makes two estimates of each month. The first is the {term}`advance estimate <Advance estimate>` of chapter 8, which uses only the early replies of a subsample. For each subsector, it multiplies last month's total by the {term}`link relative <Link relative>`, which is those firms' weighted sales this month over their weighted sales last month. A firm counts only if it has a figure for both months, and zero is a figure.
 #
 # In a real office it would have gone out a month before the second estimate, with less editing behind it. We make both from the same edited file, so here we must blank out the replies that came late.
 
@@ -255,7 +255,7 @@ def advance_estimate(returns):
 
 
 # %% [markdown]
-# The second is the {term}`preliminary estimate <Preliminary estimate>`, which uses every reply in the full sample. A firm that did not reply gets its last month's sales times the weighted growth of those in its industry that did. `imputed_total` fills the gaps in that way, and it also works out chapter 4's variance, which we will need tomorrow.
+# The second is the {term}`preliminary estimate <Preliminary estimate>`, which uses every reply in the full sample. A firm that did not reply gets its last month's sales times the same kind of ratio, taken over the firms in its industry that have both figures. `imputed_total` fills the gaps in that way, and it also works out chapter 4's variance, which we will need tomorrow.
 
 
 # %%
@@ -334,7 +334,7 @@ old_totals = bootstrap_totals(old_survey.sample, old_survey.sales, seed=1)
 new_totals = bootstrap_totals(new_survey.sample, new_sales, seed=2)
 
 # %% [markdown]
-# We then link the two series as in chapter 15, spreading the gap between the samples evenly and in proportion to sales. One piece of the variance is still missing. Even a census would have an error from imputing its nonrespondents, and a bootstrap of the sample cannot see that part. So we add it to this month's variance ourselves.
+# We then link the two series as in chapter 15, spreading the gap between the samples evenly (`tau=1`) and in proportion to sales (`power=1`). One piece of the variance is still missing. Even a census would have an error from imputing its nonrespondents, and a bootstrap of the sample cannot see that part. So we add it to this month's variance ourselves.
 
 # %%
 linked = link_samples(old_totals, new_totals, tau=1, power=1)
@@ -464,7 +464,7 @@ page.figure(
 # %% [markdown]
 # **This is your second decision.** If you distrust a feed, put its name in `drop_feed`. It is then left out of last year's estimate as well, because otherwise the change of source would look like growth. Our colleague drops nothing.
 #
-# `desk.state_office` gives us the office of chapter 13, supplied with your edited returns and the feeds that you kept. As we did there, we estimate this month and the same month a year before, and compare them. We use only 250 imputations and short chains to save time. For a real release you would keep the defaults.
+# `desk.state_office` gives us the office of chapter 13, supplied with your edited returns and the feeds that you kept. As we did there, we estimate this month and the same month a year before, and compare them. We use only 250 imputations and short chains to save time. For a real release you would keep the defaults. We then blank out the changes that the release suppresses, and see whether the feeds and the Stan fits passed their automatic checks.
 
 # %%
 office = desk.state_office(edited["current"], drop_feed)
@@ -516,7 +516,7 @@ else:
     headline += " We cannot say whether they rose or fell."
 
 # %% [markdown]
-# Below the headline go the subsectors and the five largest states. The state release works at 90%, but one page should not mix two confidence levels, so we give the subsectors 95% margins like the headline's. If you have set `folder`, the state files are saved there, and the bulletin with them.
+# Below the headline go the subsectors and the five largest states, whose changes on the year all come from Thursday's state release. That release works at 90%, but one page should not mix two confidence levels, so we give the subsectors 95% margins like the headline's. If you have set `folder`, the state files are saved there, and the bulletin with them.
 
 # %%
 nation = states.xs("USA", level="state")
@@ -788,7 +788,7 @@ check_score(percent)
 # ```{exercise} A better worklist
 # :label: better-worklist
 #
-# Once you have signed, the spoilt returns are in `planted`. Find where they rank among all the returns by their score. Then rank them by strangeness alone, which is the size of the log of reported over expected. Can you make a better worklist with a rule that uses both?
+# Once you have signed, the spoilt returns are in `planted`. Find where they rank among all the returns by their score. Then rank them by strangeness alone, which is the size of the log of reported over expected. Zero has no log, so count a zero return as the strangest of all. Can you make a better worklist with a rule that uses both?
 # ```
 #
 # ```{solution-start} better-worklist
