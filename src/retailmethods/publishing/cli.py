@@ -87,6 +87,13 @@ def _run(options: argparse.Namespace) -> None:
     _report(f"Wrote {out}")
 
 
+def _inspect(options: argparse.Namespace) -> None:
+    from retailmethods.files import inspect_file
+
+    names = ("sheet", "encoding", "decimal", "date", "value", "unit")
+    _report(str(inspect_file(options.file, **{name: getattr(options, name) for name in names})))
+
+
 def _check(options: argparse.Namespace) -> None:
     book = Book.installed()
     scripts = [book.chapter(name) for name in options.chapters] or book.executed_pages
@@ -156,6 +163,15 @@ def _parser() -> argparse.ArgumentParser:
         "--out", type=Path, metavar="FILE.ipynb", help="the result (_build/runs/CHAPTER.ipynb)"
     )
     command.set_defaults(command=_run)
+
+    command = commands.add_parser("inspect", help="say how a file is read, and list its series")
+    command.add_argument("file", type=Path, metavar="FILE")
+    command.add_argument("--sheet", metavar="S", help="the sheet of a workbook")
+    command.add_argument("--encoding", metavar="E", help="such as cp1252")
+    command.add_argument("--decimal", metavar="D", help="the decimal mark, a point or a comma")
+    for name, holds in [("date", "periods"), ("value", "figures"), ("unit", "labels")]:
+        command.add_argument(f"--{name}", metavar="COLUMN", help=f"the column of {holds}")
+    command.set_defaults(command=_inspect)
 
     command = commands.add_parser("init", help="give a learner the notebooks, with blank answers")
     command.add_argument("folder", type=Path, metavar="DIR", help="nothing in it is overwritten")

@@ -9,6 +9,8 @@ from nbformat import NotebookNode
 
 from retailmethods.errors import InputError
 
+_TRUTH = dict.fromkeys(["true", "yes", "1"], True) | dict.fromkeys(["false", "no", "0"], False)
+
 
 def defaults(notebook: NotebookNode) -> dict[str, object]:
     """The names and values assigned in the cell tagged ``parameters``."""
@@ -53,6 +55,10 @@ def typed(notebook: NotebookNode, pairs: Iterable[Sequence[str]]) -> dict[str, o
 
 
 def _convert(name: str, text: str, default: object) -> object:
+    if isinstance(default, bool):
+        if text.lower() not in _TRUTH:
+            raise InputError(f"Parameter {name!r} must be true or false, not {text!r}.")
+        return _TRUTH[text.lower()]
     if not isinstance(default, int | float):
         return text
     try:
