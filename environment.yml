@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - babel>=2.14
   - beautifulsoup4>=4.13
   - cloudpickle>=3
   - cmdstan
@@ -12,6 +13,7 @@ dependencies:
   - distributed>=2024.8
   - docutils>=0.18
   - filelock>=3.16
+  - holidays>=0.80
   - hypothesis>=6.100
   - ipykernel>=6.29
   - ipython>=8.20
@@ -33,6 +35,7 @@ dependencies:
   - platformdirs>=4
   - pyarrow>=18
   - pybtex>=0.24
+  - pyreadstat>=1.3.3
   - pytest-xdist>=3.5
   - pytest>=8
   - python-calamine>=0.3
