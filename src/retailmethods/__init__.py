@@ -11,6 +11,7 @@ from retailmethods.errors import (
     X13Warning,
 )
 from retailmethods.files import (
+    inspect_file,
     read_covariance,
     read_frame,
     read_neighbors,
@@ -18,6 +19,7 @@ from retailmethods.files import (
     read_replicates,
     read_sample,
     read_series,
+    read_totals,
 )
 from retailmethods.parallel import run_tasks
 from retailmethods.seasonal import adjusted_variance, linearize, qs, x13, x13_composite, x13_many
@@ -66,6 +68,7 @@ __all__ = [
     "impute_establishments",
     "impute_forward",
     "imputed_total",
+    "inspect_file",
     "linearize",
     "link_relative",
     "link_series",
@@ -79,6 +82,7 @@ __all__ = [
     "read_replicates",
     "read_sample",
     "read_series",
+    "read_totals",
     "reimputed_total",
     "run_tasks",
     "screen_forecasts",

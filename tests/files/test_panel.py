@@ -123,7 +123,7 @@ def test_options_settle_names_and_marks(read):
         (WIDE.replace("Café", ""), "Line 3 names no unit"),
         (WIDE.replace("Café", "Total"), "Line 3 is a total"),
         (WIDE.replace("Café", "Subtotal:"), "Line 3 is a total"),
-        (WIDE.replace("2016-12", "Dez 2016"), "'Dez 2016' is not a month"),
+        (WIDE.replace("2016-12", "Dcb 2016"), "'Dcb 2016' is not a month"),
         (WIDE.replace("2016-12", "2016-12 (p)"), "is not a month"),
         (WIDE.replace("2016-11,2016-12", "16-11-01,16-12-01"), "begin or end with the year"),
         (WIDE.replace("2016-11,2016-12", "2016.09,2016.1"), "January, or October"),

@@ -103,10 +103,10 @@ def test_a_workbook_with_a_sheet_a_year(tmp_path):
         (PLAIN.replace("(S)", "lots"), {"series": "shoes"}, "Line 3, 2016-11-01: 'lots'"),
         (PLAIN.replace("2017-01", "2016-10"), {"series": "hats"}, "2016-10.*line 2.*line 4"),
         (PLAIN + "Total,1,6\n", {"series": "hats"}, "Line 5: 'Total' is not a month"),
-        (PLAIN.replace("2016-10-01", "Okt 2016"), {"series": "hats"}, "Line 2: 'Okt 2016'"),
+        (PLAIN.replace("2016-10-01", "Ocb 2016"), {"series": "hats"}, "Line 2: 'Ocb 2016'"),
         (PLAIN.replace("2016-11-01", "soon"), {"series": "hats"}, "Line 3: 'soon'"),
         (PLAIN.replace("34000", "34,000"), {"series": "hats"}, "Line 4 has 4 cells"),
-        ("kind,Sep 2016,Nov 2016,Dez 2016\nshoes,1,2,3\n", {}, "'Dez 2016'"),
+        ("kind,Sep 2016,Nov 2016,Dcb 2016\nshoes,1,2,3\n", {}, "'Dcb 2016'"),
         ("a,b\n1,2\n", {}, "No series found"),
     ],
 )

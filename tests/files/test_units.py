@@ -9,7 +9,7 @@ from retailmethods import (
     read_sample,
     read_series,
 )
-from retailmethods.files import grid
+from retailmethods.files.formats import archives
 
 HEADER = "firm,naics,weight,sales\n"
 
@@ -73,8 +73,8 @@ def test_errors_name_the_cause(saved, text, message):
 @pytest.mark.parametrize("reader", [read_frame, read_panel, read_sample, read_series])
 def test_a_file_past_the_limit_is_refused_unread(tmp_path, reader):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(grid.LARGEST_FILE + 1_000_000)
-    with pytest.raises(FileFormatError, match="251 MB, and the limit is 250"):
+        file.truncate(archives.LARGEST_FILE + 1_000_000)
+    with pytest.raises(FileFormatError, match="more than the limit of 250 MB"):
         reader(tmp_path / "huge.csv")
 
 

@@ -1,103 +1,129 @@
 """Read amounts written with either decimal mark, thousands marks or a currency sign."""
 
-import math
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from retailmethods.errors import FileFormatError
-from retailmethods.files.grid import Grid, Number
+from retailmethods.files.grid import Cells, Rows
 
 MISSING = {"", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "(na)", "(s)", "(d)"}
 
-_CURRENCY = re.compile(r"\s*[$€£¥]\s*")
-_GAP = "[ \u00a0\u202f\u2009'’]"
+_SPACE = " \u00a0\u202f\u2009"
+_CURRENCY = f"[{_SPACE}]*[$€£¥][{_SPACE}]*"
 
 
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:(?:\{thousands}|{_GAP})\d{{3}})+"
+def _pattern(decimal: str, thousands: str) -> str:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands}{_SPACE}'’]\d{{3}})+"
     if thousands == ",":
         whole += r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # lakhs and crores
-    number = rf"(?:{whole})(?:\{decimal}\d*)?|\{decimal}\d+"
-    return re.compile(rf"[-+]?(?:{number})(?:[eE][-+]?\d+)?", re.ASCII)
+    number = rf"(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return rf"^[-+]?(?:{number})(?:[eE][-+]?\d+)?$"
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+def matches(text: Any, pattern: str) -> NDArray[np.bool_]:
+    return _truth(pc.match_substring_regex(text, pattern))
+
+
+def among(text: Any, words: set[str]) -> NDArray[np.bool_]:
+    """Whether each cell is one of some lower-case words, in any case."""
+    return _truth(pc.is_in(pc.utf8_lower(text), pa.array(sorted(words))))
+
+
+def are_amounts(text: Any) -> NDArray[np.bool_]:
+    bare = _bare(text)
+    return matches(bare, _PATTERNS["."]) | matches(bare, _PATTERNS[","])
+
+
+def decimal_mark(blocks: Iterable[Cells]) -> str | None:
+    """The mark of the first cell that can be read with only one, as 1,5 can and 1,500 cannot."""
+    for cells in blocks:
+        bare = _bare(cells.text.filter(~cells.numeric & matches(cells.text, "[.,]")))
+        point, comma = (matches(bare, pattern) for pattern in _PATTERNS.values())
+        if (decisive := point != comma).any():
+            return "." if point[decisive.argmax()] else ","
+    return None
+
+
 def parse_amounts(
-    cells: Sequence[str],
-    place: Callable[[int], str],
-    *,
-    decimal: str | None,
-    usual_decimal: str | None,
+    cells: Cells, mark: str | None, place: Callable[[int], str]
 ) -> NDArray[np.float64]:
-    """Read cells that share one decimal mark. ``place`` says where a cell stands.
+    """Read cells that share a decimal ``mark``. ``place`` says where a cell stands.
 
-    The cells settle the mark among themselves. If every one reads both ways, as 1.234 does,
-    ``usual_decimal`` decides, and without it that is an error.
+    Without a mark, a cell that reads both ways is an error.
     """
-    values = np.full(len(cells), np.nan)
-    marked: dict[int, dict[str, float]] = {}
-    for position, cell in enumerate(cells):
-        if isinstance(cell, Number) or (cell.isascii() and cell.isdigit() and len(cell) < 20):
-            values[position] = float(cell)
-        elif cell.lower() not in MISSING:
-            marked[position] = _readings(cell)
-            if not marked[position]:
-                raise FileFormatError(
-                    f"{place(position)}: {cell[:40]!r} is not a number. "
-                    "Leave the cell empty if the value is missing."
-                )
+    values = np.full(len(cells.text), np.nan)
+    plain = cells.numeric | matches(cells.text, r"^\d+(\.\d+)?$" if mark == "." else r"^\d+$")
+    filled = pc.binary_length(cells.text).to_numpy() > 0
+    values[plain & filled] = _floats(cells.text.filter(plain & filled))
 
-    decisive = (next(iter(found)) for found in marked.values() if len(found) == 1)
-    mark = decimal or next(decisive, usual_decimal)
-    for position, found in marked.items():
-        if mark is None and found["."] != found[","]:
-            raise FileFormatError(
-                f"{place(position)}: {cells[position]!r} could be {found['.']:g} or "
-                f"{found[',']:g}. Save the file without thousands marks, or pass decimal=."
-            )
-        if (mark or ".") not in found:
-            raise FileFormatError(
-                f"{place(position)}: {cells[position]!r} does not fit the decimal mark "
-                f"{mark!r} used for the other values."
-            )
-        values[position] = found[mark or "."]
+    rest = np.flatnonzero(~plain & filled)
+    rest = rest[~among(cells.text.take(rest), MISSING)]
+    bare = _bare(cells.text.take(rest))
+    fits = {each: matches(bare, pattern) for each, pattern in _PATTERNS.items()}
+
+    def refuse(positions: NDArray[np.intp], problem: str) -> None:
+        if len(positions):
+            cell = cells.text[positions[0]].as_py()
+            raise FileFormatError(f"{place(int(positions[0]))}: {cell[:40]!r} {problem}")
+
+    not_a_number = "is not a number. Leave the cell empty if the value is missing."
+    refuse(rest[~fits["."] & ~fits[","]], not_a_number)
+    misfits = rest[~fits[mark or "."]]
+    refuse(misfits, f"does not fit the decimal mark {mark!r} used for the other values.")
+    values[rest] = _with_mark(bare, mark or ".")
+    if mark is None:
+        other = _with_mark(bare, ",")
+        for n in np.flatnonzero(other != values[rest])[:1]:
+            advice = "Save the file without thousands marks, or pass decimal=."
+            refuse(rest[n:], f"could be {values[rest[n]]:g} or {other[n]:g}. {advice}")
+    refuse(np.flatnonzero(np.isinf(values)), not_a_number)
     return values
 
 
 def parse_columns(
-    grid: Grid,
-    header: int,
-    lines: list[int],
-    cells: np.ndarray,
-    positions: list[int],
+    rows: Rows,
+    header: list[str],
+    columns: Sequence[int],
     decimal: str | None,
+    usual_decimal: str | None,
 ) -> NDArray[np.float64]:
-    """Read some columns of the ``cells`` below a header, which share one decimal mark."""
+    """Read some columns that share a decimal mark, which their cells settle if they can."""
+    mark = decimal or decimal_mark(rows.blocks(columns)) or usual_decimal
+    values = np.empty(len(rows) * len(columns))
+    done = 0
 
-    def place(flat: int) -> str:
-        row, column = divmod(flat, len(positions))
-        return f"Line {lines[row]}, column {grid.rows[header][positions[column]]!r}"
+    def place(position: int) -> str:
+        row, column = divmod(done + position, len(columns))
+        return f"Line {rows.lines[row]}, column {header[columns[column]]!r}"
 
-    # Where commas separate the cells, a point is the decimal mark unless a value says not.
-    usual = "." if grid.separator == "," else None
-    texts = cells[:, positions].ravel().tolist()
-    return parse_amounts(texts, place, decimal=decimal, usual_decimal=usual).reshape(len(cells), -1)
+    for cells in rows.blocks(columns):
+        values[done : done + len(cells.text)] = parse_amounts(cells, mark, place)
+        done += len(cells.text)
+    return values.reshape(len(rows), -1)
 
 
-def _readings(cell: str) -> dict[str, float]:
-    """The cell's value under each decimal mark that fits it."""
-    text = _CURRENCY.sub("", cell, count=1).replace("−", "-")
-    if text.startswith("(") and text.endswith(")"):
-        text = "-" + text[1:-1]
-    found = {}
-    for mark, pattern in _PATTERNS.items():
-        if pattern.fullmatch(text):
-            value = float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
-            if math.isfinite(value):
-                found[mark] = value
-    return found
+def _bare(text: Any) -> Any:
+    """Without a currency sign, and with a hyphen for a minus sign or for brackets."""
+    text = pc.replace_substring_regex(text, _CURRENCY, "", max_replacements=1)
+    return pc.replace_substring_regex(pc.replace_substring(text, "−", "-"), r"^\((.*)\)$", r"-\1")
+
+
+def _with_mark(bare: Any, mark: str) -> NDArray[np.float64]:
+    digits = pc.replace_substring_regex(bare, rf"[^-\deE{mark}]", "")
+    return _floats(pc.replace_substring(digits, ",", "."))
+
+
+def _floats(text: Any) -> NDArray[np.float64]:
+    return np.asarray(text.cast(pa.float64()), dtype=float)
+
+
+def _truth(flags: Any) -> NDArray[np.bool_]:
+    return np.asarray(flags.to_numpy(zero_copy_only=False), dtype=bool)

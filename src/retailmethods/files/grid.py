@@ -1,90 +1,123 @@
-"""Turn a text file or a spreadsheet into rows of cells, without interpreting them."""
+"""The cells of a sheet or a text file, before anything is known of what they mean."""
 
-import codecs
-import csv
-import io
 import re
-import unicodedata
-import warnings
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from datetime import date
-from os import PathLike
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+from typing import Any
 
 import numpy as np
-from python_calamine import CalamineError, CalamineWorkbook
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from retailmethods.errors import FileFormatError, InputError, listed
+from retailmethods.errors import FileFormatError
 
-SEPARATORS = ",;\t|"
 HEADER_SEARCH_ROWS = 30
-# Several times a national frame of a million establishments, and still within a laptop's memory.
-LARGEST_FILE, LARGEST_UNPACKED, MOST_CELLS = 250_000_000, 1_000_000_000, 50_000_000
-_TOTAL = re.compile(r"(sub-?|grand )?totals?( (retail|sales|all|units))*\W*", re.IGNORECASE)
-_LAST_ROW = "end"
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+# Cells are handled this many at a time, so that Python never holds an object for each.
+BLOCK = 500_000
+MOST_CELLS = 50_000_000
+
+Line = tuple[int, list[str]]
+Whole = NDArray[np.int32]
 
 
 class Number(str):
     """The text of a numeric spreadsheet cell, whose decimal mark is known to be a point."""
 
 
+class NotRecognisedError(FileFormatError):
+    """A reader found nothing like the table that it reads."""
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some cells' ``text``, and whether each was stored as a number."""
+
+    text: pa.StringArray
+    numeric: NDArray[np.bool_]
+
+    def take(self, positions: NDArray[Any]) -> "Cells":
+        return Cells(self.text.take(positions), self.numeric[positions])
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows that are not empty. A selection of them shares their cells.
+
+    Each row has its line number, the position of its first cell, its number of cells, the number
+    that are ``filled``, and the ``end`` of the last of those.
+    """
+
+    store: Cells
+    lines: Whole
+    starts: Whole
+    widths: Whole
+    filled: Whole
+    ends: Whole
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, which: slice | NDArray[Any]) -> "Rows":
+        names = ("lines", "starts", "widths", "filled", "ends")
+        return replace(self, **{name: getattr(self, name)[which] for name in names})
+
+    def below(self, line: int) -> "Rows":
+        return self[int(self.lines.searchsorted(line, side="right")) :]
+
+    def row(self, position: int | np.integer[Any]) -> list[str]:
+        return list(self.store.text.slice(self.starts[position], self.widths[position]).to_pylist())
+
+    def cells(self, columns: Sequence[int]) -> Cells:
+        """The cells of some columns, row after row. A short row is padded with empty cells."""
+        wanted = np.asarray(columns, dtype=np.int32)
+        positions = self.starts[:, None] + wanted
+        positions[wanted >= self.widths[:, None]] = len(self.store.text) - 1
+        return self.store.take(positions.ravel())
+
+    def blocks(self, columns: Sequence[int]) -> Iterator[Cells]:
+        step = max(BLOCK // len(columns), 1)
+        return (self[first : first + step].cells(columns) for first in range(0, len(self), step))
+
+    def column(self, position: int) -> pd.Series:
+        return pd.Series(pd.array(self.cells([position]).text, dtype="str"))
+
+    def require_width(self, width: int) -> None:
+        if (wrong := (self.widths < width) | (self.ends > width)).any():
+            first = int(wrong.argmax())
+            raise FileFormatError(
+                f"Line {self.lines[first]} has {self.widths[first]} cells, but the header has "
+                f"{width}. It starts with {self.row(first)[0][:40]!r}."
+            )
+
+
 @dataclass(frozen=True)
 class Grid:
-    """One way to read a file: its non-empty rows, by line number."""
+    """One way to read a file: a sheet, a dataset, or text split at one separator."""
 
-    rows: dict[int, list[str]]
+    scan: Callable[[], Iterable[Line]]
+    form: str
     separator: str | None = None
     sheet: str | None = None
+    load: Callable[[], Rows] | None = None
 
+    @cached_property
+    def top(self) -> dict[int, list[str]]:
+        """The first rows by line number. They are cheap to read, however long the file is."""
+        rows = ((line, [cell.strip() for cell in row]) for line, row in self.scan())
+        return dict(islice(((line, row) for line, row in rows if any(row)), HEADER_SEARCH_ROWS))
 
-@contextmanager
-def opened(
-    path: str | PathLike[str], sheet: str | None, encoding: str | None, decimal: str | None
-) -> Iterator[list[Grid]]:
-    """Check a reader's options and give the file's grids. An error in the block names the file."""
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
-    file = Path(path).expanduser()
-    try:
-        yield read_grids(file, encoding=encoding, sheet=sheet)
-    except FileFormatError as error:
-        raise FileFormatError(f"{file.name}: {error}") from None
+    @property
+    def usual_decimal(self) -> str | None:
+        """Where commas separate the cells, a point is the decimal mark unless a value says not."""
+        return "." if self.separator == "," else None
 
-
-def read_grids(path: Path, *, encoding: str | None, sheet: str | None) -> list[Grid]:
-    """Return each sheet of a workbook, or a text file split at each separator it may use."""
-    try:
-        if (size := path.stat().st_size) > LARGEST_FILE:
-            raise FileFormatError(
-                f"The file has {size / 1e6:,.0f} MB, and the limit is {LARGEST_FILE / 1e6:,.0f}. "
-                "Keep only the rows and columns that you need."
-            )
-        content = path.read_bytes()
-    except OSError as error:
-        raise FileFormatError(f"Cannot open the file: {error.strerror}.") from error
-    if content.startswith(_WORKBOOK_SIGNATURES):
-        _refuse_huge_sheets(content)
-        return _sheets(content, sheet)
-    text = _decode(content, encoding)
-    if not text.strip():
-        raise FileFormatError("The file is empty.")
-    likeliest, *others = sorted(SEPARATORS, key=text.count, reverse=True)
-    grids = [_split(text, likeliest)]
-    for separator in filter(text.count, others):
-        with suppress(FileFormatError):
-            grids.append(_split(text, separator))
-    return grids
+    def rows(self) -> Rows:
+        """Read the whole grid."""
+        return self.load() if self.load else joined(_blocks(self.scan(), self.separator is None))
 
 
 def heading_key(heading: str) -> str:
@@ -92,113 +125,70 @@ def heading_key(heading: str) -> str:
     return re.sub(r"[\s_-]+", "_", heading.strip().casefold())
 
 
-def unit_rows(grid: Grid, header: int, unit: int) -> tuple[list[int], np.ndarray]:
-    """The line numbers and the cells below a header, where column ``unit`` names each row."""
-    width = max(position for position, name in enumerate(grid.rows[header]) if name) + 1
-    rows = {line: row for line, row in grid.rows.items() if line > header}
-    if not rows:
-        raise FileFormatError("There are no rows below the header.")
-    for line, row in rows.items():
-        if len(row) < width or any(row[width:]):
-            raise FileFormatError(
-                f"Line {line} has {len(row)} cells, but the header has {width}. "
-                f"It starts with {row[0][:40]!r}."
-            )
-        if not row[unit]:
-            raise FileFormatError(f"Line {line} names no unit.")
-        if _TOTAL.fullmatch(row[unit]):
-            raise FileFormatError(f"Line {line} is a total, not a unit. Remove it.")
-    return list(rows), np.array([row[:width] for row in rows.values()], dtype=object)
+def header_width(header: list[str]) -> int:
+    return max(position for position, name in enumerate(header) if name) + 1
 
 
-def _decode(content: bytes, encoding: str | None) -> str:
-    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
-    stated = encoding or next(marked, None)
-    if stated is None and content[:200].count(0) > len(content[:200]) / 3:
-        stated = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        text = content.decode(stated or "utf-8")
-    except (UnicodeDecodeError, LookupError) as error:
-        if stated:
-            raise FileFormatError(f"The file is not {stated} text: {error}.") from error
-        text = _decode_as_windows(content)
-    if "\0" in text:
-        raise FileFormatError("This is neither a text table nor a spreadsheet.")
-    # Old Windows programs end a file with Ctrl-Z.
-    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
+def coded(texts: Any) -> Any:
+    """Text as a categorical, so that each distinct spelling is looked at only once."""
+    return pd.Categorical(texts)
 
 
-def _decode_as_windows(content: bytes) -> str:
-    try:
-        text = content.decode("cp1252")
-    except UnicodeDecodeError as error:
-        raise FileFormatError(
-            "The text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or pass encoding=."
-        ) from error
-    if "\0" not in text:
-        warnings.warn(
-            "The file is not UTF-8, so it was read as Windows-1252. "
-            "If accented letters look wrong, save it as UTF-8 or pass encoding=.",
-            stacklevel=2,
-        )
-    return text
+def is_running_count(column: pd.Series) -> bool:
+    """Whether a column only numbers the rows, from 0 or 1, in any order."""
+    if not column.str.fullmatch(r"\d{1,9}").all():
+        return False
+    numbers = np.sort(column.astype("int64").to_numpy())
+    return bool(len(numbers) > 1 and numbers[0] <= 1 and (np.diff(numbers) == 1).all())
 
 
-def _split(text: str, separator: str) -> Grid:
-    # A last row of our own shows whether an open quote has swallowed the rest of the file.
-    lines = io.StringIO(f"{text}\n{_LAST_ROW}", newline="")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    rows, line = {}, 1
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                rows[line] = cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise FileFormatError(f"Line {line} may have an unclosed quote: {error}.") from error
-    line, last = rows.popitem()
-    if last != [_LAST_ROW]:
-        raise FileFormatError(f"Line {line} opens a quote that is never closed.")
-    return Grid(rows, separator=separator)
+def block_of(cells: Cells, lines: Sequence[int], widths: Sequence[int]) -> Rows:
+    """Rows from their cells, laid end to end."""
+    text = pc.utf8_trim_whitespace(cells.text)
+    counts = np.array(widths, dtype=np.int32)
+    starts = np.cumsum(counts, dtype=np.int32) - counts
+    used = pc.binary_length(text).to_numpy() > 0
+    filled = np.add.reduceat(used, starts, dtype=np.int32)
+    ends = np.maximum.reduceat(used * np.arange(1, len(used) + 1, dtype=np.int32), starts) - starts
+    numbers = np.array(lines, dtype=np.int32)
+    return Rows(Cells(text, cells.numeric), numbers, starts, counts, filled, ends)[filled > 0]
 
 
-def _refuse_huge_sheets(content: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell in a far corner can fill memory."""
-    with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
-            raise FileFormatError("The workbook unpacks to over 1 GB. Save the sheet as CSV.")
-        for name in archive.namelist():
-            if not name.startswith("xl/worksheets/"):
-                continue
-            with archive.open(name) as part:
-                corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4096))
-            if corner:
-                width = sum((letter - 64) * 26**k for k, letter in enumerate(corner[1][::-1]))
-                if width * int(corner[2]) > MOST_CELLS:
-                    raise FileFormatError(
-                        f"A sheet reaches cell {(corner[1] + corner[2]).decode()}, and the limit "
-                        f"is {MOST_CELLS:,} cells. Delete its unused rows and columns."
-                    )
+def joined(blocks: Iterable[Rows]) -> Rows:
+    """Blocks of rows as one. The last cell is an empty one, which stands for any that is absent."""
+    parts = [*blocks, block_of(Cells(pa.array([""]), np.zeros(1, bool)), [0], [1])]
+    offsets = np.cumsum([0, *(len(part.store.text) for part in parts[:-1])], dtype=np.int32)
+    store = Cells(
+        pa.concat_arrays([part.store.text for part in parts]),
+        np.concatenate([part.store.numeric for part in parts]),
+    )
+    rows = Rows(
+        store,
+        np.concatenate([part.lines for part in parts]),
+        np.concatenate([part.starts + offset for part, offset in zip(parts, offsets, strict=True)]),
+        np.concatenate([part.widths for part in parts]),
+        np.concatenate([part.filled for part in parts]),
+        np.concatenate([part.ends for part in parts]),
+    )
+    del parts
+    pa.default_memory_pool().release_unused()
+    return rows
 
 
-def _sheets(content: bytes, wanted: str | None) -> list[Grid]:
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if wanted is not None and wanted not in workbook.sheet_names:
-            names = listed(workbook.sheet_names, 20)
-            raise FileFormatError(f"There is no sheet {wanted!r}. The sheets are {names}.")
-        grids = []
-        for name in workbook.sheet_names if wanted is None else [wanted]:
-            cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = {line: [_text(cell) for cell in row] for line, row in enumerate(cells, 1)}
-            grids.append(Grid({line: row for line, row in rows.items() if any(row)}, sheet=name))
-    except CalamineError as error:
-        raise FileFormatError(f"The file is not a readable spreadsheet: {error}.") from error
-    return grids
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        return Number(int(cell) if cell.is_integer() else cell)
-    return cell.isoformat() if isinstance(cell, date) else str(cell).strip()
+def _blocks(rows: Iterable[Line], typed: bool) -> Iterator[Rows]:
+    rows = iter(rows)
+    while True:
+        lines, widths, text = [], [], []
+        for line, row in rows:
+            if row:
+                lines.append(line)
+                widths.append(len(row))
+                text += row
+            if len(text) >= BLOCK:
+                break
+        if not text:
+            return
+        numeric = np.zeros(len(text), bool)
+        if typed:
+            numeric[:] = [isinstance(cell, Number) for cell in text]
+        yield block_of(Cells(pa.array(text, pa.string()), numeric), lines, widths)

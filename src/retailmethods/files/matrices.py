@@ -1,6 +1,5 @@
 """Read a covariance matrix, or a set of replicate series, with months along one side."""
 
-from itertools import islice
 from os import PathLike
 
 import numpy as np
@@ -8,8 +7,10 @@ import pandas as pd
 
 from retailmethods.errors import FileFormatError, listed
 from retailmethods.files.amounts import parse_columns
-from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, opened
-from retailmethods.files.months import looks_like_period, parse_periods
+from retailmethods.files.formats import opened
+from retailmethods.files.grid import Grid, NotRecognisedError, header_width
+from retailmethods.files.periods import looks_like_period, parse_periods
+from retailmethods.files.unit_rows import rows_below
 
 
 def read_covariance(
@@ -136,7 +137,7 @@ def _find_header(grids: list[Grid]) -> tuple[Grid, int]:
     found = []
     for grid in grids:
         above = None
-        for line, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
+        for line, row in grid.top.items():
             if sum(map(looks_like_period, row[1:])) > max(
                 len(row) / 2, 1
             ) and not looks_like_period(row[0]):
@@ -151,32 +152,27 @@ def _find_header(grids: list[Grid]) -> tuple[Grid, int]:
                 break
             above = line
     if not found:
-        raise FileFormatError(
+        raise NotRecognisedError(
             "No months, written like 2016-12, were found in a first column or a top row."
         )
-    if len(found) > 1 and found[0][0].sheet is not None:
-        sheets = listed(grid.sheet for grid, _ in found)
-        raise FileFormatError(f"The sheets {sheets} each hold a table. Choose with sheet=.")
+    if len(sheets := dict.fromkeys(grid.sheet for grid, _ in found)) > 1:
+        raise FileFormatError(f"The sheets {listed(sheets)} each hold a table. Choose with sheet=.")
     return found[0]
 
 
 def _numbers(grid: Grid, header: int, decimal: str | None) -> tuple[pd.DataFrame, list[int]]:
-    width = max(position for position, name in enumerate(grid.rows[header]) if name) + 1
-    names = grid.rows[header][1:width]
-    rows = {line: row for line, row in grid.rows.items() if line > header}
-    if not rows or not names:
+    width = header_width(grid.top[header])
+    names, rows = grid.top[header][1:width], rows_below(grid, header)
+    if not names:
         raise FileFormatError("There are no numbers below the header.")
-    for line, row in rows.items():
-        if len(row) < width or any(row[width:]):
-            raise FileFormatError(f"Line {line} has {len(row)} cells, but the header has {width}.")
-    lines, cells = list(rows), np.array([row[:width] for row in rows.values()], dtype=object)
-    values = parse_columns(grid, header, lines, cells, list(range(1, width)), decimal)
+    lines = rows.lines.tolist()
+    values = parse_columns(rows, grid.top[header], range(1, width), decimal, grid.usual_decimal)
     if np.isnan(values).any():
         down, across = np.argwhere(np.isnan(values))[0]
         raise FileFormatError(
             f"Line {lines[down]}, column {names[across]!r} has no value. Every cell needs one."
         )
-    return pd.DataFrame(values, cells[:, 0].tolist(), names), lines
+    return pd.DataFrame(values, rows.column(0).tolist(), names), lines
 
 
 def _months(texts: pd.Index, places: list[str]) -> pd.PeriodIndex:

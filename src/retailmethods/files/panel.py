@@ -3,38 +3,42 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice, takewhile
 from os import PathLike
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from retailmethods.errors import FileFormatError, listed
 from retailmethods.files.amounts import parse_columns
-from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, opened, unit_rows
-from retailmethods.files.months import looks_like_month, parse_months, refuse_near_month
+from retailmethods.files.formats import opened
+from retailmethods.files.grid import Rows, header_width, heading_key
+from retailmethods.files.months import refuse_near_month
+from retailmethods.files.panel_header import (
+    HEADINGS,
+    PanelHeader,
+    find_header,
+    month_ordinals,
+    unit_column,
+)
+from retailmethods.files.unit_rows import refuse_sums, require_units, rows_below
 
-_HEADINGS = {
-    "unit": ["unit", "unit_id", "id", "establishment", "store", "firm", "business"],
-    "month": ["month", "period", "date"],
-    "sales": ["sales", "receipts", "turnover", "revenue", "value"],
-}
 # These columns hold labels even when the labels are digits.
 _CODES = {"naics", "industry", "subsector", "state", "county", "region", "stratum", "group"}
 # So do columns with a leading zero, or with more digits than a float keeps.
 _CODE_SHAPE = r"0\d|\d{16}"
+MOST_TEXT_BYTES = 400_000_000
 
 
 @dataclass(frozen=True)
-class _Layout:
-    """Where a grid's header stands, and which column does what."""
+class _Panel:
+    """A file's rows in order of unit, each with ``sales`` for one month or for all ``months``."""
 
-    grid: Grid
-    line: int
-    names: list[str]
-    unit: int
-    sales: list[int]
-    month: int | None  # None in a wide table, whose sales columns are named for months
+    units: pd.Categorical
+    months: NDArray[np.int64]
+    sales: NDArray[np.float64]
+    others: dict[str, Any]
 
 
 def read_panel(
@@ -43,26 +47,29 @@ def read_panel(
     unit: str | None = None,
     month: str | None = None,
     sales: str | None = None,
+    year: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    r"""Read units' monthly sales from a CSV file or a spreadsheet.
+    r"""Read units' monthly sales from delimited text, a workbook or a dataset.
 
-    A *long* table has the columns ``unit``, ``month`` and ``sales``. A *wide* table has a
-    ``unit`` column and one column per month. Letter case, separators, title rows, date
-    spellings and number formats are recognised where they can be read in only one way.
+    A *long* table has the columns ``unit``, ``month`` and ``sales``, and perhaps ``year``. A
+    *wide* table has a ``unit`` column and one column per month. Letter case, separators, title
+    rows, dates and number formats are recognised where they can be read in only one way.
 
     Parameters
     ----------
     path : str or Path
-        The CSV file or spreadsheet.
+        The file, which may be zipped.
     unit : str, optional
         The heading of the column of units, if the file calls it something else.
     month : str, optional
         The same for a long table's months.
     sales : str, optional
         The same for its sales.
+    year : str, optional
+        The same for its years, if they have a column of their own.
     sheet : str, optional
         The sheet to read, if more than one holds a panel.
     encoding : str, optional
@@ -75,12 +82,14 @@ def read_panel(
     DataFrame
         ``unit`` (text), ``month`` (monthly periods) and ``sales``, sorted by unit and month,
         then the file's other columns. An empty cell is a row with missing sales, and a zero is
-        a zero. Codes stay text, with their leading zeros.
+        a zero. Codes stay text, with their leading zeros. In a panel whose text would take more
+        than 400 MB, the text columns are categorical.
 
     Raises
     ------
     FileFormatError
-        Naming the file, and the line or column, for anything unreadable or ambiguous.
+        Naming the file, and the line or column, for anything unreadable or ambiguous, and for a
+        row that is the sum of others.
 
     Examples
     --------
@@ -92,113 +101,127 @@ def read_panel(
     0  007  2020-01   10.0
     1  007  2020-02    NaN
     """
-    given = {"unit": unit, "month": month, "sales": sales}
+    given = {"unit": unit, "month": month, "sales": sales, "year": year}
     with opened(path, sheet, encoding, decimal) as grids:
-        return _long_table(_find_layout(grids, given), decimal)
+        panel = _read(find_header(grids, given), decimal)
+    # The file's text is freed by now, which leaves room for the table.
+    return _long_table(panel)
 
 
-def _find_layout(grids: list[Grid], given: dict[str, str | None]) -> _Layout:
-    for guess_unit in (False, True):
-        found: list[_Layout] = []
-        for grid in grids:
-            top = islice(grid.rows, HEADER_SEARCH_ROWS)
-            headers = (_as_header(grid, line, given, guess_unit) for line in top)
-            found += islice(filter(None, headers), 1)
-        if len(found) > 1 and found[0].grid.sheet is not None:
-            sheets = listed(layout.grid.sheet for layout in found)
-            raise FileFormatError(f"The sheets {sheets} each hold a panel. Choose with sheet=.")
-        if found:
-            return max(found, key=lambda layout: len(layout.names))
-    rows = (row for grid in grids for row in islice(grid.rows.values(), HEADER_SEARCH_ROWS))
-    likeliest: list[str] = max(rows, key=len, default=[])
-    unit, month, sales = (repr(given[role] or role) for role in _HEADINGS)
-    raise FileFormatError(
-        f"No header row found. It needs a {unit} column, and either {month} and {sales} columns "
-        f"or one column per month, headed like 2016-12. The likeliest row holds "
-        f"{listed(likeliest, 8) or 'nothing'}."
-    )
+def _read(header: PanelHeader, decimal: str | None) -> _Panel:
+    rows = rows_below(header.grid, header.line)
+    months = month_ordinals(header, rows)
+    unit = unit_column(header, rows, months)
+    units = pd.Categorical(rows.column(unit))
+    first_lines = pd.Series(rows.lines).groupby(units.codes).min().to_numpy()
+    require_units(units.categories, first_lines)
 
-
-def _as_header(
-    grid: Grid, line: int, given: dict[str, str | None], guess_unit: bool
-) -> _Layout | None:
-    names = grid.rows[line]
-    keys = [heading_key(name) for name in names]
-
-    def find(role: str) -> int | None:
-        wanted = [heading_key(given[role] or "")] if given[role] else _HEADINGS[role]
-        return next((keys.index(key) for key in wanted if key in keys), None)
-
-    unit, month, sales = map(find, _HEADINGS)
-    months = [position for position, name in enumerate(names) if looks_like_month(name)]
-    if unit is not None and month is not None and sales is not None:
-        return _Layout(grid, line, names, unit, [sales], month)
-    if unit is not None and months:
-        return _Layout(grid, line, names, unit, months, None)
-    # The first column of a wide table names the units, whatever it is called.
-    if guess_unit and not given["unit"] and len(months) > 1 and months[0] > 0:
-        above = takewhile(lambda row: row is not names, grid.rows.values())
-        if all(sum(map(bool, row)) < 3 for row in above):
-            return _Layout(grid, line, names, 0, months, None)
-    return None
-
-
-def _long_table(layout: _Layout, decimal: str | None) -> pd.DataFrame:
-    lines, cells = unit_rows(layout.grid, layout.line, layout.unit)
-    repeats = len(layout.sales)
-
-    def amounts(positions: list[int]) -> np.ndarray:
-        return parse_columns(layout.grid, layout.line, lines, cells, positions, decimal).ravel()
-
-    if layout.month is None:
-        spellings = pd.Index([layout.names[position] for position in layout.sales] * len(lines))
+    columns = header.sales
+    if header.month is None:
+        order = np.argsort(units.codes, kind="stable")
+        columns, months = [columns[k] for k in np.argsort(months)], np.sort(months)
     else:
-        spellings = pd.Index(cells[:, layout.month])
-    codes, distinct = spellings.factorize()
-    first_seen = np.unique(codes, return_index=True)[1] // repeats
-    places = [f"Line {layout.line if layout.month is None else lines[row]}" for row in first_seen]
-    months = pd.PeriodIndex(list(parse_months(zip(distinct, places, strict=True)).values()))
+        order = np.lexsort((months, units.codes))
+        months = months[order]
+    rows, units = rows[order], units[order]
+    del order
+    _refuse_repeats(units, months, rows.lines, wide=header.month is None)
 
-    table = pd.DataFrame(
-        {
-            "unit": pd.array(cells[:, layout.unit].astype(str), dtype="str").repeat(repeats),
-            "month": months[codes],
-            "sales": amounts(layout.sales),
-        }
+    sales = parse_columns(rows, header.names, columns, decimal, header.grid.usual_decimal)
+    _refuse_totals(units, months, sales, first_lines)
+    others = {
+        name: _other_column(header, rows, position, name, decimal)
+        for position, name in _other_names(header, rows, unit).items()
+    }
+    return _Panel(units, months, sales, others)
+
+
+def _long_table(panel: _Panel) -> pd.DataFrame:
+    repeats = panel.sales.shape[1]
+    columns = {"unit": panel.units, **panel.others}
+    text = [column for column in columns.values() if isinstance(column, pd.Categorical)]
+    # Text takes its length, and eight bytes that say where it starts.
+    row_bytes = sum(
+        8 + np.mean(column.categories.str.len()) for column in text if column.notna().any()
     )
-    _refuse_repeats(table, np.repeat(lines, repeats))
-    for position, name in _other_columns(layout, cells).items():
-        column = pd.Series(cells[:, position].astype(str), dtype="str")
-        values = column.where(column != "")
-        if name == "weight":
-            values = pd.Series(amounts([position]))
-        elif name not in _CODES and not column.str.match(_CODE_SHAPE).any():
-            with suppress(FileFormatError):
-                values = pd.Series(amounts([position]))
-        table[name] = values.array.repeat(repeats)
-    return table.sort_values(["unit", "month"], ignore_index=True)
+    as_text = row_bytes * panel.sales.size <= MOST_TEXT_BYTES
+
+    def spread(column: Any) -> Any:
+        if isinstance(column, pd.Categorical) and as_text:
+            return column.categories.array.take(column.codes.repeat(repeats), allow_fill=True)
+        return column.repeat(repeats) if repeats > 1 else column
+
+    ordinals = np.tile(panel.months, panel.sales.size // len(panel.months))
+    table = {
+        "unit": spread(columns.pop("unit")),
+        "month": pd.arrays.PeriodArray(ordinals, dtype=pd.PeriodDtype("M")),
+        "sales": panel.sales.ravel(),
+    }
+    return pd.DataFrame(table | {name: spread(c) for name, c in columns.items()}, copy=False)
 
 
-def _other_columns(layout: _Layout, cells: np.ndarray) -> dict[int, str]:
+def _other_names(header: PanelHeader, rows: Rows, unit: int) -> dict[int, str]:
     """Name the columns that are kept beside unit, month and sales."""
     others = {}
-    for position, name in enumerate(layout.names[: cells.shape[1]]):
-        used = position in (layout.unit, layout.month, *layout.sales)
-        if not used and layout.month is None:
+    for position, name in enumerate(header.names[: header_width(header.names)]):
+        if position in (unit, header.month, header.year, *header.sales):
+            continue
+        if header.month is None:
             refuse_near_month(name)
-        if not used and (name or any(cells[:, position])):
-            known = heading_key(name) in {*_CODES, *_HEADINGS, "weight"}
+        if name or (rows.column(position) != "").any():
+            known = heading_key(name) in {*_CODES, *HEADINGS, "weight"}
             others[position] = heading_key(name) if known else name or f"column {position + 1}"
-    for name, count in Counter([*_HEADINGS, *others.values()]).items():
+            if others[position] == "unit" and rows.column(position).nunique() == 1:
+                others[position] = "unit of measure"
+    for name, count in Counter([*HEADINGS, *others.values()]).items():
         if count > 1:
             raise FileFormatError(f"Two columns would both be called {name!r}. Rename one.")
     return others
 
 
-def _refuse_repeats(table: pd.DataFrame, lines: np.ndarray) -> None:
-    repeated = table.duplicated(["unit", "month"])
-    if repeated.any():
-        unit, month = table.loc[repeated, ["unit", "month"]].iloc[0]
-        where = sorted(set(lines[(table["unit"] == unit) & (table["month"] == month)].tolist()))
-        cause = f"on lines {listed(where)}" if len(where) > 1 else "in two columns of the header"
-        raise FileFormatError(f"Unit {unit!r} has more than one value for {month}, {cause}.")
+def _other_column(
+    header: PanelHeader, rows: Rows, position: int, name: str, decimal: str | None
+) -> Any:
+    def amounts() -> NDArray[np.float64]:
+        return parse_columns(rows, header.names, [position], decimal, header.grid.usual_decimal)
+
+    if name == "weight":
+        return amounts().ravel()
+    text = pd.Categorical(rows.column(position))
+    if name not in _CODES and not text.categories.str.match(_CODE_SHAPE).any():
+        with suppress(FileFormatError):
+            return amounts().ravel()
+    return text.remove_categories("") if "" in text.categories else text
+
+
+def _refuse_repeats(
+    units: pd.Categorical, months: NDArray[np.int64], lines: NDArray[Any], *, wide: bool
+) -> None:
+    same_unit, same_month = np.diff(units.codes) == 0, np.diff(months) == 0
+    if wide and same_month.any():
+        row, month, cause = 0, months[same_month.argmax()], "in two columns of the header"
+    elif (repeated := same_unit if wide else same_unit & same_month).any():
+        row = int(repeated.argmax())
+        month = months[0 if wide else row]
+        alike = (units.codes == units.codes[row]) & (wide or months == month)
+        cause = f"on lines {listed(sorted(lines[alike].tolist()))}"
+    else:
+        return
+    period = pd.Period(ordinal=month, freq="M")
+    raise FileFormatError(f"Unit {units[row]!r} has more than one value for {period}, {cause}.")
+
+
+def _refuse_totals(
+    units: pd.Categorical, months: NDArray[np.int64], sales: NDArray[np.float64], lines: Any
+) -> None:
+    """``sales`` has a row for each row of the file, so its columns are months in a wide table."""
+    known = ~np.isnan(sales)
+
+    def by_month(some: NDArray[np.intp]) -> NDArray[np.float64]:
+        among = known & np.isin(units.codes, some)[:, None]
+        if sales.shape[1] == len(months):
+            return np.asarray(sales.sum(axis=0, where=among))
+        return np.bincount(months - months.min(), np.where(among, sales, 0).ravel()).astype(float)
+
+    totals = np.bincount(units.codes, sales.sum(axis=1, where=known)).astype(float)
+    refuse_sums(units.categories, lines, totals, by_month)

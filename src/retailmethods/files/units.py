@@ -1,6 +1,5 @@
 """Read a month's sample, a frame of establishments, or a list of neighbouring areas."""
 
-from itertools import islice
 from os import PathLike
 
 import numpy as np
@@ -8,7 +7,9 @@ import pandas as pd
 
 from retailmethods.errors import FileFormatError, listed
 from retailmethods.files.amounts import parse_columns
-from retailmethods.files.grid import HEADER_SEARCH_ROWS, Grid, heading_key, opened, unit_rows
+from retailmethods.files.formats import opened
+from retailmethods.files.grid import Grid, NotRecognisedError, header_width, heading_key
+from retailmethods.files.unit_rows import refuse_sums, require_units, rows_below
 
 Headings = dict[str, list[str]]
 _INDUSTRY = ["naics", "industry", "nace", "isic", "anzsic", "sic"]
@@ -137,7 +138,7 @@ def read_frame(
         frame = _table(grid, line, _FRAME, decimal)
         if "establishment" in frame:
             frame = _by_unit(frame, "establishment")
-        if "state" in map(heading_key, grid.rows[line]):
+        if "state" in map(heading_key, grid.top[line]):
             return frame.assign(state=frame["state"].str.upper())
         return frame.rename(columns={"state": "area"})
 
@@ -191,17 +192,17 @@ def _names(row: list[str], headings: Headings) -> list[str]:
 
 def _find_header(grids: list[Grid], headings: Headings, needed: list[str]) -> tuple[Grid, int]:
     def lacking(place: tuple[Grid, int]) -> list[str]:
-        names = _names(place[0].rows[place[1]], headings)
+        names = _names(place[0].top[place[1]], headings)
         return [name for name in needed if name not in names]
 
-    places = [(grid, line) for grid in grids for line in islice(grid.rows, HEADER_SEARCH_ROWS)]
+    places = [(grid, line) for grid in grids for line in grid.top]
     if not places:
         raise FileFormatError("The file is empty.")
     grid, line = best = min(places, key=lambda place: len(lacking(place)))
     if lacking(best):
-        raise FileFormatError(
+        raise NotRecognisedError(
             f"There is no column {listed(lacking(best))}. The likeliest header holds "
-            f"{listed(grid.rows[line], 8)}."
+            f"{listed(grid.top[line], 8)}."
         )
     if len(sheets := {place[0].sheet: 0 for place in places if not lacking(place)}) > 1:
         raise FileFormatError(f"The sheets {listed(sheets)} each hold a table. Choose with sheet=.")
@@ -210,11 +211,15 @@ def _find_header(grids: list[Grid], headings: Headings, needed: list[str]) -> tu
 
 def _table(grid: Grid, line: int, headings: Headings, decimal: str | None) -> pd.DataFrame:
     """The rows by line number, with the known columns first."""
-    names = _names(grid.rows[line], headings)
+    names = _names(grid.top[line], headings)
     unit = next(name for name in headings if name in names)
-    lines, cells = unit_rows(grid, line, names.index(unit))
-    names = [name or f"column {k + 1}" for k, name in enumerate(names[: cells.shape[1]])]
-    table = pd.DataFrame(cells, columns=names, dtype="str").replace("", np.nan)
+    rows = rows_below(grid, line)
+    lines, units = rows.lines.astype(int), pd.Index(rows.column(names.index(unit)))
+    require_units(units, lines)
+    width = header_width(grid.top[line])
+    names = [name or f"column {k + 1}" for k, name in enumerate(names[:width])]
+    table = pd.DataFrame({k: rows.column(k) for k in range(width)}).replace("", np.nan)
+    table.columns = pd.Index(names)
     if table.columns.has_duplicates:
         twice = listed(table.columns[table.columns.duplicated()])
         raise FileFormatError(f"Two columns would both be called {twice}. Rename one.")
@@ -222,7 +227,9 @@ def _table(grid: Grid, line: int, headings: Headings, decimal: str | None) -> pd
     amounts = [name for name in known if name in _AMOUNTS]
     positions = [names.index(name) for name in amounts]
     if amounts:
-        table[amounts] = parse_columns(grid, line, lines, cells, positions, decimal)
+        table[amounts] = parse_columns(rows, grid.top[line], positions, decimal, grid.usual_decimal)
+    for name in set(amounts) & {"sales", "payroll"}:
+        _refuse_sums(units, lines, table[name].fillna(0).to_numpy())
     for name in known:
         if name not in _MAY_BE_EMPTY and table[name].hasnans:
             raise FileFormatError(f"Line {lines[table[name].isna().argmax()]} has no {name!r}.")
@@ -231,6 +238,10 @@ def _table(grid: Grid, line: int, headings: Headings, decimal: str | None) -> pd
             table[name] = table[name].str.removesuffix(".0")
     others = [name for name in names if name not in known]
     return table[known + others].set_axis(pd.Index(lines, name="line"))
+
+
+def _refuse_sums(units: pd.Index, lines: np.ndarray, sizes: np.ndarray) -> None:
+    refuse_sums(units, lines, sizes, lambda some: sizes[some].sum(keepdims=True))
 
 
 def _by_unit(table: pd.DataFrame, unit: str) -> pd.DataFrame:
