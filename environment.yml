@@ -22,7 +22,9 @@ dependencies:
   - jupyterlab>=4.2
   - jupytext>=1.17
   - loky>=3.5
+  - markdown-it-py>=3
   - matplotlib>=3.9
+  - mdit-py-plugins>=0.4
   - mypy>=1.13
   - nbformat>=5.10
   - numpy>=2.0
@@ -33,6 +35,7 @@ dependencies:
   - platformdirs>=4
   - pyarrow>=18
   - pybtex>=0.24
+  - pygments>=2.17
   - pytest-xdist>=3.5
   - pytest>=8
   - python-calamine>=0.3

@@ -80,7 +80,8 @@ def plain(text: object) -> str:
     """Escape text so that Markdown shows it as typed."""
     # An underscore inside a word means nothing to Markdown, so file names stay readable.
     marks = r"[\\`*{}\[\]<>&#|~$!@:]|(?<![^\W_])_|_(?![^\W_])"
-    return re.sub(marks, lambda mark: f"&#{ord(mark[0])};", str(text))
+    one_line = re.sub(r"\s*[\r\n]\s*", " ", str(text))  # a new line could start a list
+    return re.sub(marks, lambda mark: f"&#{ord(mark[0])};", one_line)
 
 
 def in_words(items: Iterable[object]) -> str:

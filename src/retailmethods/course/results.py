@@ -14,6 +14,7 @@ FOLDER = "RETAILMETHODS_RESULTS"
 _FORMULA = re.compile(r"['\t\r\n]|\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
 # Quotation marks tell a reader that 007 is a label.
 _QUOTED = re.compile(r'[",;\t\r\n]|^\s|\s$|^[\d.]+([eE][-+]?\d+)?$')
+_ROWS_AT_ONCE = 100_000
 
 
 def keep(name: str, table: pd.DataFrame) -> None:
@@ -34,16 +35,28 @@ def keep(name: str, table: pd.DataFrame) -> None:
     if not re.fullmatch(r"[a-z0-9_]+", name):
         raise InputError(f"Name a result in small letters, digits and underscores, not {name!r}.")
     headings = [" ".join(map(str, h)).strip() if isinstance(h, tuple) else h for h in table]
-    columns = [
-        *_labels(name, table.index),
-        *zip(headings, (c for _, c in table.items()), strict=True),
-    ]
-    cells = [[_cell(heading), *map(_cell, values)] for heading, values in columns]
-    # A row that is one blank would otherwise be an empty line, which readers skip.
-    text = "".join((",".join(row) or '""') + "\n" for row in zip(*cells, strict=True))
+    columns = _labels(name, table.index)
+    columns += zip(headings, (pd.Index(values) for _, values in table.items()), strict=True)
+    pieces = [_lines([[_cell(heading)] for heading, _ in columns])]
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        pieces.append(_lines([_cells(c[start : start + _ROWS_AT_ONCE]) for _, c in columns]))
     # Excel needs the mark to read accents, and some programs stumble on it, so ASCII goes without.
-    encoding = "ascii" if text.isascii() else "utf-8-sig"
-    Path(folder, f"{name}.csv").write_bytes(text.encode(encoding))
+    encoding = "ascii" if all(map(str.isascii, pieces)) else "utf-8-sig"
+    with Path(folder, f"{name}.csv").open("w", encoding=encoding, newline="") as file:
+        file.writelines(pieces)
+
+
+def _lines(columns: list[list[str]]) -> str:
+    # A row that is one blank would otherwise be an empty line, which readers skip.
+    return "".join((",".join(row) or '""') + "\n" for row in zip(*columns, strict=True))
+
+
+def _cells(values: pd.Index) -> list[str]:
+    if values.dtype == object:  # 1 and True would count as one value
+        return list(map(_cell, values))
+    codes, distinct = values.factorize()
+    written = [*map(_cell, distinct), ""]  # a blank has the code -1
+    return [written[code] for code in codes.tolist()]
 
 
 def _labels(name: str, index: pd.Index) -> list[tuple[object, pd.Index]]:

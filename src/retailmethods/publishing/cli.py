@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import tempfile
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -14,10 +15,17 @@ from retailmethods.publishing import parameters
 from retailmethods.publishing.batch import Run, run_all
 from retailmethods.publishing.browser import find_browser
 from retailmethods.publishing.build import build
-from retailmethods.publishing.contents import chapters
+from retailmethods.publishing.delivery import (
+    RECORD,
+    ResultsFolder,
+    check_out,
+    replace_together,
+)
 from retailmethods.publishing.execution import BuildError, execute, save, warnings_in
 from retailmethods.publishing.learner import start_folder
+from retailmethods.publishing.listing import every_chapter, one_chapter
 from retailmethods.publishing.pdf import write_pdf
+from retailmethods.publishing.report import report_page
 from retailmethods.publishing.sources import Book, read_notebook
 
 
@@ -63,28 +71,40 @@ def _pdf(options: argparse.Namespace) -> None:
 
 def _list(options: argparse.Namespace) -> None:
     book = Book.installed()
-    for chapter in chapters(book):
-        settings = parameters.settings(read_notebook(book.chapter(chapter.slug)))
-        _report(f"{chapter.number:02} {chapter.slug}: {chapter.question}")
-        _report("   " + ", ".join(f"{name}={value!r}" for name, value in settings.items()))
+    lines = one_chapter(book.chapter(options.chapter)) if options.chapter else every_chapter(book)
+    _report("\n".join(lines))
 
 
 def _run(options: argparse.Namespace) -> None:
-    script = Book.installed().chapter(options.chapter)
+    book = Book.installed()
+    script = book.chapter(options.chapter)
     values = parameters.typed(read_notebook(script), options.parameter)
     out = options.out or Path("_build", "runs", f"{script.stem}.ipynb")
-    if out.suffix != ".ipynb" or out.is_dir():
-        raise InputError(f"--out must name a file that ends in .ipynb, not {out}.")
-    if out.with_suffix(".py").exists():
-        raise InputError(
-            f"{out} is paired with a script, and would be overwritten. Choose another."
+    check_out(out, values, options.results)
+    results = ResultsFolder(options.results, script, values) if options.results else None
+    if results:
+        results.check()
+    as_page = out.suffix.lower() == ".html"
+    with tempfile.TemporaryDirectory() as folder:
+        made = Path(folder)
+        notebook = execute(
+            script,
+            values,
+            progress=sys.stderr.isatty(),
+            static_page=as_page,
+            results=made if results else None,
         )
-    out.parent.mkdir(parents=True, exist_ok=True)
-    notebook = execute(script, values, progress=sys.stderr.isatty())
-    for warning in warnings_in(notebook):
-        print(f"Warning in {warning}", file=sys.stderr)
-    save(notebook, out)
-    _report(f"Wrote {out}")
+        for warning in warnings_in(notebook):
+            print(f"Warning in {warning}", file=sys.stderr)
+        if as_page:
+            (made / "out").write_text(report_page(book, script, notebook, values), "utf-8")
+        else:
+            save(notebook, made / "out")
+        changes = {out: made / "out", **(results.changes(made) if results else {})}
+        replace_together(changes)
+    for place, source in changes.items():
+        if place.name != RECORD:
+            _report(f"Wrote {place}" if source else f"Removed {place}, left by an earlier run")
 
 
 def _inspect(options: argparse.Namespace) -> None:
@@ -146,6 +166,7 @@ def _parser() -> argparse.ArgumentParser:
         command.set_defaults(command=action)
 
     command = commands.add_parser("list", help="list the chapters, with their parameters")
+    command.add_argument("chapter", nargs="?", metavar="SLUG", help="explain this one's parameters")
     command.set_defaults(command=_list)
 
     command = commands.add_parser("run", help="rerun one chapter with other settings or files")
@@ -160,7 +181,13 @@ def _parser() -> argparse.ArgumentParser:
         help="set one of the chapter's parameters",
     )
     command.add_argument(
-        "--out", type=Path, metavar="FILE.ipynb", help="the result (_build/runs/CHAPTER.ipynb)"
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="a page to send, FILE.html, or a notebook, FILE.ipynb (_build/runs/CHAPTER.ipynb)",
+    )
+    command.add_argument(
+        "--results", type=Path, metavar="DIR", help="also write the results there, as CSV files"
     )
     command.set_defaults(command=_run)
 

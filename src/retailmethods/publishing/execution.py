@@ -15,8 +15,11 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
+from retailmethods import errors
 from retailmethods.course.checks import STATIC_PAGE
+from retailmethods.course.results import FOLDER
 from retailmethods.parallel import WORKERS
+from retailmethods.publishing.parameters import files
 from retailmethods.publishing.sources import read_notebook
 
 # A progress bar redraws its line after a carriage return, and wipes it with spaces at the end.
@@ -64,12 +67,15 @@ def execute(
     progress: bool = False,
     workers: int | None = None,
     static_page: bool = False,
+    results: Path | None = None,
 ) -> NotebookNode:
     """Run a notebook's script in the current folder, and return it with its outputs.
 
-    For a ``static_page``, each answer cell gives way to a form that checks a number.
+    For a ``static_page``, each answer cell gives way to a form that checks a number. The
+    chapter keeps its tables in the folder ``results``, if there is one.
     """
     variables = {STATIC_PAGE: "1" * static_page} | ({WORKERS: str(workers)} if workers else {})
+    variables[FOLDER] = str(results.resolve()) if results else ""
     # papermill logs failures with machine paths; BuildError reports them instead.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     notebook = read_notebook(script)
@@ -91,10 +97,13 @@ def execute(
     except papermill.PapermillExecutionError as error:
         cells = enumerate(read_notebook(script).cells, 1)
         number = next((n for n, cell in cells if cell.source == error.source), error.cell_index + 1)
+        place = f"{script.stem} failed in cell {number}"
+        if issubclass(getattr(errors, error.ename, Exception), errors.InputError):
+            # The cause is in the input, so the cell's code would not help.
+            given = ", ".join(path.name for path in files(parameters or {}).values())
+            raise BuildError(f"{error.evalue}\n{place}{given and f', on {given}'}.") from None
         code = "\n".join(f"    {line}" for line in error.source.splitlines()[:12])
-        raise BuildError(
-            f"{script.stem} failed in cell {number}:\n{code}\n{error.ename}: {error.evalue}"
-        ) from None
+        raise BuildError(f"{place}:\n{code}\n{error.ename}: {error.evalue}") from None
     except RuntimeError as error:
         raise BuildError(f"{script.stem} lost its kernel: {error}") from None
     return _tidy(executed)

@@ -3,11 +3,13 @@
 import ast
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 from nbformat import NotebookNode
 
 from retailmethods.errors import InputError
+from retailmethods.publishing.sources import did_you_mean
 
 _TRUTH = dict.fromkeys(["true", "yes", "1"], True) | dict.fromkeys(["false", "no", "0"], False)
 
@@ -39,6 +41,34 @@ def settings(notebook: NotebookNode) -> dict[str, object]:
     return {name: value for name, value in defaults(notebook).items() if name not in others}
 
 
+def notes(notebook: NotebookNode) -> dict[str, str]:
+    """The comment beside each parameter that has one."""
+    return {
+        name: note
+        for cell in notebook.cells
+        if "parameters" in cell.metadata.get("tags", [])
+        for name, note in re.findall(r"(?m)^(\w+) = .*?  # (.+)$", cell.source)
+    }
+
+
+def names_a_file(name: str) -> bool:
+    """Whether a parameter holds the path of a user's file."""
+    return name in ("file", "panel") or name.endswith("_file")
+
+
+def files(values: Mapping[str, object]) -> dict[str, Path]:
+    """The user's files among a run's values, by parameter."""
+    return {name: Path(str(x)) for name, x in values.items() if x and names_a_file(name)}
+
+
+def shareable(values: Mapping[str, object]) -> dict[str, object]:
+    """A run's values, with each path cut down to its last name."""
+    return {
+        name: Path(str(x)).name if x and (names_a_file(name) or name == "folder") else x
+        for name, x in values.items()
+    }
+
+
 def typed(notebook: NotebookNode, pairs: Iterable[Sequence[str]]) -> dict[str, object]:
     """Give each value the type of its default. Anything but a number stays text, as typed."""
     known, others = settings(notebook), other_names(notebook)
@@ -47,7 +77,8 @@ def typed(notebook: NotebookNode, pairs: Iterable[Sequence[str]]) -> dict[str, o
         name = others.get(given, given)
         if name not in known:
             choices = ", ".join(f"{key} (default {value!r})" for key, value in known.items())
-            raise InputError(f"Unknown parameter {name!r}. This chapter takes: {choices}.")
+            hint = did_you_mean(name, {**{key: key for key in known}, **others})
+            raise InputError(f"Unknown parameter {name!r}.{hint} This chapter takes: {choices}.")
         if name in values:
             raise InputError(f"Parameter {name!r} is given twice.")
         values[name] = _convert(given, text, known[name])

@@ -2,8 +2,9 @@
 
 import hashlib
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
@@ -56,8 +57,10 @@ class Book:
             number, slug = path.stem.split("-", 1)
             if Path(name).stem in (path.stem, slug, number, number.lstrip("0")):
                 return path
-        slugs = ", ".join(path.stem.split("-", 1)[1] for path in self.chapters)
-        raise InputError(f"There is no chapter {name!r}. The chapters are: {slugs}.")
+        slugs = {path.stem: path.stem.split("-", 1)[1] for path in self.chapters}
+        hint = did_you_mean(name, slugs | {slug: slug for slug in slugs.values()})
+        choices = ", ".join(slugs.values())
+        raise InputError(f"There is no chapter {name!r}.{hint} The chapters are: {choices}.")
 
     def environment_digest(self) -> str:
         """A digest of what every notebook depends on: code, data and installed requirements."""
@@ -70,6 +73,14 @@ class Book:
         files = [*code, *files_under(self.root / "data"), *filter(Path.exists, lists)]
         versions = sorted({f"{found.name} {found.version}" for found in distributions()})
         return digest(files, sys.version, *versions)
+
+
+def did_you_mean(typed: str, names: Mapping[str, str]) -> str:
+    """Offer the nearest name, if any is near. ``names`` maps spellings to names."""
+    typed = typed.lower()
+    holding = [spelling for spelling in names if len(typed) > 2 and typed in spelling]
+    near = get_close_matches(typed, holding or list(names), n=1, cutoff=0 if holding else 0.6)
+    return f" Did you mean {names[near[0]]!r}?" if near else ""
 
 
 def files_under(folder: Path) -> list[Path]:
