@@ -73,7 +73,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods import survey_total
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.checks import SelfCheck
 from retailmethods.economy import SUBSECTORS, Economy, Register, draw_sample, stratify
 
@@ -316,20 +316,20 @@ page.table(
 # %%
 truth = true_totals.loc[month]
 
-results = pd.DataFrame()
+by_subsector = pd.DataFrame()
 for code, sampled_firms in sample.groupby("subsector"):
     found = estimate_sales(sampled_firms)
-    results.loc[code, "Firms sampled"] = len(sampled_firms)
-    results.loc[code, "Estimate"] = found.estimate / 1e6
-    results.loc[code, "Truth"] = truth[code] / 1e6
-    results.loc[code, "CV"] = found.cv
+    by_subsector.loc[code, "Firms sampled"] = len(sampled_firms)
+    by_subsector.loc[code, "Estimate"] = found.estimate / 1e6
+    by_subsector.loc[code, "Truth"] = truth[code] / 1e6
+    by_subsector.loc[code, "CV"] = found.cv
 
-results["Error"] = results["Estimate"] / results["Truth"] - 1
-results["Error / CV"] = results["Error"] / results["CV"]
+by_subsector["Error"] = by_subsector["Estimate"] / by_subsector["Truth"] - 1
+by_subsector["Error / CV"] = by_subsector["Error"] / by_subsector["CV"]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
-    results.rename(index=SUBSECTORS).rename_axis("Subsector"),
+    by_subsector.rename(index=SUBSECTORS).rename_axis("Subsector"),
     "Sales in January 2017, in millions of dollars, from one sample.",
     {"CV": "{:.2%}", "Error": "{:+.2%}", "Error / CV": "{:+.1f}"},
     number="1.2",
@@ -449,7 +449,7 @@ page.table(
 # %%
 from_a_hat = firms.copy()
 from_a_hat["stratum"] = "all"
-from_a_hat["sampled"] = results.loc[subsector, "Firms sampled"]
+from_a_hat["sampled"] = by_subsector.loc[subsector, "Firms sampled"]
 
 design_cv = np.sqrt(true_variance) / frame_total
 hat_cv = np.sqrt(exact_variance(from_a_hat)) / frame_total
@@ -521,6 +521,16 @@ larger sample would not close it.""")
 #
 # We also assumed that every firm replies. Many do not, and the next three chapters are about them.
 #
+# ## Keeping the results
+#
+# Every chapter ends its work by handing its main tables to `results.keep`. In a notebook that does nothing. When you rerun the chapter from the command line with [`--results`](../results.md), it saves each table as a CSV file. Here we keep the estimates of Table 1.2, in dollars.
+
+# %%
+kept = by_subsector[["Estimate", "Truth"]].rename(columns=str.lower) * 1e6
+kept.insert(1, "se", by_subsector["CV"] * kept["estimate"])
+results.keep("estimates", kept.rename_axis("industry"))
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} A bigger sample of small firms

@@ -59,7 +59,8 @@ from retailmethods import (
     simulate_imputation,
     survey_total,
 )
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.blanks import fill_last_month, show_filled
 from retailmethods.course.cases import load_case
 from retailmethods.course.checks import SelfCheck
 
@@ -758,6 +759,24 @@ page.table(
 #
 # Remember too that R1 is unbiased only to first order, and only if nonresponse is random within each cell. The next chapter asks how to choose the cells, and how to look for nonresponse that is not random.
 #
+# ## Filling the real blanks
+#
+# So far we have hidden values that we knew. The month's real job is to fill those that we do not know. `case.returns` holds every unit with the blanks that it really has, including the units that the study set aside. `fill_last_month` passes them to `impute`, with rule R1 in each industry and group. A cell with no donor borrows the ratio of the whole sample.
+#
+# A unit with no value last month has nothing to carry forward, so it stays blank, with a note. Chapter 3 deals with those. A run with [`--results`](../results.md) saves every value with its flag.
+
+# %%
+real_blanks = fill_last_month(case.returns, cell=["industry", "group"])
+results.keep("filled", real_blanks)
+
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if not case.synthetic:
+    page.say(
+        "Each blank is filled from last month's sales, by the weighted ratio of its cell."
+    )
+    show_filled(real_blanks)
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} A late reply

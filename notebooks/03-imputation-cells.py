@@ -42,6 +42,7 @@ region = None  # the panel's column of regions, if it has one
 cutoff = 100000.0  # the fixed dividing line, in last month's sales
 rate = 0.3  # the chance that a unit does not respond
 trials = 1000  # patterns of nonresponse in the simulation
+longest_silence = 3  # blank months at the end, beyond which a unit has closed
 draws = None  # another name for trials
 
 # %% tags=["remove-cell", "other-names"] jupyter={"source_hidden": true}
@@ -62,7 +63,8 @@ from retailmethods import (
     impute_forward,
     quantile_classes,
 )
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.blanks import fill_every_month, show_filled
 from retailmethods.course.cases import load_case
 from retailmethods.course.checks import SelfCheck
 from retailmethods.economy import REGIONS, SAMPLES, run_survey
@@ -70,6 +72,7 @@ from retailmethods.economy import REGIONS, SAMPLES, run_survey
 page.use_style()
 page.require(0.05 < rate <= 0.6, "rate must be above 0.05 and at most 0.6.")
 page.require(trials >= 20, "trials must be at least 20.")
+page.require(longest_silence >= 0, "longest_silence cannot be negative.")
 rng = np.random.default_rng(seed)
 
 # %% [markdown]
@@ -783,6 +786,27 @@ lemma and {median_by_simulation["1/8"]:+.0%} by simulation.""")
 # %% [markdown]
 # That is no evidence for or against her findings on the shops of 1982. In the synthetic economy we chose how growth depends on size, and a file of your own holds other businesses in another year. What carries over is the way of deciding: look for a slope first, and judge small cells by simulation.
 #
+# ## Filling the real blanks
+#
+# We can now put the chapter to work on the blanks that the data really have. `fill_every_month` goes forward a month at a time, for every unit, as `impute_forward` does. Each month it cuts every industry and group into quarters by last month's sales, and collapses them until each has thirty donors.
+#
+# A blank between two reports is a gap. Blanks at the end of a record are harder, because the shop may have closed, and filling them would invent sales for ever. So a unit that ends with more than `longest_silence` blank months is taken to have closed after its last report. A run with [`--results`](../results.md) saves every value with its flag.
+
+# %%
+real_blanks = fill_every_month(
+    case.returns, classes=4, minimum=30, longest_silence=longest_silence
+)
+results.keep("filled", real_blanks)
+blank_counts = real_blanks.loc[real_blanks["reported"].isna(), "filled"].count()
+
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if not case.synthetic:
+    page.say(f"""Each blank is filled from the month before, by the weighted ratio of its size class. Over all your
+    months, the number filled is {blank_counts:,}. A unit is taken to have closed if the number of blank months at the end of its record is
+    above {longest_silence}.""")
+    show_filled(real_blanks)
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} Two silent months

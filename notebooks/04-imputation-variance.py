@@ -49,11 +49,11 @@ import numpy as np
 import pandas as pd
 
 from retailmethods import imputed_total, run_tasks
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.cases import INDUSTRIES
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.coverage import verdicts
-from retailmethods.course.own_survey import own_survey
+from retailmethods.course.own_survey import impute_industries, own_survey
 from retailmethods.economy import Economy, Register, draw_sample, stratify
 
 page.use_style()
@@ -688,7 +688,7 @@ if own:
     mine["Kim–Rao error"] = np.sqrt(own.national["variance"])
     mine["CV"] = mine["Kim–Rao error"] / mine["Total"]
 
-# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
 if own:
     page.say(own.description)
     page.table(
@@ -696,6 +696,24 @@ if own:
         "Your totals after imputation, with their standard errors.",
         {"CV": "{:.1%}"},
     )
+
+# %% [markdown]
+# A run with [`--results`](../results.md) saves those totals, and each firm's value with its flag. Without a file of yours, it saves them for one fresh sample of the economy's grocers.
+
+# %%
+if own:
+    returns = own.sample
+else:
+    fresh = np.random.default_rng([seed, 4])
+    returns = draw_sample(populations["Grocery"], fresh).astype({"naics": str})
+    returns["sales"] = returns["true"].mask(fresh.random(len(returns)) < rate)
+
+national, firm_values = impute_industries(returns)
+kept = national[["estimate"]].rename_axis("industry")
+kept["se"] = np.sqrt(national["variance"])
+kept["naive_se"] = np.sqrt(national["naive"])
+results.keep("estimates", kept)
+results.keep("filled", firm_values)
 
 # %% [markdown]
 # ## Exercises

@@ -60,8 +60,14 @@ import numpy as np
 import pandas as pd
 
 from retailmethods import advance_total, impute, link_relative
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.advance_cases import load_advance
+from retailmethods.course.advance_results import (
+    advance_estimates,
+    advance_imputes,
+    show_advance,
+)
+from retailmethods.course.blanks import show_filled
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.coverage import verdicts
 from retailmethods.survey import link_trials
@@ -301,15 +307,15 @@ page.say(case.describe_samples())
 
 # %%
 def link_samples(fresh, current, responded):
-    results = link_trials(
+    linked = link_trials(
         current=current,
         previous=fresh.returns["previous"],
         weight=fresh.returns["weight"],
         responded=responded,
         group=fresh.returns["group"],
     )
-    results["error"] = results["ratio"] - fresh.true_ratio
-    return results
+    linked["error"] = linked["ratio"] - fresh.true_ratio
+    return linked
 
 
 # %% [markdown]
@@ -655,6 +661,22 @@ covered {mean_coverage:.0%} of the time.""")
 # %% [markdown]
 # Both depend on how the replies were made. We built the economy so that large firms reply more often, and so that a closure is always known in time. On a panel of your own, early replies are simulated at random within groups. Real nonrespondents may be less obliging.
 #
+# ## The estimate from the replies in hand
+#
+# On a panel of your own, the studies above hid some replies on purpose. For the estimate that you would publish, we hide nothing: the last month's values are the early replies, and its blanks are the late ones. `advance_estimates` calls `advance_total` for each industry, and `advance_imputes` gives each blank its implied impute. A run with [`--results`](../results.md) saves both.
+
+# %%
+in_hand = advance_estimates(case)
+implied_imputes = advance_imputes(case)
+results.keep("estimates", in_hand)
+results.keep("filled", implied_imputes)
+
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if panel:
+    show_advance(in_hand, "by the link relative")
+    show_filled(implied_imputes)
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} A late reply

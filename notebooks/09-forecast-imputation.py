@@ -41,7 +41,7 @@ month = None  # the last of the twelve months studied, such as "2016-12"
 file = None  # a longer series to fit the model to, if the panel is short
 series = None  # its code or label in that file
 phi = None  # or fix the two AR coefficients yourself
-seasonal_phi = None
+seasonal_phi = None  # the seasonal one of those two
 limit = 3.0  # how many times too high or low a forecast may be
 trials = 500  # patterns of nonresponse, or fresh samples, per industry and month
 draws = None  # another name for trials
@@ -59,9 +59,15 @@ from matplotlib.colors import LogNorm
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from retailmethods import advance_total, forecast_units, screen_forecasts, x13
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.advance_cases import load_advance
 from retailmethods.course.advance_models import model_source
+from retailmethods.course.advance_results import (
+    advance_estimates,
+    advance_imputes,
+    show_advance,
+)
+from retailmethods.course.blanks import show_filled
 from retailmethods.course.checks import SelfCheck
 from retailmethods.survey import link_trials
 
@@ -723,7 +729,7 @@ assert np.isclose(packaged.imputation, imputation_variance)
 
 # %%
 def coverage_of(fresh, forecasts, update=False):
-    results = link_trials(
+    linked = link_trials(
         current=fresh.returns["current"],
         previous=fresh.returns["previous"],
         weight=fresh.returns["weight"],
@@ -732,9 +738,9 @@ def coverage_of(fresh, forecasts, update=False):
         forecast=forecasts,
         update=update,
     ).dropna()  # a sample with too few replies has no variance
-    miss = (results["ratio"] - fresh.true_ratio).abs()
-    narrow = 1.645 * np.sqrt(results["jackknife"])
-    wide = 1.645 * np.sqrt(results["jackknife"] + results["imputation"])
+    miss = (linked["ratio"] - fresh.true_ratio).abs()
+    narrow = 1.645 * np.sqrt(linked["jackknife"])
+    wide = 1.645 * np.sqrt(linked["jackknife"] + linked["imputation"])
     return {
         "Jackknife alone": (miss <= narrow).mean(),
         "With imputation": (miss <= wide).mean(),
@@ -841,6 +847,33 @@ units, and {median_mspe["Noncertainty"]:.2f} among the rest.""")
 # %% [markdown]
 # Do not take agreement on the synthetic economy as confirmation. We built it with a common price shock in gasoline, strong own seasonality in clothing and sporting goods, and more noise in small shops. The study shows what follows from such features. Only real returns can show which of them your industries have.
 #
+# ## Filling the real blanks
+#
+# The study hid replies that we had. To finish, we forecast the last month for every unit, and use the forecasts where a reply is really missing. A unit with no forecast is left to its industry's ratio. The standard errors count the forecasts' errors, as above. A run with [`--results`](../results.md) saves the estimates, and every value with its flag.
+
+# %%
+by_unit = []
+for name, members in case.units.groupby("industry"):
+    history = case.reported.loc[members.index, : case.month - 1].T
+    by_unit.append(screen(history, models[name, case.month])["forecast"])
+last_forecasts = pd.concat(by_unit)
+
+in_hand = advance_estimates(case, last_forecasts)
+real_blanks = advance_imputes(case, last_forecasts)
+results.keep("estimates", in_hand)
+results.keep("filled", real_blanks)
+
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if panel or file:
+    page.say(source.description)
+    if not panel:
+        page.say(
+            "You gave no panel, so the units are those of the synthetic economy."
+        )
+    show_advance(in_hand, "with forecasts for the units that have not replied")
+    show_filled(real_blanks)
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} A forecast with a calendar

@@ -54,7 +54,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from retailmethods.course import evidence, page
+from retailmethods.course import evidence, page, results
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
 from retailmethods.course.own_survey import own_survey
@@ -484,19 +484,30 @@ page.table(
 if own:
     mine = top_down(own.frame, own.national, domains=own.domains)
     areas = mine.groupby("state").sum(numeric_only=True)
-    areas["cv"] = np.sqrt(areas["variance"]) / areas["estimate"]
+    areas["se"] = np.sqrt(areas["variance"])
+    areas["cv"] = areas["se"] / areas["estimate"]
 
-# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
 if own:
     page.say(own.description)
     shown = areas.query("establishments + no_payroll > 0")
-    shown = shown[["estimate", "cv", "establishments", "no_payroll"]]
-    shown.columns = ["Sales", "CV", "Stores", "With no payroll"]
+    shown = shown[["estimate", "se", "cv", "establishments", "no_payroll"]]
+    shown.columns = ["Sales", "Standard error", "CV", "Stores", "With no payroll"]
     page.table(
         shown.rename_axis("Area"),
         "Your top-down estimates, added over the subsectors.",
         {"CV": "{:.1%}"},
     )
+
+# %% [markdown]
+# A run with [`--results`](../results.md) saves every cell's estimate with its standard error, from your files or else from the economy.
+
+# %%
+kept = (mine if own else states).rename_axis(["industry", "area"])
+kept["se"] = np.sqrt(kept["variance"])
+results.keep(
+    "estimates", kept[["estimate", "se", "establishments", "no_payroll", "flag"]]
+)
 
 # %% [markdown]
 # ## Exercises

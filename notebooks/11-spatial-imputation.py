@@ -51,7 +51,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods import impute_establishments, run_tasks
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
 from retailmethods.course.state_cases import Office
@@ -645,6 +645,23 @@ assumptions.""")
 # %% [markdown]
 # Those figures describe the model alone, on our economy. They are not the coverage of anything that the Bureau publishes. The imputed totals have still to be scaled, blended and turned into changes, and much of their error cancels on the way. [Chapter 13](13-state-release.ipynb) scores our finished figures.
 #
+# ## Keeping the results
+#
+# A run with [`--results`](../results.md) saves the office's own fit to the gasoline stations: each station's value with its flag, and each state's imputed total with its standard error.
+
+# %%
+kept_fit = fits["Pro-rated sales"]
+kept = gasoline[["state", "payroll", "sales"]].set_axis(
+    ["area", "payroll", "observed"], axis=1
+)
+kept["filled"] = kept["observed"].fillna(kept_fit.values)
+kept["flag"] = gasoline["part"]
+results.keep("filled", kept.rename_axis("unit"))
+
+kept = pd.DataFrame({"estimate": kept_fit.totals.mean(), "se": kept_fit.totals.std()})
+results.keep("estimates", kept.rename_axis("area"))
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} Data against neighbours

@@ -49,7 +49,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from retailmethods import composite, impute_establishments
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.own_survey import own_survey
 from retailmethods.course.state_cases import Office, state_month
@@ -744,17 +744,28 @@ if own:
         seed=seed,
     )
     area_totals = mine.table[["direct", *estimators]].groupby("state").sum()
+    area_totals["se"] = np.sqrt(mine.table["variance"].groupby("state").sum())
 
-# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
 if own:
     page.say(own.description)
     shown = area_totals.query("estimate > 0").rename(columns=headings)
+    shown = shown.rename(columns={"se": "Its standard error"})
     page.table(
         shown.rename_axis("Area"), "Your estimates, added over the subsectors."
     )
     for key, problem in mine.fits["problems"].items():
         if problem:
             page.say(f"Industry {page.plain(key)}: {page.plain(problem)}")
+
+# %% [markdown]
+# A run with [`--results`](../results.md) saves every cell's composite with its standard error and its ingredients, from your files or else from the economy.
+
+# %%
+kept = (mine if own else estimates).table.rename_axis(["industry", "area"])
+kept["se"] = np.sqrt(kept["variance"])
+ingredients = ["direct", "top_down", "bottom_up", "phi"]
+results.keep("estimates", kept[["estimate", "se", *ingredients, "flag"]])
 
 # %% [markdown]
 # ## Exercises

@@ -53,7 +53,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods import estimate_areas, run_tasks
-from retailmethods.course import evidence, page
+from retailmethods.course import evidence, page, results
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
 from retailmethods.course.own_survey import frame_for_areas, own_files
@@ -384,8 +384,8 @@ def one_sample(number):
 # `run_tasks` calls the function once for each sample, using all the computer's cores. We stack the results, so that each row of `runs` is one cell, estimated by one method from one sample.
 
 # %%
-results = run_tasks(one_sample, range(samples), label="Samples")
-runs = pd.concat(results, keys=range(samples), names=["sample"])
+by_sample = run_tasks(one_sample, range(samples), label="Samples")
+runs = pd.concat(by_sample, keys=range(samples), names=["sample"])
 
 # %% [markdown]
 # We ask two things of each row, both for its level and for its change. How far is the estimate from the truth? And does its 90% interval reach that far? We measure the error of a level as a share of the true sales, so that large and small cells can be compared.
@@ -893,7 +893,7 @@ if own:
             seed=seed,
         )
 
-# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
 if own:
     page.say(own.description)
     largest = mine["recommended"]["estimate"].nlargest(10)
@@ -901,7 +901,7 @@ if own:
         "estimate": "Sales", "se": "Standard error", "change": "Change",
         "change_se": "Standard error of change", "flag": "Flag",
     }  # fmt: skip
-    for method, table in mine.items():
+    for method, table in reversed(mine.items()):
         shown = table.loc[largest.index[largest > 0]].rename(columns=headings)
         page.table(
             shown.rename_axis(["Area", "Industry"][: shown.index.nlevels]),
@@ -909,6 +909,21 @@ if own:
             f"Cells with a flag: {(table['flag'] != '').sum():,} of {len(table):,}.",
             {"Change": "{:+.1%}", "Standard error of change": "{:.1%}"},
         )
+
+# %% [markdown]
+# A run with [`--results`](../results.md) saves your recommended estimates, and all three methods in a second file. Without files of yours, it saves the economy's release.
+
+# %%
+if own:
+    methods = pd.concat(mine, names=["method"]).reset_index()
+    methods = methods.rename(columns={"naics": "industry"})
+    results.keep("methods", methods)
+    kept = methods[methods["method"] == "recommended"].drop(columns="method")
+else:
+    kept = release.rename_axis(["industry", "area"])
+    kept["se"] = np.sqrt(kept["variance"])
+    kept = kept[["estimate", "se", "change", "change_se", "grade", "suppressed"]]
+results.keep("estimates", kept)
 
 # %% [markdown]
 # ## Exercises

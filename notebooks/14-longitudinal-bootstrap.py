@@ -62,7 +62,7 @@ from retailmethods import (
     run_tasks,
     survey_total,
 )
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.variance_cases import TwoSamples
 from retailmethods.economy import draw_sample, stratify
@@ -638,6 +638,18 @@ page.say(f"""Our bootstrap's intervals covered {of_level["Coverage"]:.1%} of the
 {of_change["Coverage"]:.1%} for a change. The correlation of neighbouring months is {plain_lags[1]:.2f}
 without calibration and {calibrated_lags[1]:.2f} with it. It falls because calibration removes much
 of the lasting error, and because we gave each month's tax returns their own noise.""")
+
+# %% [markdown]
+# ## Keeping the results
+#
+# A run with [`--results`](../results.md) saves the calibrated furniture totals with their standard errors, and the covariance of every pair of months.
+
+# %%
+kept = pd.DataFrame(
+    {"estimate": new.estimate, "se": new.replicates.std(axis=1, ddof=0)}
+)
+results.keep("estimates", kept.rename_axis("period"))
+results.keep("covariance", new.covariance.rename_axis("period"))
 
 # %% [markdown]
 # ## Exercises

@@ -47,7 +47,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import minimize
 
 from retailmethods import link_series
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.variance_cases import TwoSamples
 from retailmethods.survey import (
@@ -288,13 +288,15 @@ by_splicing = pd.DataFrame(spliced_scores)
 by_linking = pd.DataFrame(linked_scores)
 gain = by_splicing - by_linking
 
-results = pd.DataFrame({"Spliced": by_splicing.mean(), "Linked": by_linking.mean()})
-results["Gain"] = gain.mean()
-results["Its standard error"] = gain.sem()
+mean_errors = pd.DataFrame(
+    {"Spliced": by_splicing.mean(), "Linked": by_linking.mean()}
+)
+mean_errors["Gain"] = gain.mean()
+mean_errors["Its standard error"] = gain.sem()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
-    results,
+    mean_errors,
     "The mean error over forty industries, ignoring sign. A positive gain favours linking.",
     "{:.1%}",
     number="15.1",
@@ -545,6 +547,17 @@ more than 1%.""")
 #
 # Bear in mind that our economy's old sample has no flaw except its age. A real one also loses touch with firms that change their business, which would give linking more to correct.
 #
+# ## Keeping the results
+#
+# A run with [`--results`](../results.md) saves the series before and after linking, with the standard errors and the covariance that count the link.
+
+# %%
+kept = pd.DataFrame({"spliced": spliced, "estimate": linked.estimate})
+kept["se"] = np.sqrt(np.diag(linked.covariance))
+results.keep("estimates", kept.rename_axis("period"))
+results.keep("covariance", linked.covariance.rename_axis("period"))
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} A multiplicative link

@@ -47,7 +47,7 @@ import numpy as np
 import pandas as pd
 
 from retailmethods import X13Warning, adjusted_variance, movement_tests, x13
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.variance_cases import SMALL_STATES, TwoSamples
 from retailmethods.economy import REGIONS
@@ -649,6 +649,22 @@ for draft in drafts:
 # 3. Do not lead with the biggest mover of thirty series without a second look. Even if none had moved, one or two would be significant in a typical month.
 # 4. When one month says nothing, give the change over three months or a year, with its own margin.
 #
+# ## Keeping the results
+#
+# A run with [`--results`](../results.md) saves each domain's adjusted series with its standard errors, and the ideal test of each movement. Both use the plain irregular variance.
+
+# %%
+kept = {}
+for name, run in runs.items():
+    series = pd.DataFrame({"original": run.linked.estimate})
+    series["estimate"] = run.fit.adjusted
+    series["se"] = run.plain.standard_error
+    series[["change", "change_margin"]] = plain.loc[name, ["change", "change_margin"]]
+    series["significant"] = plain.loc[name, "ideal"]
+    kept[name] = series
+results.keep("estimates", pd.concat(kept, names=["domain", "period"]))
+
+# %% [markdown]
 # ## Exercises
 #
 # ```{exercise} How much correlation is enough?

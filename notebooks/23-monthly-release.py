@@ -81,7 +81,7 @@ from retailmethods import (
     movement_tests,
     x13,
 )
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.capstone import CALLS, Desk, feed_names
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.maps import state_map
@@ -575,6 +575,26 @@ if folder:
 # %% [markdown]
 # **This is your last decision.** Would you put your name to this page? If not, go back and change your calls or your feeds. When you would, set `signed` to 1, run the notebook again, and read on.
 #
+# A run with [`--results`](../results.md) saves the figures behind your bulletin. They hold nothing of the truth.
+
+# %%
+kept = pd.DataFrame({"reported": firms["current"], "edited": edited["current"]})
+kept["filled"] = preliminary.imputation.values
+kept["flag"] = preliminary.imputation.flags
+results.keep("filled", firms[["weight"]].join(kept).rename_axis("unit"))
+
+kept = pd.DataFrame({"original": linked.estimate, "adjusted": fit.adjusted})
+kept["se"] = np.sqrt(np.diag(adjusted_covariance))
+results.keep("adjusted", kept.rename_axis("period") * 1e6)
+
+kept = states.rename_axis(["industry", "area"])
+kept["se"] = np.sqrt(kept["variance"])
+results.keep(
+    "estimates",
+    kept[["estimate", "se", "change", "change_se", "grade", "suppressed"]],
+)
+
+# %% [markdown]
 # ## The truth
 #
 # No real office ever gets to read this section. `desk.reveal` tells us which returns were spoilt, with their right and wrong figures, and which feed was spoilt in which states. Nothing below is worked out until you have signed.

@@ -7,6 +7,8 @@ import symtable
 
 import pytest
 
+from retailmethods.publishing.delivery import result_names
+from retailmethods.publishing.parameters import names_a_file, settings
 from retailmethods.publishing.sources import Book, read_notebook
 
 # Chapters 19 to 22 still fold their studies away.
@@ -16,6 +18,8 @@ FOLDED = {"hide-input", "remove-input", "remove-cell"}
 EXERCISE = {"answer", "solution", "self-check"}
 # What a folded cell may take from the package.
 DRAWING = {"page", "state_map", "show_process", "plot_fit", "draw_fit", "stan_program"}
+DRAWING |= {"show_filled", "show_advance"}
+DRAWING |= {"show_adjustment", "show_latest"}
 
 
 def tags(cell):
@@ -137,3 +141,22 @@ def test_a_chapter_opens_with_questions_links_its_terms_and_ends_with_key_points
     heading, points = text.rsplit("\n## ", 1)[1].split("\n", 1)
     assert heading == "Key points"
     assert 3 <= points.count("\n- ") <= 7
+
+
+@pytest.mark.parametrize("script", Book.installed().chapters, ids=lambda path: path.stem)
+def test_a_chapter_keeps_its_results_and_leads_with_a_readers_own(root, script):
+    cells = code_cells(script)
+    kept = [
+        f"{node.args[0].value}.csv"
+        for cell in cells
+        if not tags(cell) & EXERCISE
+        for node in ast.walk(ast.parse(cell.source))
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "results.keep"
+    ]
+    assert kept
+    assert sorted(set(kept)) == result_names(script)
+    assert sum("results" in names(cell.source)[0] for cell in cells) == 1  # the import alone
+    guide = (root / "book/results.md").read_text(encoding="utf-8")
+    assert [name for name in kept if f"`{name}`" not in guide] == []
+    takes_a_file = any(map(names_a_file, settings(read_notebook(script))))
+    assert any("lead" in tags(cell) for cell in cells) == takes_a_file

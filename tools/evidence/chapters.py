@@ -16,6 +16,7 @@ from retailmethods.publishing.sources import Book, read_notebook
 BARS, WORKBOOK = "texas/receipts_by_month.csv", "census/mrtssales92-present_2026.xlsx"
 PANEL = {"panel": BARS, "month": "2016-12"}
 CLOTHING = {"file": WORKBOOK, "series": "448", "start": "2002-01", "end": "2019-12"}
+US_CLOTHING = CLOTHING | {"calendar": "US"}
 #: These come from made-up series, whatever file the chapter is given.
 MADE_UP = {"false easter"}
 
@@ -55,9 +56,9 @@ FINDINGS = {
             "calendar": "typical_movement['With']",
             "false easter": "detected.loc['Lowest AICC', 'No Easter effect']",
         },
-        CLOTHING,
+        US_CLOTHING,
     ),
-    "seats-and-diagnostics": Finding({"seats gap": "gap.median()"}, CLOTHING),
+    "seats-and-diagnostics": Finding({"seats gap": "gap.median()"}, US_CLOTHING),
     "link-relative": Finding(
         {"revision": "revision.abs().mean()", "jackknife": "coverage['Coverage'].mean()"},
     ),
@@ -68,8 +69,8 @@ FINDINGS = {
     "longitudinal-bootstrap": Finding({"bootstrap": "checked['Coverage'].iloc[1]"}),
     "sample-linking": Finding(
         {
-            "spliced": "results.loc['Movement at the join', 'Spliced']",
-            "linked": "results.loc['Movement at the join', 'Linked']",
+            "spliced": "mean_errors.loc['Movement at the join', 'Spliced']",
+            "linked": "mean_errors.loc['Movement at the join', 'Linked']",
         },
     ),
     "significant-movement": Finding(
@@ -78,15 +79,15 @@ FINDINGS = {
     "sarima-workbench": Finding({"likelihood ratio": "choices.iloc[:, 1].mean()"}),
     "state-space": Finding(
         {
-            "without sampling error": "results.loc['Three components', 'Levels covered']",
-            "with sampling error": "results.loc['With sampling error', 'Levels covered']",
+            "without sampling error": "by_method.loc['Three components', 'Levels covered']",
+            "with sampling error": "by_method.loc['With sampling error', 'Levels covered']",
         },
     ),
     "direct-filters": Finding({"x-11 month": "first.iloc[2]", "tuned month": "second.iloc[2]"}),
-    "mode-decomposition": Finding({"spline revisions": "ratio['Splines']"}, CLOTHING),
+    "mode-decomposition": Finding({"spline revisions": "ratio['Splines']"}, US_CLOTHING),
     "bayesian-volatility": Finding(
         {"garch score": "rows['GARCH']['Score'] / rows['ARIMA']['Score']"},
-        CLOTHING | {"series": "447"},
+        US_CLOTHING | {"series": "447"},
     ),
 }
 

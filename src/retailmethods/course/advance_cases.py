@@ -1,12 +1,13 @@
 """The data for the advance estimate chapters: the book's advance sample, or a user's panel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from retailmethods.course.advance_panel import advance_panel
-from retailmethods.course.cases import BOOK_MONTH, load_case, month_parameter
+from retailmethods.course.blanks import Returns
+from retailmethods.course.cases import BOOK_MONTH, OTHER_INDUSTRY, load_case, month_parameter
 from retailmethods.economy import SAMPLES, SUBSECTORS, Economy, Register, Survey, run_survey
 from retailmethods.economy.population import CHAIN
 from retailmethods.economy.sampling import stratify
@@ -39,6 +40,9 @@ class AdvanceCase:
         A population from which to draw fresh samples, with its plan, and its sales by month.
     true_totals : DataFrame, optional
         Months by industries. None for a user's panel.
+    in_hand : Returns
+        Every unit's real replies: a panel's own values, or the economy's early ones in the last
+        month.
     """
 
     units: pd.DataFrame
@@ -52,6 +56,7 @@ class AdvanceCase:
     frame_sales: pd.DataFrame
     description: str
     true_totals: pd.DataFrame | None = None
+    in_hand: Returns = field(kw_only=True)
 
     def returns(self, month: pd.Period) -> pd.DataFrame:
         """The units as they stand on the day of the advance estimate.
@@ -180,8 +185,11 @@ def _from_economy(seed: int, month: pd.Period) -> AdvanceCase:
         f"By then {sales[month].count():,} firms in {len(labels)} industries have entered it, "
         f"out of {survey.sales[month].count():,} in the full survey."
     )
+    in_hand = sales.where(survey.responded)
+    in_hand[month] = sales[month].where(survey.responded_early[month])
     return AdvanceCase(
         units=units,
+        in_hand=Returns(units.assign(set_aside=""), in_hand),
         sales=sales,
         reported=sales.where(survey.responded),
         early=sales.where(survey.responded_early),
@@ -219,7 +227,11 @@ def _preliminary(survey: Survey, months: pd.Index) -> pd.DataFrame:
 
 
 def _from_panel(seed: int, path: str, month: str | None, industry: str | None) -> AdvanceCase:
-    panel = advance_panel(load_case(seed, path, month, industry))
+    case = load_case(seed, path, month, industry)
+    panel = advance_panel(case)
+    everyone = case.returns.units.copy()
+    everyone.loc[panel.units.index, "industry"] = panel.units["industry"]
+    everyone["set_aside"] = np.where(everyone.index.isin(panel.units.index), "", OTHER_INDUSTRY)
     units = panel.units.assign(subsector=panel.units["industry"])
     certain = units.pop("certain")
     units["group"] = _groups(units["size"], certain, units["industry"])
@@ -234,6 +246,7 @@ def _from_panel(seed: int, path: str, month: str | None, industry: str | None) -
     rates = ", ".join(f"{rate:.0%} for {name} units" for name, rate in EARLY_RATES.items())
     return AdvanceCase(
         units=units,
+        in_hand=Returns(everyone, case.returns.sales),
         sales=panel.filled,
         reported=panel.reported,
         early=panel.reported.where(in_time),

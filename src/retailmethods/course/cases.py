@@ -1,10 +1,12 @@
 """The data for the imputation chapters: the book's sample, or a panel of the user's own."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from retailmethods.course.blanks import Returns
 from retailmethods.course.page import in_words, plain
 from retailmethods.economy import (
     REGIONS,
@@ -36,6 +38,7 @@ INDUSTRIES = {
 }
 BOOK_MONTH = "2016-12"
 FEWEST_UNITS, FEWEST_IN_GROUP = 30, 10
+OTHER_INDUSTRY = "the industry is too small, or not among the nine largest"
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,8 @@ class Case:
         for a user's panel.
     source, selection : str
         Two parts of the description: where the units came from, and which were kept.
+    returns : Returns
+        Every unit, with the blanks that it really has.
     """
 
     units: pd.DataFrame
@@ -69,6 +74,7 @@ class Case:
     survey: Survey | None = None
     source: str = ""
     selection: str = ""
+    returns: Returns = field(kw_only=True)
 
     @property
     def synthetic(self) -> bool:
@@ -114,7 +120,9 @@ def _from_economy(seed: int, month: pd.Period) -> Case:
     units = units.iloc[order.argsort(kind="stable")]
     source = "nine industries of the synthetic economy's sample"
     case = _case(units, sales.loc[units.index], month, source, [], register)
-    return replace(case, survey=survey)
+    replied = survey.responded.loc[units["firm"]].set_axis(units.index)
+    returns = replace(case.returns, sales=case.returns.sales.where(replied))
+    return replace(case, survey=survey, returns=returns)
 
 
 def _from_panel(
@@ -211,7 +219,19 @@ def _case(
             f" Another {len(present) - len(usable):,} are set aside because last month's sales "
             "are zero, or a value is missing or negative."
         )
+    reasons = {
+        "no value this month": both["current"].isna(),
+        "no value last month": both["previous"].isna(),
+        "no positive sales last month": both["previous"] <= 0,
+        "negative sales this month": both["current"] < 0,
+        OTHER_INDUSTRY: ~both["industry"].isin(kept),
+    }
+    everyone = units[["industry", "group", "weight"]].copy()
+    everyone["set_aside"] = np.select(list(reasons.values()), list(reasons), "")
+    returns = Returns(everyone, sales.loc[:, sales.columns <= month])
     units = units[units["industry"].isin(kept)]
     text = " ".join([description, *notes])
     sales = sales.loc[units.index]
-    return Case(units, sales, month, complete, text, register, source=source, selection=selection)
+    return Case(
+        units, sales, month, complete, text, register, None, source, selection, returns=returns
+    )

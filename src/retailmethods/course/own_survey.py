@@ -53,6 +53,24 @@ def industry_total(firms: pd.DataFrame, industry: str) -> ImputedTotal:
     )
 
 
+def impute_industries(sample: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each industry's total with its two variances, and each firm's filled value with its flag."""
+    firms = sample.reindex(columns=["naics", "weight", "stratum", "population", "previous"])
+    firms["current"], totals = sample["sales"], {}
+    filled = firms[["naics", "weight", "previous"]].rename(columns={"naics": "industry"})
+    filled = filled.assign(reported=sample["sales"], filled=float("nan"), flag="")
+    for industry, strata in firms.groupby("naics")["stratum"]:
+        try:
+            total = industry_total(firms[firms["stratum"].isin(strata)], str(industry))
+        except InputError as error:
+            raise type(error)(f"Industry {industry!r}: {error}") from None
+        totals[industry] = total.estimate, total.variance, total.naive.variance
+        filled.loc[strata.index, "filled"] = total.imputation.values
+        filled.loc[strata.index, "flag"] = total.imputation.flags
+    national = pd.DataFrame(totals, ["estimate", "variance", "naive"]).T.rename_axis("naics")
+    return national, filled.rename_axis("unit")
+
+
 def own_files(
     sample_file: str | None,
     frame_file: str | None = None,
@@ -108,15 +126,7 @@ def own_survey(
     files = own_files(sample_file, frame_file, neighbors_file, needs_frame=needs_frame)
     if files is None:
         return None
-    firms = files.sample.reindex(columns=["naics", "weight", "stratum", "population", "previous"])
-    firms["current"], totals = files.sample["sales"], {}
-    for industry, strata in firms.groupby("naics")["stratum"]:
-        try:
-            total = industry_total(firms[firms["stratum"].isin(strata)], str(industry))
-        except InputError as error:
-            raise type(error)(f"Industry {industry!r}: {error}") from None
-        totals[industry] = total.estimate, total.variance, total.naive.variance
-    national = pd.DataFrame(totals, ["estimate", "variance", "naive"]).T.rename_axis("naics")
+    national, _ = impute_industries(files.sample)
     if files.frame is None:
         return OwnSurvey(files.sample, None, national, files.description)
     # The Bureau's subsectors and models apply only to its own codes.
