@@ -45,7 +45,8 @@ GENESIS = (
     "Tabelle: 1-2\nUmsatz: Original- und bereinigte Daten;;;;;\n"
     ";;;Originalwerte;X13 kalenderbereinigt;X13 kalender- und saisonbereinigt;BV4.1 Trend\n"
     "Schuhe;2019;November;10,5;8;7;6\n;;Dezember;11,5;8;7;6\n;2020;Januar;12,5;8;7;6\n"
-    "Hüte;2019;November;1;1;1;1\n;;Dezember;1;1;1;1\n;2020;Januar;...;...;...;...\n__________\n© 2020\n"
+    "Hüte;2019;November;1;1;1;1\n;;Dezember;1;1;1;1\n;2020;Januar;...;...;...;...\n"
+    "__________\n© 2020\n"
 )
 
 LAYOUTS = {
@@ -60,15 +61,16 @@ LAYOUTS = {
         "Schuhe",
     ),
     "genesis flat, older form": (
-        "Statistik_Code;Zeit;1_Merkmal_Code;1_Auspraegung_Code;1_Auspraegung_Label;UMS__Umsatz;UMS__q\n"
+        "Statistik_Code;Zeit;1_Merkmal_Code;1_Auspraegung_Code;1_Auspraegung_Label;"
+        "UMS__Umsatz;UMS__q\n"
         "45212;2020;MONAT;MONAT01;Januar;12,5;p\n45212;2019;MONAT;MONAT11;November;10,5;e\n"
         "45212;2019;MONAT;MONAT12;Dezember;11,5;e\n",
         None,
     ),
     "insee": (
         '"Libellé";"Chaussures";"Codes";"Chapeaux";"Codes"\n"idBank";"0101";"";"0102";""\n'
-        '"Dernière mise à jour";"28/02/2020 08:45";"";"28/02/2020 08:45";""\n"Période";"";"";"";""\n'
-        + each_month('"{}";"{}";"A";"1";"P"'),
+        '"Dernière mise à jour";"28/02/2020 08:45";"";"28/02/2020 08:45";""\n'
+        '"Période";"";"";"";""\n' + each_month('"{}";"{}";"A";"1";"P"'),
         "0101",
     ),
     "insee across": (
@@ -345,7 +347,7 @@ def test_columns_can_be_named(file_of):
     assert (found.tolist(), found.index.equals(MONTHS)) == (SHOES, True)
     bare = file_of(each_month("1,{},{}"))
     assert read_series(bare, date="column 2", value="column 3").tolist() == SHOES
-    with pytest.raises(FileFormatError, match="no column 'Cosh'.*'1', '2019-11'"):
+    with pytest.raises(FileFormatError, match=r"no column 'Cosh'.*'1', '2019-11'"):
         read_series(bare, value="Cosh")
 
 

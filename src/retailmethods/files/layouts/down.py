@@ -132,7 +132,7 @@ def _headings(header: Header, roles: Roles, first_rows: np.ndarray) -> Iterator[
 
 def _in_words(dating: Dating, roles: Roles, header: Header) -> str:
     def called(columns: list[int]) -> str:
-        names = [" ".join(header.names[k]) for k in columns if k >= 0]
+        names = [header.names[k][0] if len(header.names[k]) == 1 else "" for k in columns]
         words = [
             repr(name) if name else f"column {k + 1}"
             for k, name in zip(columns, names, strict=False)
