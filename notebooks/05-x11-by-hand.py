@@ -40,15 +40,16 @@ show_process(
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need matrix multiplication, and nothing from the earlier chapters. You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series). Allow about an hour and a quarter.
+# You need matrix multiplication, and nothing from the earlier chapters. You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series), monthly or quarterly, from [any country](../other-countries.md). Allow about an hour and a quarter.
 # :::
 
 # %% tags=["parameters"]
 seed = 1
-file = None  # a file of monthly series; None uses the synthetic economy
+file = None  # a file of monthly or quarterly series; None uses the synthetic economy
 series = None  # a code, column or label; None is clothing, or a file's only series
-start = None  # the first month, such as "2005-01"
-end = None  # the last month; None is December 2019, or the end of a file
+start = None  # the first period, such as "2005-01" or "2005Q1"
+end = None  # the last period; None is December 2019, or the end of a file
+adjusted = False  # True takes the publisher's adjusted series from the file
 
 # %%
 import warnings
@@ -58,9 +59,10 @@ import numpy as np
 import pandas as pd
 
 from retailmethods import X13Warning, x13, x13_many
-from retailmethods.course import page
+from retailmethods.course import page, results
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.series_cases import load_series
+from retailmethods.course.series_report import show_latest
 from retailmethods.seasonal import henderson_matrix, x11_decompose, x11_matrices
 from retailmethods.seasonal.filters import END_WEIGHTS
 
@@ -95,16 +97,19 @@ assert np.allclose(shop_trend, [104, 106])
 #
 # ## The moving averages
 #
-# Now take a full monthly series. `load_series` returns the sales, indexed by month, and for the synthetic economy it also returns the true components. In retailing the seasonal swing grows with the level, so the parts multiply. The seasonal is then a *factor*, such as 1.2 for a month that runs 20% above the trend. Taking logs turns the product back into a sum.
+# Now take a full monthly series. `load_series` returns the sales, indexed by month, and for the synthetic economy it also returns the true components. In retailing the seasonal swing grows with the level, so the parts multiply. The seasonal is then a *factor*, such as 1.2 for a month that runs 20% above the trend. Taking logs turns the product back into a sum. We write `s` for the number of values in a year, which is 12 here, so that the same code serves for quarters.
 
 # %%
-case = load_series(seed, file, series, start, end)
+case = load_series(seed, file, series, start, end, adjusted=adjusted, quarters=True)
 sales = case.sales
 log_sales = np.log(sales.to_numpy())
 n = len(sales)
+s = case.per_year
+half_year = s // 2
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(case.description)
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(f"""{case.description} This chapter fits no regressors for trading days, holidays or a
+recession.""")
 
 
 # %% [markdown]
@@ -135,22 +140,22 @@ def moving_average(n, weights, end_weights=()):
 # For months, the counterpart of the 2×4 is the **2×12**. Figure 5.1 shows the rough trend that it gives. Look at where the smooth line starts and stops.
 
 # %%
-two_by_twelve = moving_average(n, average_of_averages(2, 12))
-inner = slice(6, -6)  # the months that the 2×12 can reach
+two_by_twelve = moving_average(n, average_of_averages(2, s))
+inner = slice(half_year, -half_year)  # the months that the 2×12 can reach
 rough_trend = two_by_twelve[inner] @ log_sales
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 dates = sales.index.to_timestamp()
 fig, ax = plt.subplots()
 ax.plot(dates, sales, color=page.GREY, linewidth=0.9, label="Sales")
-ax.plot(dates[inner], np.exp(rough_trend), label="2×12 average")
+ax.plot(dates[inner], np.exp(rough_trend), label=f"2×{s} average")
 ax.set(ylabel=case.units)
 ax.yaxis.set_major_formatter(page.short_number)
 fig.legend(loc="outside upper center", ncols=2)
 page.figure(
     fig,
-    "The 2×12 removes the yearly pattern, but stops six months short of each end.",
-    alt="A jagged monthly series with a smooth line running through its middle.",
+    f"The 2×{s} removes the yearly pattern, but stops half a year short of each end.",
+    alt="A jagged series with a smooth line running through its middle.",
     number="5.1",
 )
 
@@ -175,7 +180,7 @@ page.table(
 
 
 # %% [markdown]
-# A seasonal filter is twelve separate moving averages, one for each calendar month. The slice `month::12` picks out every twelfth row or column. (Given fewer than 60 values, the program uses each calendar month's plain mean instead. Our series is long enough not to need that.)
+# A seasonal filter is twelve separate moving averages, one for each calendar month. The slice `month::s` picks out every twelfth row or column. (Given fewer than five years, the program uses each calendar month's plain mean instead. Our series is long enough not to need that.)
 
 
 # %%
@@ -183,9 +188,9 @@ def seasonal_filter(n, length):
     weights = average_of_averages(3, length)
     end_weights = [np.array(row) / sum(row) for row in END_WEIGHTS[f"s3x{length}"]]
     matrix = np.zeros((n, n))
-    for month in range(12):
-        years = len(range(month, n, 12))
-        matrix[month::12, month::12] = moving_average(years, weights, end_weights)
+    for month in range(s):
+        years = len(range(month, n, s))
+        matrix[month::s, month::s] = moving_average(years, weights, end_weights)
     return matrix
 
 
@@ -196,8 +201,8 @@ def seasonal_filter(n, length):
 detrended = pd.Series(log_sales[inner] - rough_trend, sales.index[inner])
 
 smoothed = pd.DataFrame(index=detrended.index)
-smoothed["3×3"] = seasonal_filter(n - 12, 3) @ detrended
-smoothed["3×9"] = seasonal_filter(n - 12, 9) @ detrended
+smoothed["3×3"] = seasonal_filter(n - s, 3) @ detrended
+smoothed["3×9"] = seasonal_filter(n - s, 9) @ detrended
 
 busiest_month = detrended.groupby(detrended.index.month).mean().idxmax()
 
@@ -209,12 +214,12 @@ ax.plot(
 )
 for label, style in [("3×3", "-"), ("3×9", "--")]:
     ax.plot(shown.year, np.exp(smoothed.loc[shown, label]), style, label=label)
-ax.set(ylabel=f"{shown[0].strftime('%B')}'s sales relative to the trend")
+ax.set(ylabel=f"{case.season(shown[0])}'s sales relative to the trend")
 ax.locator_params(axis="x", integer=True)
 fig.legend(loc="outside upper center", ncols=3)
 page.figure(
     fig,
-    "The busiest month, year by year. The 3×3 bends towards single years. The 3×9 is "
+    f"The busiest {case.unit}, year by year. The 3×3 bends towards single years. The 3×9 is "
     "smoother, and slower to follow a change.",
     alt="One point for each year, with a flexible line and a stiffer line through them.",
     number="5.2",
@@ -256,7 +261,7 @@ def henderson(terms):
 
 
 # %%
-def musgrave(weights, kept, ratio=3.5):
+def musgrave(weights, kept, ratio):
     distance = np.arange(1, len(weights) + 1) - (kept + 1) / 2
     near, beyond = distance[:kept], distance[kept:]
     lost = weights[kept:]
@@ -266,11 +271,13 @@ def musgrave(weights, kept, ratio=3.5):
 
 
 # %% [markdown]
-# With 13 terms, the last month keeps 7 weights, the month before it keeps 8, and so on up to 12.
+# With 13 terms, the last month keeps 7 weights, the month before it keeps 8, and so on up to 12. For quarters the usual filter has 5 terms, and the program sets $R$ to 0.001.
 
 # %%
-trend_weights = henderson(13)
-trend_ends = [musgrave(trend_weights, kept) for kept in range(7, 13)]
+trend_terms, ratio = (13, 3.5) if s == 12 else (5, 0.001)
+trend_weights = henderson(trend_terms)
+lengths = range(trend_terms // 2 + 1, trend_terms)
+trend_ends = [musgrave(trend_weights, kept, ratio) for kept in lengths]
 trend_filter = moving_average(n, trend_weights, trend_ends)
 
 
@@ -282,9 +289,9 @@ trend_filter = moving_average(n, trend_weights, trend_ends)
 
 # %%
 def centred_seasonal(n):
-    yearly_mean = moving_average(n, average_of_averages(2, 12))
-    yearly_mean[:6] = yearly_mean[6]
-    yearly_mean[-6:] = yearly_mean[-7]
+    yearly_mean = moving_average(n, average_of_averages(2, s))
+    yearly_mean[:half_year] = yearly_mean[half_year]
+    yearly_mean[-half_year:] = yearly_mean[-half_year - 1]
     seasonal = seasonal_filter(n, 5)
     return seasonal - yearly_mean @ seasonal
 
@@ -303,26 +310,54 @@ def centred_seasonal(n):
 # W = \mathbf I - M \left[ \mathbf I - H (\mathbf I - F_0) \right] . \tag{5.3}
 # $$
 #
-# The code builds equation (5.3) from the inside out. Each name is a matrix, which gives that quantity when it multiplies the series. `inner_seasonal` starts at month 7, so its rows `6:12` are months 13 to 18, which stand in for months 1 to 6.
+# The code builds equation (5.3) from the inside out. Each name is a matrix, which gives that quantity when it multiplies the series. `inner_seasonal` starts at month 7, so its rows `6:12`, or `half_year:s`, are months 13 to 18, which stand in for months 1 to 6.
 
 # %%
 identity = np.eye(n)
 less_rough_trend = (identity - two_by_twelve)[inner]  # step 1
 
-inner_seasonal = centred_seasonal(n - 12) @ less_rough_trend  # step 2
-first_six = inner_seasonal[6:12]
-last_six = inner_seasonal[-12:-6]
-rough_seasonal = np.vstack([first_six, inner_seasonal, last_six])
+inner_seasonal = centred_seasonal(n - s) @ less_rough_trend  # step 2
+first_rows = inner_seasonal[half_year:s]
+last_rows = inner_seasonal[-s:-half_year]
+rough_seasonal = np.vstack([first_rows, inner_seasonal, last_rows])
 
 better_trend = trend_filter @ (identity - rough_seasonal)  # step 3
 final_seasonal = centred_seasonal(n) @ (identity - better_trend)  # step 4
 W = identity - final_seasonal
 
 # %% [markdown]
-# That is the whole method, and we built it without looking at the data. The sales enter only here.
+# That is the whole method, and we built it without looking at the data. The sales enter only here. We also smooth the result to get a trend, and keep both for a run [with `--results`](../results.md).
 
 # %%
-adjusted = pd.Series(np.exp(W @ log_sales), sales.index)
+by_hand = pd.Series(np.exp(W @ log_sales), sales.index)
+
+kept = pd.DataFrame({"original": sales, "adjusted": by_hand}).rename_axis("period")
+kept["trend"] = np.exp(trend_filter @ W @ log_sales)
+kept["seasonal"] = sales / by_hand
+kept["irregular"] = by_hand / kept["trend"]
+results.keep("adjusted", kept)
+
+# %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if file:
+    shown = kept[["original", "adjusted", "trend"]].rename(columns=str.capitalize)
+    recent = shown[-8 * s :].to_timestamp()
+    fig, ax = plt.subplots()
+    ax.plot(recent["Original"], color=page.GREY, linewidth=0.9, label="Original")
+    ax.plot(recent["Adjusted"], label="Adjusted")
+    ax.plot(recent["Trend"], "--", linewidth=1.2, label="Trend")
+    ax.set(ylabel=case.units)
+    ax.yaxis.set_major_formatter(page.short_number)
+    page.date_axis(ax)
+    fig.legend(loc="outside upper center", ncols=3)
+    page.figure(
+        fig,
+        f"The latest years, adjusted by X-11 in logs, with a 3×5 seasonal filter and a "
+        f"{trend_terms}-term trend filter. Extreme values are not treated.",
+        alt="A jagged seasonal series, with two smoother lines through it.",
+    )
+    show_latest(
+        shown, "The latest values. Chapter 7 makes a more careful adjustment."
+    )
 
 # %% [markdown]
 # (x11-matches)=
@@ -345,15 +380,15 @@ def run_x13(sales, **specs):
 # We ask for the same filters as ours: `seasonalma` names the seasonal filter, and `trendma` is the length of the Henderson. Setting `sigmalim` very wide switches off the treatment of extreme values, which we have not built. The mode `logadd` works in logs, and `add` works on the sales as they are. The same $W$ should serve for both, and should equal the package's `x11_matrices`.
 
 # %%
-log_additive = {"mode": "logadd", "seasonalma": "s3x5", "trendma": 13}
+log_additive = {"mode": "logadd", "seasonalma": "s3x5", "trendma": trend_terms}
 linear = log_additive | {"sigmalim": [40, 50]}  # the bar merges two dictionaries
 
 in_logs = run_x13(sales, x11=linear)
 in_levels = run_x13(sales, x11=linear | {"mode": "add"})
 
-assert np.allclose(adjusted, in_logs.adjusted, rtol=1e-10)
+assert np.allclose(by_hand, in_logs.adjusted, rtol=1e-10)
 assert np.allclose(W @ sales, in_levels.adjusted, rtol=1e-10)
-assert np.allclose(W, x11_matrices(n, seasonalma="s3x5", trendma=13).adjusted)
+assert np.allclose(W, x11_matrices(n, period=s, seasonalma="s3x5").adjusted)
 
 # %% [markdown]
 # The final trend is the Henderson filter applied to the adjusted series, and the irregular is what remains. The package's `x11_decompose` returns every component. Table 5.2 shows that only rounding separates it from the program.
@@ -361,33 +396,33 @@ assert np.allclose(W, x11_matrices(n, seasonalma="s3x5", trendma=13).adjusted)
 # %%
 gaps = pd.DataFrame()
 for mode, fit in [("add", in_levels), ("logadd", in_logs)]:
-    ours = x11_decompose(sales, mode=mode, seasonalma="s3x5", trendma=13)
+    ours = x11_decompose(sales, mode=mode, seasonalma="s3x5", trendma=trend_terms)
     theirs = pd.concat([fit.seasonal, fit.adjusted, fit.trend, fit.irregular], axis=1)
     gaps[mode] = (ours - theirs).abs().max()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
     gaps.rename(index=str.capitalize).set_axis(["Additive", "Log-additive"], axis=1),
-    f"The largest gap between the package's matrices and the program, over all {n} months.",
+    f"The largest gap between the package's matrices and the program, over all {n} {case.unit}s.",
     "{:.0e}",
     number="5.2",
 )
 
 # %% [markdown]
-# In the log-additive mode, the package and the program both correct the trend, because an average of logs understates the level. After undoing the logs, they multiply it by the 23-term Henderson average of the seasonal factors, and by $e^{v/2}$, where $v$ is the mean square of the adjusted logs less the trend of step 3.
+# In the log-additive mode, the package and the program both correct the trend, because an average of logs understates the level. After undoing the logs, they multiply it by the 23-term Henderson average of the seasonal factors, and by $e^{v/2}$, where $v$ is the mean square of the adjusted logs less the trend of step 3. For quarters that average has 7 terms, and can put a large yearly wave into the trend's ends. The trend that we kept above has no correction.
 #
 # The program's default is a third mode, the **multiplicative** one, which divides where we subtract but still takes plain averages. It is close to the log-additive mode, but it is not a matrix.
 #
 # ### How long should the trend filter be?
 #
-# To see what the length does, we smooth the same adjusted series with filters of ten lengths. `henderson_matrix` is our `trend_filter` for any length. Like the program, it sets $R$ to 1 for up to 9 terms, 3.5 for 11 or 13, and 4.5 for more. The 7-term filter is an exception: for the three months at each end it uses the 5-term one, with $R = 0.001$.
+# To see what the length does, we smooth the same adjusted series with filters of every length from 5 terms to nearly two years. `henderson_matrix` is our `trend_filter` for any length. Like the program, it sets $R$ to 1 for up to 9 terms, 3.5 for 11 or 13, and 4.5 for more. The 7-term filter is an exception: for the three months at each end it uses the 5-term one, with $R = 0.001$.
 
 # %%
 weights_by_length = {}
 trend_by_length = pd.DataFrame(index=sales.index)
-for terms in range(5, 25, 2):
+for terms in range(5, 2 * s, 2):
     weights_by_length[terms] = henderson(terms)
-    log_trend = henderson_matrix(n, terms) @ np.log(adjusted)
+    log_trend = henderson_matrix(n, terms, s) @ np.log(by_hand)
     trend_by_length[terms] = np.exp(log_trend)
 
 
@@ -395,13 +430,13 @@ for terms in range(5, 25, 2):
 def draw_henderson(terms):
     fig, (upper, lower) = plt.subplots(2, 1, figsize=(6.2, 4.8), height_ratios=[2, 3])
     upper.bar(np.arange(terms) - terms // 2, weights_by_length[terms], 0.6)
-    upper.set(xlim=(-12, 12), ylim=(-0.1, 0.6), xticks=range(-12, 13, 3))
-    upper.set(xlabel="Months from the centre", ylabel="Weight")
-    recent = adjusted[-48:].to_timestamp()
+    upper.set(xlim=(-s, s), ylim=(-0.1, 0.6), xticks=range(-s, s + 1, s // 4))
+    upper.set(xlabel=f"{case.unit.capitalize()}s from the centre", ylabel="Weight")
+    recent = by_hand[-4 * s :].to_timestamp()
     lower.plot(recent, ".-", color=page.GREY, linewidth=0.8, label="Adjusted series")
     lower.set_ylim(lower.get_ylim())
     lower.plot(
-        recent.index, trend_by_length[terms][-48:], label=f"Trend, {terms} terms"
+        recent.index, trend_by_length[terms][-4 * s :], label=f"Trend, {terms} terms"
     )
     lower.set(ylabel=case.units)
     lower.yaxis.set_major_formatter(page.short_number)
@@ -419,12 +454,12 @@ page.movable_figure(
     "with a smoother line through it.",
     number="5.3",
     label="Length of the filter",
-    start=13,
+    start=trend_terms,
     written="{} terms",
 )
 
 # %% [markdown]
-# Move the slider in Figure 5.3. With 5 terms, more than half of the weight is on the month itself, and the trend chases every wiggle. With 23 it is calm, but it would round off a sharp turn, and it needs eleven later months before it can use its full weights. Left to itself, the program picks 9, 13 or 23 terms, and the noisier the series, the longer the filter.
+# Move the slider in Figure 5.3. With 5 terms, more than half of the weight is on the month itself, and the trend chases every wiggle. With 23 it is calm, but it would round off a sharp turn, and it needs eleven later months before it can use its full weights. Left to itself, the program picks 9, 13 or 23 terms, and the noisier the series, the longer the filter. For quarters it picks 5 or 7.
 #
 # ## Reading the matrix
 #
@@ -471,7 +506,7 @@ gains = pd.DataFrame(index=cycles)
 for length in (3, 9):
     middle_row = x11_matrices(361, seasonalma=f"s3x{length}").adjusted[180]
     gains[f"Adjustment, 3×{length}"] = gain(middle_row, cycles)
-gains["Henderson, 13 terms"] = gain(trend_weights, cycles)
+gains["Henderson, 13 terms"] = gain(henderson(13), cycles)
 
 # %% [markdown]
 # A seasonal pattern is a sum of waves that repeat 1, 2, and up to 6 times a year. So a good adjustment has a gain of zero at those frequencies, and of one elsewhere. Compare the widths of the notches in Figure 5.5.
@@ -503,15 +538,15 @@ extended = run_x13(sales, **model, x11=linear)  # ** passes each entry as a keyw
 
 forecasts = extended.table("fct")["forecast"]
 longer_logs = np.log(pd.concat([sales, forecasts]))
-longer_W = x11_matrices(n + 12, seasonalma="s3x5", trendma=13).adjusted
+longer_W = x11_matrices(n + s, period=s, seasonalma="s3x5").adjusted
 assert np.allclose(np.exp(longer_W @ longer_logs)[:n], extended.adjusted, rtol=1e-9)
 
 # %% [markdown]
 # Does it help? We replay up to eight years of history. For each month, we adjust the series as it stood then, and compare that first estimate with the one from the whole series. `x13_many` runs the program on a dictionary of series, and returns a dictionary of fits.
 
 # %%
-months = sales.index[59:-12]  # at least five years of data, and one still to come
-months = months[-96:]
+months = sales.index[5 * s - 1 : -s]  # five years of data, and one still to come
+months = months[-8 * s :]
 
 
 def revisions(specs):
@@ -529,7 +564,7 @@ def revisions(specs):
 # We do that with and without the model. Neighbouring months share most of their data, so we take the standard error of the difference from its yearly averages.
 
 # %% tags=["evidence"]
-can_replay = len(months) >= 12
+can_replay = len(months) >= s
 if can_replay:
     revised = pd.DataFrame(index=months)
     revised["End weights"] = revisions({"x11": linear})
@@ -537,7 +572,7 @@ if can_replay:
     mean_revision = revised.abs().mean()
 
     difference = revised["Forecasts"].abs() - revised["End weights"].abs()
-    year = np.arange(len(months)) // 12
+    year = np.arange(len(months)) // s
     difference_se = difference.groupby(year).mean().sem()
     mean_movement = in_logs.adjusted.pct_change()[months].abs().mean()
 
@@ -552,7 +587,7 @@ if can_replay:
     fig.legend(loc="outside upper center", ncols=2)
     page.figure(
         fig,
-        "Each month's first estimate is revised, whether or not a year of forecasts was appended.",
+        f"Each {case.unit}'s first estimate is revised, whether or not a year of forecasts was appended.",
         alt="Two similar jagged lines of revisions around zero.",
         number="5.6",
     )
@@ -561,7 +596,7 @@ if can_replay:
         "Revision, with forecasts": mean_revision["Forecasts"],
         "Difference": difference.mean(),
         "Its standard error": difference_se,
-        "Monthly movement of the adjusted series": mean_movement,
+        f"{case.unit.capitalize()}ly movement of the adjusted series": mean_movement,
     }
     page.table(
         pd.Series(sizes).to_frame("Average size"),
@@ -597,20 +632,22 @@ for label, x11 in [("Matrix only", linear), ("Extremes treated", log_additive)]:
 strike_weight = with_strike.table("c17")[strike]  # from the guarded run
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-nearby = effects[effects.index.month == strike.month].loc[strike - 48 : strike + 48]
+nearby = effects[effects.index.month == strike.month].loc[
+    strike - 4 * s : strike + 4 * s
+]
 fig, ax = plt.subplots()
 for label, shift, hatch in zip(effects, [-0.2, 0.2], ["", "//"], strict=True):
     ax.bar(nearby.index.year + shift, nearby[label], 0.4, label=label, hatch=hatch)
 ax.axhline(-0.3, color=page.INK, linewidth=1, linestyle=":")
-ax.set(ylabel=f"Effect on adjusted sales in {strike.strftime('%B')}")
+ax.set(ylabel=f"Effect on adjusted sales in {case.season(strike)}")
 ax.locator_params(axis="x", integer=True)
 ax.yaxis.set_major_formatter(page.percent)
 fig.legend(loc="outside upper center", ncols=2)
-fall, echo = -effects.loc[strike], effects.loc[strike + 12]
+fall, echo = -effects.loc[strike], effects.loc[strike + s]
 page.figure(
     fig,
     f"The matrix alone shows the 30% fall as {fall.iloc[0]:.0%}, and invents a rise of "
-    f"{echo.iloc[0]:.0%} a year later. With extreme values treated, the month gets a weight of "
+    f"{echo.iloc[0]:.0%} a year later. With extreme values treated, the {case.unit} gets a weight of "
     f"{strike_weight:.1f}, and those figures become {fall.iloc[1]:.0%} and {echo.iloc[1]:+.1%}.",
     alt="Bars by year. Both methods show a deep fall in the middle year. The rises beside it are "
     "much larger for the first.",
@@ -695,7 +732,7 @@ page.table(
 )
 
 # %% [markdown]
-# A "peak" in Table 5.5 is a regular wave that is still in the adjusted series or its irregular. A *trading day* peak comes from months having different numbers of Saturdays and other weekdays. No seasonal filter can remove that, so these adjustments are not yet fit to publish. The next chapter supplies the remedy. A *seasonal* peak can be a side effect of the log-additive mode, whose correction to the trend leaves a faint yearly wave in the irregular.
+# A "peak" in Table 5.5 is a regular wave that is still in the adjusted series or its irregular. A *trading day* peak comes from months having different numbers of Saturdays and other weekdays. No seasonal filter can remove that, so these adjustments are not yet fit to publish. The next chapter supplies the remedy. A *seasonal* peak can be a side effect of the log-additive mode, whose correction to the trend leaves a faint yearly wave in the irregular. The program looks for peaks only in monthly series.
 #
 # ## What the sources say, and what we found
 #

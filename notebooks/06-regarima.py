@@ -30,17 +30,20 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need linear regression, and X-11 from [chapter 5](05-x11-by-hand.ipynb). You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series). Allow about an hour and a quarter.
+# You need linear regression, and X-11 from [chapter 5](05-x11-by-hand.ipynb). You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series), monthly or quarterly, from [any country](../other-countries.md). Allow about an hour and a quarter.
 # :::
 
 # %% tags=["parameters"]
 seed = 1
-file = None  # a file of monthly series; None uses the synthetic economy
+file = None  # a file of monthly or quarterly series; None uses the synthetic economy
 series = None  # a code, column or label; None is clothing, or a file's only series
-start = None  # the first month, such as "2005-01"
-end = None  # the last month; None is December 2019, or the end of a file
-peak = "2007-12"  # the last month before the recession
-trough = "2009-06"  # its last month
+start = None  # the first period, such as "2005-01" or "2005Q1"
+end = None  # the last period; None is December 2019, or the end of a file
+adjusted = False  # True takes the publisher's adjusted series from the file
+calendar = None  # a country code such as "AU", or "none"; the economy is "US"
+recession = None  # True or False; None fits one if the calendar is US or you date it
+peak = None  # the last month before the recession; in the US, "2007-12"
+trough = None  # its last month; in the US, "2009-06"
 trials = 400  # series in each simulation
 replicates = None  # another name for trials
 
@@ -58,18 +61,29 @@ from scipy.stats import chi2
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from retailmethods import X13Warning, x13, x13_many
-from retailmethods.course import page
-from retailmethods.course.cases import month_parameter
+from retailmethods.course import page, results
+from retailmethods.course.calendars import load_calendar, load_recession
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.series_cases import load_series
+from retailmethods.course.series_report import components, show_adjustment
 
 page.use_style()
-peak = month_parameter("peak", peak)
-trough = month_parameter("trough", trough)
-page.require(
-    peak + 2 <= trough <= peak + 36, "trough must be 2 to 36 months after peak."
-)
 page.require(trials >= 20, "trials must be at least 20.")
+
+# %% [markdown]
+# `load_series` returns the sales and, for the synthetic economy, each subsector's true components. Holidays and recessions differ between countries, so we load those too. The economy's are those of the US.
+
+# %%
+case = load_series(seed, file, series, start, end, adjusted=adjusted, quarters=True)
+sales = case.sales
+s = case.per_year  # 12 for months, and 4 for quarters
+
+country = load_calendar(calendar, file, sales.index, all_us_holidays=True)
+downturn = load_recession(recession, peak, trough, country)
+
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(case.description)
+page.say(country.describe(downturn.description))
 
 # %% [markdown]
 # ## A month by hand
@@ -86,7 +100,7 @@ weekdays = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"]
 
 def trading_days(months):
     days = pd.date_range(months[0].start_time, months[-1].end_time)
-    counts = pd.crosstab(days.to_period("M"), days.day_of_week)
+    counts = pd.crosstab(days.to_period(months.freq), days.day_of_week)
     counts.columns = [*weekdays, "Sun"]
     return counts[weekdays].sub(counts["Sun"], axis="index")
 
@@ -100,14 +114,14 @@ def window_shares(months, window):
     shares = pd.Series(0.0, months)
     for year in months.year.unique():
         days = window(year)
-        for month in days.to_period("M"):
+        for month in days.to_period(months.freq):
             if month in months:
                 shares[month] += 1 / len(days)
     return shares
 
 
 # %% [markdown]
-# Over the centuries, March gets 0.382 of Easter's window and April gets 0.618. That much is the same every year, so it belongs to the seasonal, and we subtract it. The program calls the result `easter[8]`.
+# Over the centuries, March gets 0.382 of Easter's window and April gets 0.618. That much is the same every year, so it belongs to the seasonal, and we subtract it. The program calls the result `easter[8]`. For quarters, the two shares go to the quarters that hold those months.
 
 # %%
 one_day = pd.Timedelta(days=1)
@@ -119,7 +133,9 @@ def easter_window(year):
 
 
 def easter_regressor(months):
-    usual_share = 0.382 * (months.month == 3) + 0.618 * (months.month == 4)
+    has_march = (months.start_time.month <= 3) & (months.end_time.month >= 3)
+    has_april = (months.start_time.month <= 4) & (months.end_time.month >= 4)
+    usual_share = 0.382 * has_march + 0.618 * has_april
     return window_shares(months, easter_window) - usual_share
 
 
@@ -189,16 +205,20 @@ def run_many(many, **specs):
 
 
 # %% [markdown]
-# `load_series` returns the monthly sales and, for the synthetic economy, each subsector's true components. We fit equation (6.1) with airline errors, using the trading day contrasts, `td`, and the three holidays. An empty spec, such as `outlier={}`, asks for that step with its default settings, and `**airline` passes both of the specs in that dictionary.
+# We fit equation (6.1) with airline errors, using the trading day contrasts, `td`, and the country's moving holidays. For the US, `country.regression("td")` is simply `{"variables": ["td", "easter[8]", "labor[8]", "thank[1]"]}`. An empty spec, such as `outlier={}`, asks for that step with its default settings, and `**airline` passes both of the specs in that dictionary. The last lines save two tables, if you run the chapter [with `--results`](../results.md).
 
 # %%
-case = load_series(seed, file, series, start, end)
-sales = case.sales
-
 airline = {"transform": {"function": "log"}, "arima": {"model": "(0 1 1)(0 1 1)"}}
-calendar = ["td", "easter[8]", "labor[8]", "thank[1]"]
-regression = {"variables": calendar}
+regression = country.regression("td")
 fit = run_x13(sales, **airline, regression=regression, outlier={}, x11={})
+
+terms = fit.coefficients[["estimate", "standard_error", "t"]]
+results.keep("coefficients", terms.rename(columns={"standard_error": "se"}))
+results.keep("adjusted", components(fit))
+
+# %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if file:
+    show_adjustment(case, fit, "X-11, after an airline model of the logs")
 
 # %% [markdown]
 # The program's table `rmx` holds its regressors, so we can check ours. For the two US holidays, the gap between our share and its regressor should be the usual share, which is the same every year.
@@ -206,34 +226,42 @@ fit = run_x13(sales, **airline, regression=regression, outlier={}, x11={})
 # %%
 X = fit.table("rmx").loc[sales.index]
 assert np.allclose(X[weekdays], trading_days(sales.index))
-assert np.allclose(X["Easter[8]"], easter_regressor(sales.index))
+if country.keeps_easter:
+    assert np.allclose(X["Easter[8]"], easter_regressor(sales.index))
 
-shares = pd.DataFrame(index=sales.index)
-shares["Labor[8]"] = window_shares(sales.index, labor_window)
-shares["Thanksgiving[1]"] = window_shares(sales.index, thanksgiving_window)
-usual = shares - X[shares.columns]
-assert np.allclose(usual[12:], usual[:-12])  # the same as a year before
-usual_by_month = usual.groupby(usual.index.month).mean()
+has_us_holidays = "Thanksgiving" in country.names
+if has_us_holidays:
+    shares = pd.DataFrame(index=sales.index)
+    shares["Labor[8]"] = window_shares(sales.index, labor_window)
+    shares["Thanksgiving[1]"] = window_shares(sales.index, thanksgiving_window)
+    usual = shares - X[shares.columns]
+    assert np.allclose(usual[12:], usual[:-12])  # the same as a year before
+    usual_by_month = usual.groupby(usual.index.month).mean()
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""{case.description} The checks pass. August's usual share of the Labor Day window is
-{usual_by_month.loc[8, "Labor[8]"]:.4f}, and November's share of the Christmas season is
-{usual_by_month.loc[11, "Thanksgiving[1]"]:.4f}. The program also searched for outliers, and found
+text = "The checks pass."
+if has_us_holidays:
+    text += f""" August's usual share of the Labor Day window is
+    {usual_by_month.loc[8, "Labor[8]"]:.4f}, and November's share of the Christmas season is
+    {usual_by_month.loc[11, "Thanksgiving[1]"]:.4f}."""
+page.say(f"""{text} The program also searched for outliers, and found
 {len(fit.outliers)}. Any that it finds are listed in `fit.outliers`.""")
 
 # %% [markdown]
 # (statsmodels-check)=
 # ### A second opinion
 #
-# Nothing here is special to X-13. If we difference the logs and the regressors, only the right side of equation (6.2) is left as the error, and statsmodels can fit that by maximum likelihood. One detail must match. With logs, `td` also allows for leap years, by rescaling each February's sales to a length of 28.25 days.
+# Nothing here is special to X-13. If we difference the logs and the regressors, only the right side of equation (6.2) is left as the error, and statsmodels can fit that by maximum likelihood. One detail must match. With logs, `td` also allows for leap years, by rescaling each February's sales to a length of 28.25 days, or each first quarter's to 90.25.
 
 # %%
-is_february = sales.index.month == 2
-leap_factor = np.where(is_february, sales.index.days_in_month / 28.25, 1)
+days = (sales.index.end_time - sales.index.start_time).days + 1
+has_february = sales.index.month == 2 if s == 12 else sales.index.quarter == 1
+usual_days = 28.25 if s == 12 else 90.25
+leap_factor = np.where(has_february, days / usual_days, 1)
 log_sales = np.log(sales / leap_factor)
 
-differenced_sales = log_sales.diff().diff(12).dropna()
-differenced_X = X.diff().diff(12).dropna()
+differenced_sales = log_sales.diff().diff(s).dropna()
+differenced_X = X.diff().diff(s).dropna()
 
 # %% [markdown]
 # We ask for one regular and one seasonal MA term, and no differences, since we have already taken them. The two terms come last among the estimates, and statsmodels writes them with the opposite sign.
@@ -243,36 +271,40 @@ model = SARIMAX(
     differenced_sales,
     differenced_X,
     order=(0, 0, 1),
-    seasonal_order=(0, 0, 1, 12),
+    seasonal_order=(0, 0, 1, s),
     concentrate_scale=True,  # the shocks' variance needs no search
 )
 second = model.fit(method="bfgs", maxiter=500, gtol=1e-3, disp=False).params
 second.iloc[-2:] = -second.iloc[-2:]
 
 # %% [markdown]
-# We measure the gaps between the two fits in standard errors, and work out two effects that the coefficients imply. The first two columns of Table 6.1 should be all but equal.
+# We measure the gaps between the two fits in standard errors, and work out the effects that the coefficients imply. The first two columns of Table 6.1 should be all but equal.
 
 # %%
 beta = fit.coefficients["estimate"]
 standard_error = fit.coefficients["standard_error"]
 disagreement = (beta - second.to_numpy()).abs() / standard_error
 sunday = -beta[weekdays].sum()
-thanksgiving_effect = beta["Thanksgiving[1]"] * X["Thanksgiving[1]"]
+if has_us_holidays:
+    thanksgiving_effect = beta["Thanksgiving[1]"] * X["Thanksgiving[1]"]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 shown = pd.DataFrame(
     {"X-13": beta, "statsmodels": second.to_numpy(), "Standard error": standard_error}
 )
 shown = shown.drop(fit.outliers.index).rename_axis(None)
-shown = shown.rename(index={"MA nonseasonal 1": "θ", "MA seasonal 12": "Θ"})
+shown = shown.rename(index={"MA nonseasonal 1": "θ", f"MA seasonal {s}": "Θ"})
 page.table(shown, "The same model in two programs.", "{:.4f}", number="6.1")
-page.say(f"""The largest gap between the two is {disagreement.max():.3f} of a standard error.
+text = f"""The largest gap between the two is {disagreement.max():.3f} of a standard error.
 
-Each weekday's coefficient compares it with an average day. So a fifth Saturday changes a month's sales by
+Each weekday's coefficient compares it with an average day. So an extra Saturday changes a {case.unit}'s sales by
 {beta["Sat"]:+.1%}. Sunday's effect is minus the sum of the six, which is {sunday:+.1%}.
-A holiday's coefficient is the effect of its whole window. Easter's window can move entirely from one month to
-the next, but the Christmas season hardly moves, so its estimated effect never exceeds
-{thanksgiving_effect.abs().max():.1%} of a month's sales.""")
+A holiday's coefficient is the effect of its whole window."""
+if has_us_holidays:
+    text += f""" Easter's window can move entirely from one month to
+    the next, but the Christmas season hardly moves, so its estimated effect never exceeds
+    {thanksgiving_effect.abs().max():.1%} of a month's sales."""
+page.say(text)
 
 # %% [markdown]
 # ### What the calendar buys
@@ -282,11 +314,11 @@ the next, but the Christmas season hardly moves, so its estimated effect never e
 # %%
 no_calendar = run_x13(sales, **airline, outlier={}, x11={})
 
-adjusted = pd.DataFrame({"Without": no_calendar.adjusted, "With": fit.adjusted})
-typical_movement = adjusted.pct_change().abs().median()
+both = pd.DataFrame({"Without": no_calendar.adjusted, "With": fit.adjusted})
+typical_movement = both.pct_change().abs().median()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-recent = adjusted[-48:].to_timestamp()
+recent = both[-4 * s :].to_timestamp()
 fig, ax = plt.subplots()
 ax.plot(
     recent["Without"], "--", color=page.ORANGE, lw=1.3, label="Without the calendar"
@@ -298,10 +330,10 @@ page.date_axis(ax, most=6)
 fig.legend(loc="outside upper center", ncols=2)
 page.figure(
     fig,
-    "The last four years. Over the whole series, the median monthly movement is "
+    f"The last four years. Over the whole series, the median {case.unit}ly movement is "
     f"{typical_movement['Without']:.1%} without calendar regressors and "
     f"{typical_movement['With']:.1%} with them.",
-    alt="Two adjusted series that follow the same path, with different monthly wiggles.",
+    alt="Two adjusted series that follow the same path, with different wiggles.",
     number="6.1",
 )
 
@@ -320,11 +352,15 @@ if case.truth:
 # Then we adjust each subsector with three sets of regressors, and compare each result with the truth.
 
 # %%
-choices = {"None": [], "Trading day": ["td"], "And the three holidays": calendar}
+choices = {
+    "None": None,
+    "Trading day": {"variables": ["td"]},
+    "And the holidays": regression,
+}
 if case.truth:
     calendar_errors = pd.DataFrame()
-    for label, variables in choices.items():
-        specs = airline | {"regression": {"variables": variables}}
+    for label, choice in choices.items():
+        specs = airline | {"regression": choice}
         fits = run_many(true_sales, **specs, outlier={}, x11={})
         for subsector, run in fits.items():
             miss = np.log(run.adjusted / true_adjusted[subsector])
@@ -360,10 +396,11 @@ else:
 # The program can make all the choices itself. `aictest` keeps a regressor if it lowers the AICC, `automdl` searches the ARIMA orders, and `function="auto"` decides on logs. That is a good way to begin with a new series. It is a poor way to run production, because choices that flip from month to month cause needless revisions. So choose once a year, and **{term}`freeze <Freezing>`** the result. That fixes the form of the model, and its coefficients are still estimated afresh in each run.
 
 # %%
+tested = ["td", "easter"] if country.keeps_easter else ["td"]
 automatic = run_x13(
     sales,
     transform={"function": "auto"},
-    regression={"aictest": ["td", "easter"]},
+    regression={"aictest": tested, **country.user},  # the US has no user regressors
     automdl={},
     outlier={},
     x11={},
@@ -411,7 +448,7 @@ page.table(
 # %% [markdown]
 # The columns of Table 6.3 agree to rounding, except at 5% with $\nu = 4$ and at 1% with $\nu = 1$. Those look like misprints in the text we worked from.
 #
-# The Easter test is especially prone to false alarms, because it tries windows of 1, 8 and 15 days, and takes the best. To measure that, we need series in which we know that there is no Easter effect. We make twelve years of each by running equation (6.2) forwards, with $\theta = 0.5$ and $\Theta = 0.6$. Each column is one trial.
+# The Easter test is especially prone to false alarms, because it tries windows of 1, 8 and 15 days, and takes the best. To measure that, we need series in which we know that there is no Easter effect. We make twelve years of months for each by running equation (6.2) forwards, with $\theta = 0.5$ and $\Theta = 0.6$. Each column is one trial.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -435,8 +472,8 @@ for effect in (0, 0.015):
     easter_effect = effect * easter_regressor(months)
     made_up = np.exp(made_up_logs.add(easter_effect, axis="index"))
     for label, alpha in tests.items():
-        regression = {"aictest": ["easter"], "pvaictest": alpha}
-        fits = run_many(made_up, **airline, regression=regression)
+        test = {"aictest": ["easter"], "pvaictest": alpha}
+        fits = run_many(made_up, **airline, regression=test)
         kept_easter = [run.diagnostics["aictest.e"] == "yes" for run in fits.values()]
         detected.loc[label, effect] = np.mean(kept_easter)
 detected.columns = ["No Easter effect", "A true effect of 1.5%"]
@@ -473,25 +510,27 @@ effect goes from {real[0]:.0%} to {real[1]:.0%}.""")
 #
 # A **sequence** puts an AO or an LS in every month of a span, and `tlimit` keeps only those whose $t$-value is large enough. A **{term}`ramp <Ramp>`** uses one coefficient for the whole fall. Let $u$ run from 0 at the peak to 1 at the trough. For a linear ramp, the share of the fall completed is $u$. It is $u^2$ for an *increasing* quadratic ramp, which gathers speed, and $1 - (1-u)^2$ for a *decreasing* one. The program's regressor is that share less 1, times the number of months from peak to trough, or times its square for a quadratic ramp.
 #
-# The program names each by a prefix and a span, as in `rp2007.12-2009.6`. Here are six candidates for the `regression` spec.
+# The program names each by a prefix and a span, as in `rp2007.12-2009.06`. Here are six candidates for the `regression` spec.
 
 
 # %%
 def span(first, last):
-    return f"{first.year}.{first.month}-{last.year}.{last.month}"
+    written = "%Y.%m" if s == 12 else "%Y.%q"
+    return f"{first.strftime(written)}-{last.strftime(written)}"
 
 
-from_the_peak = span(peak, trough)
-after_the_peak = span(peak + 1, trough)
-base = ["td", "easter[8]"]  # every candidate has these as well
-candidates = {
-    "Nothing": {"variables": base},
-    "AO sequence": {"variables": [*base, "aos" + after_the_peak], "tlimit": 2},
-    "LS sequence": {"variables": [*base, "lss" + after_the_peak], "tlimit": 2},
-    "Linear ramp": {"variables": [*base, "rp" + from_the_peak]},
-    "Increasing ramp": {"variables": [*base, "qi" + from_the_peak]},
-    "Decreasing ramp": {"variables": [*base, "qd" + from_the_peak]},
-}
+def recession_models(peak, trough):
+    from_the_peak = span(peak, trough)
+    after_the_peak = span(peak + 1, trough)
+    base = ["td", "easter[8]"] if country.keeps_easter else ["td"]  # in every one
+    return {
+        "Nothing": {"variables": base},
+        "AO sequence": {"variables": [*base, "aos" + after_the_peak], "tlimit": 2},
+        "LS sequence": {"variables": [*base, "lss" + after_the_peak], "tlimit": 2},
+        "Linear ramp": {"variables": [*base, "rp" + from_the_peak]},
+        "Increasing ramp": {"variables": [*base, "qi" + from_the_peak]},
+        "Decreasing ramp": {"variables": [*base, "qd" + from_the_peak]},
+    }
 
 
 # %% [markdown]
@@ -500,15 +539,19 @@ candidates = {
 
 # %%
 def fit_candidates(many):
-    around = many.loc[peak - 71 : trough + 72]
+    around = many.loc[peak - 6 * s + 1 : trough + 6 * s]
+    festivals = country.within(around.index).user
     fits = {}
-    for label, regression in candidates.items():
-        fits[label] = run_many(around, **airline, regression=regression, x11={})
+    for label, candidate in candidates.items():
+        specs = airline | {"regression": candidate | festivals}
+        fits[label] = run_many(around, **specs, x11={})
     return fits
 
 
-has_recession = sales.index[0] <= peak - 24 and sales.index[-1] >= trough + 24
+has_recession = downturn.peak is not None
 if has_recession:
+    peak, trough = downturn.peak, downturn.trough
+    candidates = recession_models(peak, trough)
     studied = true_sales if case.truth else sales.to_frame("Your series")
     tried = fit_candidates(studied)
 
@@ -522,29 +565,30 @@ if has_recession:
     trend = case.truth[hardest_hit]["trend"] if case.truth else trends[hardest_hit]
 
     paths = pd.DataFrame({"Trend": trend / trend[peak] - 1})
+    calendar_columns = tried["Nothing"][hardest_hit].table("rmx").columns
     for label in candidates:
         run = tried[label][hardest_hit]
-        regressors = run.table("rmx").drop(columns=[*weekdays, "Easter[8]"])
+        regressors = run.table("rmx").drop(columns=calendar_columns)
         log_effect = regressors @ run.coefficients["estimate"][regressors.columns]
         paths[label] = np.exp(log_effect - log_effect[peak]) - 1
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 if has_recession:
-    shown = paths.loc[peak - 6 : trough + 12]
-    after_peak = np.arange(len(shown)) - 6
+    shown = paths.loc[peak - s // 2 : trough + s]
+    after_peak = np.arange(len(shown)) - s // 2
     fig, axes = plt.subplots(2, 3, figsize=(6.2, 4.2), sharex=True, sharey=True)
     for ax, label in zip(axes.flat, candidates, strict=True):
         ax.plot(after_peak, shown["Trend"], color=page.GREY, linewidth=3)
         ax.plot(after_peak, shown[label], linewidth=1.5)
         ax.set_title(label)
         ax.yaxis.set_major_formatter(page.percent)
-    fig.supxlabel("Months after the peak", fontsize=10.5)
+    fig.supxlabel(f"{case.unit.capitalize()}s after the peak", fontsize=10.5)
     fig.supylabel("Change from the peak", fontsize=10.5)
     page.figure(
         fig,
         f"{hardest_hit}: each candidate's fitted effect in blue, against the trend in grey, which is "
         "the true one where that is known. Whatever a regressor misses is left to the ARIMA model and "
-        "X-11. An AO measures a month against the model's own falling path, so it can be positive.",
+        f"X-11. An AO measures a {case.unit} against the model's own falling path, so it can be positive.",
         alt="Six small panels, each with the same grey trend and a different blue line: flat, spikes, "
         "steps, and three ramps.",
         number="6.3",
@@ -552,7 +596,7 @@ if has_recession:
 else:
     page.skipped(
         "the recession",
-        "the series does not run from two years before it to two years after",
+        "it needs a `peak` and a `trough`, with two years of the series on each side",
     )
 
 # %% [markdown]
@@ -641,12 +685,12 @@ elif has_recession:
 # Suppose the level drops by a fifth and stays there. In the month that it happens, a level shift and an additive outlier say the same thing: the last value is low. Only later months can tell them apart. We plant such a drop in July 2019, so that a longer series' shutdown of 2020 cannot interfere. If your series does not cover that date, we take the nearest month that leaves enough data on each side.
 
 # %%
-earliest, latest = sales.index[42], sales.index[-6]
-drop = min(max(pd.Period("2019-07"), earliest), latest)
+earliest = sales.index[42 if s == 12 else 18]
+latest = sales.index[-6]
+drop = min(max(pd.Period("2019-07", sales.index.freq), earliest), latest)
 
 dropped = sales.copy()
 dropped[drop:] = 0.8 * sales[drop:]
-nearby = pd.period_range(drop - 2, drop + 2).strftime("%Y.%b")
 
 # %% [markdown]
 # Then we give the program one, two, three and six months at the new level. Each time we note which outliers it finds near the drop, and how far its trend moves in that month. Read down Table 6.6 to watch it decide.
@@ -655,19 +699,20 @@ nearby = pd.period_range(drop - 2, drop + 2).strftime("%Y.%b")
 decisions = {}
 for months_seen in (1, 2, 3, 6):
     so_far = dropped[: drop + months_seen - 1]
-    regression = {"variables": calendar}
-    run = run_x13(so_far, **airline, regression=regression, outlier={}, x11={})
-    # An outlier's name is its kind and then its date, as in AO2019.Jul.
-    found = [name for name in run.outliers.index if name[2:] in nearby]
+    known = country.within(so_far.index).regression("td")
+    run = run_x13(so_far, **airline, regression=known, outlier={}, x11={})
+    dates = run.outlier_dates
+    found = dates.index[dates.between(drop - 2, drop + 2)]
     decisions[months_seen] = {
         "Found": ", ".join(found) or "Nothing",
-        "Trend's move in that month": run.trend[drop] / run.trend[drop - 1] - 1,
+        f"Trend's move in that {case.unit}": run.trend[drop] / run.trend[drop - 1]
+        - 1,
     }
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
-    pd.DataFrame(decisions).T.rename_axis("Months seen"),
-    f"What the program makes of a permanent fall of 20% in {drop.strftime('%B %Y')}, as later months arrive.",
+    pd.DataFrame(decisions).T.rename_axis(f"{case.unit.capitalize()}s seen"),
+    f"What the program makes of a permanent fall of 20% in {case.date(drop)}, as later {case.unit}s arrive.",
     "{:+.1%}",
     number="6.6",
 )
@@ -784,7 +829,7 @@ check_probability(answer)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-with_next_year = pd.period_range(sales.index[0], sales.index[-1] + 12)
+with_next_year = pd.period_range(sales.index[0], sales.index[-1] + s)
 holiday = easter_regressor(with_next_year).rename("My holiday")
 
 as_user = {"user": holiday, "usertype": "holiday"}
@@ -793,14 +838,14 @@ built_in = run_x13(sales, **airline, regression={"variables": ["easter[8]"]}, x1
 gap = (mine.adjusted / built_in.adjusted - 1).abs()
 page.say(f"The two adjustments differ by at most {gap.max():.4%}.")
 
-too_short = {"user": holiday[:-12], "usertype": "holiday"}
+too_short = {"user": holiday[:-s], "usertype": "holiday"}
 try:
     run_x13(sales, **airline, regression=too_short, x11={})
 except ValueError as error:
     page.say(f"The shorter regressor is refused: {page.plain(error)}")
 
 # %% [markdown]
-# The model forecasts a year ahead before X-11 runs, and those forecasts need next year's holiday dates. The `usertype` matters too. A holiday effect is removed from the adjusted series, while a plain user effect is left in.
+# The model forecasts a year ahead before X-11 runs, and those forecasts need next year's holiday dates. The `usertype` matters too. A holiday effect is removed from the adjusted series, while a plain user effect is left in. This is how the `calendar` parameter fits [Lunar New Year, Ramadan and other festivals](../other-countries.md).
 #
 # ```{solution-end}
 # ```

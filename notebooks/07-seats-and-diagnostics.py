@@ -30,15 +30,17 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need filters and gains from [chapter 5](05-x11-by-hand.ipynb), and the airline model from [chapter 6](06-regarima.ipynb). You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series). Allow about an hour and a quarter.
+# You need filters and gains from [chapter 5](05-x11-by-hand.ipynb), and the airline model from [chapter 6](06-regarima.ipynb). You can also run this chapter on [a series of your own](../own-files.md#a-monthly-series), monthly or quarterly, from [any country](../other-countries.md). Allow about an hour and a quarter.
 # :::
 
 # %% tags=["parameters"]
 seed = 1
-file = None  # a file of monthly series; None uses the synthetic economy
+file = None  # a file of monthly or quarterly series; None uses the synthetic economy
 series = None  # a code, column or label; None is clothing, or a file's only series
-start = None  # the first month, such as "2005-01"
-end = None  # the last month; None is December 2019, or the end of a file
+start = None  # the first period, such as "2005-01" or "2005Q1"
+end = None  # the last period; None is December 2019, or the end of a file
+adjusted = False  # True takes the publisher's adjusted series from the file
+calendar = None  # a country code such as "AU", or "none"; the economy is "US"
 trials = 1000  # series in each simulation
 replicates = None  # another name for trials
 
@@ -54,14 +56,36 @@ import pandas as pd
 from scipy.stats import chi2, zscore
 
 from retailmethods import X13Warning, qs, x13, x13_many
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.series_cases import load_series
+from retailmethods.course.series_report import components, show_adjustment
 from retailmethods.seasonal import m_statistics, x11_matrices
 
 page.use_style()
 page.require(trials >= 20, "trials must be at least 20.")
 rng = np.random.default_rng(seed)
+
+# %% [markdown]
+# `load_series` returns the sales and, for the synthetic economy, the true components. `load_calendar` returns the country's moving holidays.
+
+# %%
+case = load_series(
+    seed, file, series, start, end, adjusted=adjusted, quarters=True, method="seats"
+)
+sales = case.sales
+s = case.per_year  # 12 for months, and 4 for quarters
+country = load_calendar(calendar, file, sales.index)
+
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(case.description)
+text = country.describe()
+if country.keeps_easter:
+    text += " The program also tries 1 and 15 days for Easter, and keeps the best window only if it lowers the AICC."
+if s == 4:
+    text += " Trading days matter less in quarters, and are kept only if they lower the AICC."
+page.say(text)
 
 
 # %% [markdown]
@@ -134,15 +158,15 @@ def run_many(many, **specs):
 
 
 # %% [markdown]
-# `load_series` returns the monthly sales and, for the synthetic economy, the true components. To compare the methods fairly, we fit one {term}`regARIMA` model, freeze it, and hand it to both. We add a third adjustment that is careless on purpose. It has no calendar, no search for outliers, and a seasonal pattern that is not allowed to change. A diagnostic is useful only if it can tell that one from the others.
+# To compare the methods fairly, we fit one {term}`regARIMA` model, freeze it, and hand it to both. We add a third adjustment that is careless on purpose. It has no calendar, no search for outliers, and a seasonal pattern that is not allowed to change. A diagnostic is useful only if it can tell that one from the others.
 
 # %%
-case = load_series(seed, file, series, start, end)
-sales = case.sales
-
 airline = {"transform": {"function": "log"}, "arima": {"model": "(0 1 1)(0 1 1)"}}
-calendar = {"variables": ["td"], "aictest": ["easter"]}
-careful = airline | {"regression": calendar, "outlier": {}}
+tested = ["easter"] if country.keeps_easter else []
+if s == 4:
+    tested.append("td")
+regression = {"variables": ["td"], "aictest": tested or None, **country.user}
+careful = airline | {"regression": regression, "outlier": {}}
 frozen = run_x13(sales, **careful).freeze()
 
 methods = {
@@ -152,15 +176,22 @@ methods = {
 }
 
 # %% [markdown]
-# We run all three, and measure how far apart the two careful ones are.
+# We run all three, and measure how far apart the two careful ones are. If you run the chapter [with `--results`](../results.md), it saves their components.
 
 # %% tags=["evidence"]
 fits = {name: run_x13(sales, **specs) for name, specs in methods.items()}
 gap = (fits["SEATS"].adjusted / fits["X-11"].adjusted - 1).abs()
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""{case.description} The X-11 and SEATS adjustments differ by {gap.median():.2%} in a typical
-month, and by {gap.max():.1%} at most.""")
+results.keep("adjusted", components(fits["X-11"]))
+results.keep("adjusted_by_seats", components(fits["SEATS"]))
+
+# %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if file:
+    show_adjustment(case, fits["X-11"], "X-11, after an airline model of the logs")
+
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(f"""The X-11 and SEATS adjustments differ by {gap.median():.2%} in a typical
+{case.unit}, and by {gap.max():.1%} at most.""")
 
 # %% [markdown]
 # ### Where SEATS gets its filter
@@ -178,12 +209,12 @@ month, and by {gap.max():.1%} at most.""")
 # SEATS lists the two models in its table `mdc`, under `s` for the seasonal and `sa` for the nonseasonal. Each has a shock variance, `var`, weights on its shocks, `num`, and weights on its own values, `den`. Both sets of weights are filters. The spectrum is the variance, times the squared gain of the first filter, over the squared gain of the second.
 
 # %%
-cycles = np.linspace(0.002, 5.998, 1000)  # cycles a year, avoiding the infinite peaks
+cycles = np.linspace(0.002, s / 2 - 0.002, 1000)  # a year, avoiding infinite peaks
 parts = fits["SEATS"].table("mdc")
 
 
 def gain(weights):
-    angles = np.outer(2 * np.pi * cycles / 12, np.arange(len(weights)))
+    angles = np.outer(2 * np.pi * cycles / s, np.arange(len(weights)))
     return np.hypot(np.cos(angles) @ weights, np.sin(angles) @ weights)
 
 
@@ -205,7 +236,7 @@ if has_seasonal_model:
 
     chosen = fits["X-11"].freeze()["x11"]
     seasonalma, trendma = chosen["seasonalma"], chosen["trendma"]
-    W = x11_matrices(361, seasonalma=seasonalma, trendma=trendma).adjusted
+    W = x11_matrices(361, period=s, seasonalma=seasonalma, trendma=trendma).adjusted
     x11_gain = gain(W[180])
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -221,7 +252,7 @@ if has_seasonal_model:
     for ax in (upper, lower):
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     x11_filter = fits["X-11"].diagnostics["sfmsr"].replace("x", "×")
-    theta = fits["SEATS"].coefficients["estimate"]["MA seasonal 12"]
+    theta = fits["SEATS"].coefficients["estimate"][f"MA seasonal {s}"]
     page.figure(
         fig,
         "Above, the two spectra of SEATS. Below, both methods cut notches at the seasonal frequencies. "
@@ -294,14 +325,14 @@ def compare_qs(values, s, model, differences):
 
 # %%
 by_quarter = sales.groupby(sales.index.asfreq("Q"))
-quarterly = by_quarter.sum()[by_quarter.size() == 3]  # whole quarters only
+quarterly = by_quarter.sum()[by_quarter.size() == s // 4]  # whole quarters only
 
-checks = {
-    "Months, no model": compare_qs(sales, 12, model={}, differences=0),
-    "Months, airline": compare_qs(sales, 12, model=airline, differences=2),
-    "Quarters, no model": compare_qs(quarterly, 4, model={}, differences=0),
-    "Quarters, airline": compare_qs(quarterly, 4, model=airline, differences=2),
-}
+checks = {}
+if s == 12:
+    checks["Months, no model"] = compare_qs(sales, 12, model={}, differences=0)
+    checks["Months, airline"] = compare_qs(sales, 12, model=airline, differences=2)
+checks["Quarters, no model"] = compare_qs(quarterly, 4, model={}, differences=0)
+checks["Quarters, airline"] = compare_qs(quarterly, 4, model=airline, differences=2)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
@@ -344,33 +375,38 @@ matches {matches["zero bar"]}, and with the mean subtracted again, {matches["rec
 #
 # QS tells us that something is left. The spectrum of the adjusted series shows *where*. A peak at a whole number of cycles a year is leftover seasonality. A peak at 4.18 is a leftover {term}`trading day effect <Trading day effect>`, because an average month holds 4.348 weeks, and the odd 0.348 of a cycle a month makes 4.18 a year.
 #
-# The program estimates this spectrum from the monthly changes of the last eight years, and keeps it in table `sp1` for X-11 and `s1s` for SEATS. Figure 7.2 draws it in decibels, a log scale on which 10 more means ten times the variation. Look for a spike on one of the vertical lines. A dip there is normal, since the filter removes whatever lies at the seasonal frequencies.
+# The program estimates this spectrum from the monthly changes of the last eight years, and keeps it in table `sp1` for X-11 and `s1s` for SEATS. Figure 7.2 draws it in decibels, a log scale on which 10 more means ten times the variation. Look for a spike on one of the vertical lines. A dip there is normal, since the filter removes whatever lies at the seasonal frequencies. The program computes no spectrum for quarters.
 
 # %%
-spectra = {
-    "X-11": fits["X-11"].table("sp1"),
-    "SEATS": fits["SEATS"].table("s1s"),
-    "Careless": fits["Careless"].table("sp1"),
-}
+has_spectra = s == 12
+if has_spectra:
+    spectra = {
+        "X-11": fits["X-11"].table("sp1"),
+        "SEATS": fits["SEATS"].table("s1s"),
+        "Careless": fits["Careless"].table("sp1"),
+    }
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, axes = plt.subplots(3, 1, figsize=(6.2, 4.8), sharex=True, sharey=True)
-for ax, (name, table) in zip(axes, spectra.items(), strict=True):
-    for frequency in range(1, 7):
-        ax.axvline(frequency, color=page.GREY, linewidth=1)
-    ax.axvline(12 * 0.348, color=page.RED, linewidth=1, linestyle="--")
-    ax.plot(12 * table["Frequency"], table.iloc[:, 1], linewidth=1.4)
-    ax.set_title(name, loc="left")
-    ax.grid(visible=False)
-axes[-1].set(xlabel="Cycles a year")
-fig.supylabel("Spectrum of monthly changes (decibels)", fontsize=10.5)
-page.figure(
-    fig,
-    "What is left in each adjusted series. Grey lines mark the seasonal frequencies, and the dashed "
-    "line marks the trading day.",
-    alt="Three spectra, one above another, with vertical lines at the frequencies to inspect.",
-    number="7.2",
-)
+if has_spectra:
+    fig, axes = plt.subplots(3, 1, figsize=(6.2, 4.8), sharex=True, sharey=True)
+    for ax, (name, table) in zip(axes, spectra.items(), strict=True):
+        for frequency in range(1, 7):
+            ax.axvline(frequency, color=page.GREY, linewidth=1)
+        ax.axvline(12 * 0.348, color=page.RED, linewidth=1, linestyle="--")
+        ax.plot(12 * table["Frequency"], table.iloc[:, 1], linewidth=1.4)
+        ax.set_title(name, loc="left")
+        ax.grid(visible=False)
+    axes[-1].set(xlabel="Cycles a year")
+    fig.supylabel("Spectrum of monthly changes (decibels)", fontsize=10.5)
+    page.figure(
+        fig,
+        "What is left in each adjusted series. Grey lines mark the seasonal frequencies, and the dashed "
+        "line marks the trading day.",
+        alt="Three spectra, one above another, with vertical lines at the frequencies to inspect.",
+        number="7.2",
+    )
+else:
+    page.skipped("the spectra", "the series is quarterly")
 
 
 # %% [markdown]
@@ -388,16 +424,20 @@ p_values = pd.DataFrame()
 peaks = pd.DataFrame(index=["Seasonal peak", "Trading day peak"])
 for name, fit in fits.items():
     p_values[name] = fit.qs["pvalue"].loc[:, versions]  # both spans
-    peaks[name] = [has_peak(fit, "seas"), has_peak(fit, "td")]
+    if has_spectra:
+        peaks[name] = [has_peak(fit, "seas"), has_peak(fit, "td")]
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
 shown = p_values.sort_index().map(page.p_value, na_action="ignore")
 shown.index = [
     f"QS, {span} span{kind.removeprefix('adjusted')}" for span, kind in shown.index
 ]
+if has_spectra:
+    shown = pd.concat([shown, peaks.map({True: "Yes", False: "No"}.get)])
 page.table(
-    pd.concat([shown, peaks.map({True: "Yes", False: "No"}.get)]),
-    "What is left in the three adjusted series. QS is computed with and without the extreme values.",
+    shown,
+    "What is left in the three adjusted series, of which the last is careless on purpose. A small "
+    "p-value means leftover seasonality. QS is computed with and without the extreme values.",
     number="7.2",
 )
 
@@ -452,7 +492,7 @@ meanings = {
     "M2": "M2: Irregular's share of the variance",
     "M3": "M3: Irregular against the trend's movement",
     "M4": "M4: Autocorrelation in the irregular",
-    "M5": "M5: Months until the trend dominates",
+    "M5": f"M5: {case.unit.capitalize()}s until the trend dominates",
     "M6": "M6: Whether a 3×5 filter suits",
     "M7": "M7: Moving against stable seasonality",
     "M8": "M8: Yearly change in the seasonal",
@@ -467,7 +507,7 @@ quality = {
     "Careless": fits["Careless"].quality,
 }
 page.table(
-    pd.DataFrame(quality).loc[list(meanings)].rename(index=meanings),
+    pd.DataFrame(quality).reindex(list(meanings)).rename(index=meanings),
     "Quality statistics. Below 1 passes, and a dash means that the statistic is not available.",
     "{:.2f}",
     number="7.4",
@@ -483,13 +523,13 @@ page.table(
 # A **{term}`revision history <Revision history>`** compares each month's first estimate with its latest. Ours keeps the outliers and coefficients found on the whole series, which nobody knew at the time, so real revisions may be larger. Each of these checks is one more spec. We give every method the same length of span: eight years, or six in a shorter series. Four spans need three years more than that.
 
 # %%
-replayed_months = sales.index[60:][-60:]  # up to five years, after at least five
+replayed_months = sales.index[5 * s :][-5 * s :]  # up to five years, after five
 history = {"start": replayed_months[0], "fixmdl": True, "save": ["sar"]}
 stability = {"history": history}
-if len(sales) >= 132:
-    stability["slidingspans"] = {"length": 96}
-elif len(sales) >= 108:
-    stability["slidingspans"] = {"length": 72}
+if len(sales) >= 11 * s:
+    stability["slidingspans"] = {"length": 8 * s}
+elif len(sales) >= 9 * s:
+    stability["slidingspans"] = {"length": 6 * s}
 
 # %% [markdown]
 # The table `sar` holds the revisions, in percent. The sliding spans are reported among the diagnostics, under the program's own keys.
@@ -518,7 +558,7 @@ page.date_axis(ax)
 fig.legend(loc="outside upper center", ncols=2)
 page.figure(
     fig,
-    "The revision history of the two careful adjustments. The newest months have had little time "
+    f"The revision history of the two careful adjustments. The newest {case.unit}s have had little time "
     "to be revised.",
     alt="Two jagged lines of revisions around zero.",
     number="7.3",
@@ -538,7 +578,7 @@ page.table(
 # (qs-size-power)=
 # ## How far can QS be trusted?
 #
-# A test's **size** is how often it fires when there is nothing to find. Its **power** is how often it fires when there is. To measure both, we simulate a wandering trend plus an irregular, and add a fixed seasonal pattern. Each column is one trial, with a pattern of its own. The irregular's standard deviation is 1, and the pattern's is `strength`.
+# A test's **size** is how often it fires when there is nothing to find. Its **power** is how often it fires when there is. To measure both, we simulate a wandering trend plus an irregular, month by month, and add a fixed seasonal pattern. Each column is one trial, with a pattern of its own. The irregular's standard deviation is 1, and the pattern's is `strength`.
 
 
 # %%
@@ -637,14 +677,14 @@ if case.truth:
 # %%
 if case.truth:
     columns = ["method", "subsector", "error", "qs", "peak"]
-    results = pd.DataFrame(rows, columns=columns)
-    by_method = results.groupby("method", sort=False)
+    trial_runs = pd.DataFrame(rows, columns=columns)
+    by_method = trial_runs.groupby("method", sort=False)
     summary = pd.DataFrame({"Root MSE": by_method["error"].mean()})
     summary["Its standard error"] = by_method["error"].sem()
     summary["Fail QS"] = by_method["qs"].sum()
     summary["Have a peak"] = by_method["peak"].sum()
 
-    error = results.pivot(index="subsector", columns="method", values="error")
+    error = trial_runs.pivot(index="subsector", columns="method", values="error")
     seats_lead = error["X-11"] - error["SEATS"]
     cost_of_carelessness = error["Careless"] - error["X-11"]
 
@@ -679,7 +719,7 @@ if has_official:
         from_official.loc[name, "Median gap"] = distance.median()
         from_official.loc[name, "Largest gap"] = distance.max()
 
-# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
 if has_official:
     page.table(
         from_official,

@@ -30,15 +30,17 @@
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need X-11 as a matrix from [chapter 5](05-x11-by-hand.ipynb), regARIMA from [chapter 6](06-regarima.ipynb), and the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow an hour and a half.
+# You need X-11 as a matrix from [chapter 5](05-x11-by-hand.ipynb), regARIMA from [chapter 6](06-regarima.ipynb), and the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb). The chapter also runs on [a series of your own](../own-files.md), monthly or quarterly, from [any country](../other-countries.md). Allow an hour and a half.
 # :::
 
 # %% tags=["parameters"]
 seed = 1
 file = None  # the path of your own file
 series = None  # a series in that file, or an industry of the economy
-start = None  # such as "2010-01"
+start = None  # such as "2010-01" or "2010Q1"
 end = None
+adjusted = False  # True takes the publisher's adjusted series from the file
+calendar = None  # a country code such as "AU", or "none"; the economy is "US"
 covariance_file = None  # with your own file, give this,
 replicate_file = None  # or this,
 cv = None  # or these two, such as 0.02
@@ -61,10 +63,12 @@ from retailmethods import (
     run_tasks,
     x13_many,
 )
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.coverage import verdicts
 from retailmethods.course.sampling_error import load_sampled_series
+from retailmethods.course.series_report import show_latest
 from retailmethods.economy import Economy
 from retailmethods.seasonal import replicated_design_variance, x11_matrices
 from retailmethods.seasonal.regarima_matrices import Arima
@@ -120,7 +124,7 @@ assert design[0, 0] == 3 and model[0, 0] == 2
 #
 # ## X-13 as a matrix
 #
-# `load_sampled_series` returns a monthly series, its sampling covariance, and its bootstrap replicates if it has any.
+# `load_sampled_series` returns a series, its sampling covariance, and its bootstrap replicates if it has any. `load_calendar` returns the country's moving holidays.
 
 # %%
 case = load_sampled_series(
@@ -129,6 +133,8 @@ case = load_sampled_series(
     series,
     start,
     end,
+    adjusted=adjusted,
+    quarters=True,
     covariance_file=covariance_file,
     replicate_file=replicate_file,
     cv=cv,
@@ -136,9 +142,12 @@ case = load_sampled_series(
 )
 y = case.sales
 n = len(y)
+s = case.per_year  # 12 for months, and 4 for quarters
+country = load_calendar(calendar, file, y.index)
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
 page.say(case.description)
+page.say(country.describe())
 
 # %% [markdown]
 # We shall run X-13 hundreds of times, so two small functions hold its warnings back, to be counted later.
@@ -161,12 +170,12 @@ def adjust(sales, **options):
 
 
 # %% [markdown]
-# Now we adjust the series as in chapter 6. We save two tables for later use: the regressors (`rmx`), and the weights that X-11 gave to extreme values (`c17`).
+# Now we adjust the series as in chapter 6, with trading days and the country's holidays, which for the US we take to be Easter alone. We save two tables for later use: the regressors (`rmx`), and the weights that X-11 gave to extreme values (`c17`).
 
 # %%
 specs = {
     "transform": {"function": "log"},
-    "regression": {"variables": ["td", "easter[8]"], "save": ["rmx"]},
+    "regression": country.regression("td") | {"save": ["rmx"]},
     "arima": {"model": "(0 1 1)(0 1 1)"},
     "outlier": {},
 }
@@ -227,16 +236,17 @@ The baseline must be run under exactly the same options as the nudged series."""
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, axes = plt.subplots(2, 1, sharey=True, sharex=True, figsize=(6.2, 4))
-rows = {"A month in the middle": n // 2, "The last month": n - 1}
+unit = case.unit
+rows = {f"A {unit} in the middle": n // 2, f"The last {unit}": n - 1}
 for ax, (title, row) in zip(axes, rows.items(), strict=True):
     ax.bar(np.arange(n) - row, W[row], 0.9)
-    ax.set(title=title, ylabel="Weight", xlim=(-50, 50))
-axes[1].set_xlabel("Months from the one being adjusted")
+    ax.set(title=title, ylabel="Weight", xlim=(-4 * s - 2, 4 * s + 2))
+axes[1].set_xlabel(f"{unit.capitalize()}s from the one being adjusted")
 page.figure(
     fig,
-    f"Two rows of W. A month keeps {W[n // 2, n // 2]:.0%} of itself in the middle and {W[-1, -1]:.0%} at the end. "
-    "A month with an outlier regressor keeps all of itself, since X-11 never sees it.",
-    alt="Each panel has one tall bar at zero, and smaller negative bars twelve months apart.",
+    f"Two rows of W. A {unit} keeps {W[n // 2, n // 2]:.0%} of itself in the middle and {W[-1, -1]:.0%} at the end. "
+    f"A {unit} with an outlier regressor keeps all of itself, since X-11 never sees it.",
+    alt="Each panel has one tall bar at zero, and smaller negative bars a year apart.",
     number="16.1",
 )
 
@@ -253,18 +263,23 @@ page.figure(
 # The adjusted series is what remains when the seasonal and the calendar effects are taken out. Outliers stay in. ($R$ is built in the same way, from X-11's irregular matrix, with the effects of one-month outliers added back.) The package's `Arima` builds $G$ and $E$ from the fit's ARMA coefficients.
 
 # %%
-arima = Arima.from_fit(fit.model, fit.coefficients, period=12)
-X = baseline.table("rmx").loc[y.index].to_numpy()
+arima = Arima.from_fit(fit.model, fit.coefficients, period=s)
+X = baseline.table("rmx").loc[y.index]
+is_calendar = ~X.columns.str.match("AO|LS")  # every column but the outliers
+X = X.to_numpy()
 G = arima.least_squares(X)
-E = arima.extension(n, back=0, lead=12)
+E = arima.extension(n, back=0, lead=s)
 filters = x11_matrices(
-    n + 12, seasonalma=fixed["x11"]["seasonalma"], trendma=fixed["x11"]["trendma"]
+    n + s,
+    period=s,
+    seasonalma=fixed["x11"]["seasonalma"],
+    trendma=fixed["x11"]["trendma"],
 )
 F = filters.seasonal[:n]
 
 seasonal = F @ E @ (np.eye(n) - X @ G)
-calendar = X[:, :7] @ G[:7]  # six trading day columns and Easter
-product = np.eye(n) - seasonal - calendar
+calendar_effects = X[:, is_calendar] @ G[is_calendar]
+product = np.eye(n) - seasonal - calendar_effects
 
 # %% [markdown]
 # The package's `linearize` takes this route for any orders and regressors. If it meets an option that its matrices do not cover, it warns and perturbs instead. All three answers agree.
@@ -289,14 +304,18 @@ assert np.abs(linear.irregular.to_numpy() - R).max() < 1e-5
 # z_t = \begin{cases} \log y_t - \log(d_t / 28.25) & \text{in February,} \\ \log y_t & \text{in other months.} \end{cases} \tag{16.2}
 # $$
 #
-# Every February changes: a leap one goes down by 2.6%, and an ordinary one goes up by 0.9%. These amounts do not depend on the sales, so nudging cannot reveal them, and they are in neither $W$ nor $R$. We have to apply equation (16.2) ourselves. The program's table `a3` holds the series after this step, so we can check.
+# Every February changes: a leap one goes down by 2.6%, and an ordinary one goes up by 0.9%. These amounts do not depend on the sales, so nudging cannot reveal them, and they are in neither $W$ nor $R$. We have to apply equation (16.2) ourselves. In a quarterly series it is the first quarter that is rescaled, to 90.25 days. The program's table `a3` holds the series after this step, so we can check.
 
 
 # %%
 def without_leap_years(sales):
-    """Log sales, with every February brought to a length of 28.25 days."""
-    is_february = sales.index.month == 2
-    length = np.where(is_february, sales.index.days_in_month / 28.25, 1)
+    """Log sales, with every February, or first quarter, at its average length."""
+    dates = sales.index
+    days = (dates.end_time - dates.start_time).days + 1
+    if dates.freqstr == "M":
+        length = np.where(dates.month == 2, days / 28.25, 1)
+    else:
+        length = np.where(dates.quarter == 1, days / 90.25, 1)
     return np.log(sales / length)
 
 
@@ -333,10 +352,10 @@ with_leap_years = irregular_variance(R, log_sales, relative)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""By this formula, the irregular's standard deviation is {noise_variance**0.5:.2%}. If we forget the leap years, so that each extra day
-counts as a surprise, it is {with_leap_years**0.5:.2%}. Only one month in 48 is a leap February, so the step matters most in a quiet series.""")
+counts as a surprise, it is {with_leap_years**0.5:.2%}. Only one {case.unit} in {4 * s} has a leap day, so the step matters most in a quiet series.""")
 
 # %% [markdown]
-# ### Back to dollars
+# ### Back to the units of sales
 #
 # We now have everything that equation (16.1) needs. Its result is in logs, so we multiply the entry for months $s$ and $t$ by their two adjusted values. An additive adjustment needs neither this scaling nor the earlier one. The package's `adjusted_variance` does all these steps, and follows the printed formula when given `keep_outliers=True`.
 
@@ -361,12 +380,13 @@ assert np.allclose(np.diag(printed.total), np.diag(total), rtol=1e-5)
 #
 # For a one-month outlier, this simply leaves that month out. A level shift needs no cure, since its effect goes to the trend. Any other regressor whose $Rx$ is not zero does need it, such as X-13's temporary change (`tc`), an outlier that dies away over several months.
 #
-# We try equation (16.4) on the economy's true clothing sales, with the shutdown in them. They have no sampling error, so $\Sigma$ is zero.
+# We try equation (16.4) on the economy's true clothing sales, with the shutdown in them. They have no sampling error, so $\Sigma$ is zero, and they follow the US calendar.
 
 # %%
 clothing = Economy(seed, scale=0.3).totals()["448"]["2012":"2021"]
 no_sampling = np.zeros((120, 120))
-shocked = adjust(clothing, **specs, x11={})
+us_specs = specs | {"regression": {"variables": ["td", "easter[8]"], "save": ["rmx"]}}
+shocked = adjust(clothing, **us_specs, x11={})
 R_shocked = linearize(shocked).irregular.to_numpy()
 
 regressors = shocked.table("rmx").loc[clothing.index]
@@ -383,7 +403,7 @@ assert np.isclose(default.irregular_variance, cured)
 # As the assertion shows, this is what the package does by default. To see how much it matters, we look at months long before the shutdown, and compare with a series that stops before it.
 
 # %%
-calm = adjust(clothing[:"2019"], **specs, x11={})
+calm = adjust(clothing[:"2019"], **us_specs, x11={})
 before_2020 = adjusted_variance(calm, np.zeros((96, 96)))
 as_printed = adjusted_variance(shocked, no_sampling, keep_outliers=True)
 
@@ -400,7 +420,7 @@ for name, (run, variance) in ways.items():
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
     pd.Series(typical_cv).to_frame("CV"),
-    "The standard error of adjusted clothing sales, as a share of those sales, in the median month of 2016 to 2018.",
+    "The standard error of the synthetic economy's adjusted clothing sales, as a share of those sales, in the median month of 2016 to 2018.",
     "{:.2%}",
     number="16.1",
 )
@@ -414,8 +434,7 @@ page.table(
 
 # %%
 trust = fit.table("c17").loc[y.index].copy()
-for name in fit.outliers.index:  # such as "AO2020.Apr"
-    trust[pd.Period(name[2:].replace(".", " "), "M")] = 0
+trust[trust.index.isin(fit.outlier_dates)] = 0
 robust_variance = irregular_variance(np.diag(trust) @ R, z, relative)
 
 robust = adjusted_variance(fit, case.covariance, robust=True, linearization=linear)
@@ -475,13 +494,60 @@ page.figure(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(f"""With any outliers taken out, the irregular's standard deviation is {result.irregular_variance**0.5:.2%}, or {robust.irregular_variance**0.5:.2%} by the robust estimate.
-The model part is {level_share:.0%} of the variance of a level, and {movement_share:.0%} of that of a monthly movement.""")
+The model part is {level_share:.0%} of the variance of a level, and {movement_share:.0%} of that of a {case.unit}ly movement.""")
 
 # %% [markdown]
 # In Figure 16.2, notice how closely the design part follows the unadjusted CV. The filter lets most of the sampling error through, so printing the unadjusted CV amounts to leaving out the model part. That matters more for a movement, because sampling errors that last from month to month cancel in it, and the model's errors do not.
 #
 # On a series of your own, check the two standard deviations. If the robust one is less than half of the plain one, a few wild months dominate. Give them regressors, as in chapter 6.
 #
+# Here is the table that a release would draw on. A change in logs is nearly a share, so we find its standard error from the covariance in logs. Running the chapter [with `--results`](../results.md) saves the table.
+
+# %%
+estimates = pd.DataFrame({"original": y}).rename_axis("period")
+estimates["original_se"] = np.sqrt(np.diag(case.covariance))
+estimates["adjusted"] = fit.adjusted
+estimates["se"] = result.standard_error
+estimates["change"] = fit.adjusted.pct_change()
+
+in_logs = total / np.outer(fit.adjusted, fit.adjusted)
+log_change_se = pd.Series(np.sqrt(movement_variances(in_logs)), y.index[1:])
+estimates["change_se"] = (1 + estimates["change"]) * log_change_se
+results.keep("estimates", estimates)
+
+# %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if file:
+    recent = estimates.tail(4 * s).to_timestamp()
+    margin = 1.96 * recent["se"]
+    low, high = recent["adjusted"] - margin, recent["adjusted"] + margin
+    fig, ax = plt.subplots()
+    ax.fill_between(recent.index, low, high, color=page.SKY, alpha=0.3, linewidth=0)
+    ax.plot(recent["adjusted"])
+    ax.set(ylabel="Adjusted sales (units of the file)")
+    ax.yaxis.set_major_formatter(page.short_number)
+    page.date_axis(ax, most=6)
+    page.figure(
+        fig,
+        "The last four years, adjusted by X-11, with 95% intervals. They count the sampling error "
+        "and the error of the adjustment, but not the bias at a sharp turn.",
+        alt="A line inside a shaded band.",
+    )
+    headings = [
+        "Original",
+        "Original s.e.",
+        "Adjusted",
+        "Adjusted s.e.",
+        "Change",
+        "Change s.e.",
+    ]
+    show_latest(
+        estimates.set_axis(headings, axis=1),
+        "The latest values and their standard errors (s.e.). A change that is within two "
+        "standard errors of zero could be chance.",
+        {"Change": "{:+.1%}", "Change s.e.": "{:.1%}"},
+    )
+
+# %% [markdown]
 # (replicated-adjustment)=
 # ### A check on the design part
 #
@@ -500,7 +566,7 @@ if can_replicate:
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 if can_replicate:
     page.say(f"""With all {case.replicates.shape[1]} replicates adjusted, the design standard error is {level_ratio:.2f} times the matrix's for levels, and
-    {movement_ratio:.2f} times for movements. Expect a little more than 1, since the replicates also differ in their ARMA coefficients and in which months count as extreme.""")
+    {movement_ratio:.2f} times for movements. Expect a little more than 1, since the replicates also differ in their ARMA coefficients and in which {case.unit}s count as extreme.""")
 else:
     page.skipped("adjusting the replicates", "this run has none that vary")
 
@@ -508,7 +574,7 @@ else:
 # (adjusted-coverage)=
 # ## Against the truth
 #
-# We begin with a fair test, on made-up series that meet every assumption. Each has ten years of a straight trend, a fixed seasonal pattern and a white-noise irregular of 1%. Its sampling error is also 1%, and the correlation of two months' errors is 0.8 to the power of their distance apart. The series are in logs. The function's last two arguments break assumptions, and we leave them for the next section.
+# We begin with a fair test, on made-up monthly series that meet every assumption. Each has ten years of a straight trend, a fixed seasonal pattern and a white-noise irregular of 1%. Its sampling error is also 1%, and the correlation of two months' errors is 0.8 to the power of their distance apart. The series are in logs. The function's last two arguments break assumptions, and we leave them for the next section.
 
 
 # %%
@@ -574,7 +640,7 @@ def adjust_made_up(estimates, setting):
 
 
 # %% [markdown]
-# For each fit we estimate the variance, and count the months in which the error is within 1.96 standard errors. A multiplicative fit works in dollars, so we convert on the way in and on the way out.
+# For each fit we estimate the variance, and count the months in which the error is within 1.96 standard errors. A multiplicative fit works in the units of sales, so we convert on the way in and on the way out.
 
 
 # %%
@@ -585,11 +651,11 @@ def score(fit, true, sampling, setting):
     variance = adjusted_variance(
         fit, sampling, robust=setting["robust"], keep_outliers=setting["as_printed"]
     )
-    adjusted, total = fit.adjusted, variance.total
+    estimate, total = fit.adjusted, variance.total
     if setting["multiplicative"]:
-        adjusted, total = np.log(adjusted), total / np.outer(adjusted, adjusted)
+        estimate, total = np.log(estimate), total / np.outer(estimate, estimate)
 
-    error = adjusted.to_numpy() - true
+    error = estimate.to_numpy() - true
     levels = np.abs(error) <= 1.96 * np.sqrt(np.diag(total))
     movements = np.abs(np.diff(error)) <= 1.96 * np.sqrt(movement_variances(total))
     return {"Levels": levels.mean(), "Movements": movements.mean()}

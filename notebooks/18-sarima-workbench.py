@@ -39,16 +39,18 @@ show_process(
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need regARIMA models from [chapter 6](06-regarima.ipynb), and QS from [chapter 7](07-seats-and-diagnostics.ipynb). The chapter's live panel works in JupyterLab, and not on a web page. The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.
+# You need regARIMA models from [chapter 6](06-regarima.ipynb), and QS from [chapter 7](07-seats-and-diagnostics.ipynb). The chapter's live panel works in JupyterLab, and not on a web page. The chapter also runs on [a series of your own](../own-files.md), monthly or quarterly, from [any country](../other-countries.md). Allow about an hour.
 # :::
 
 # %% tags=["parameters"]
 seed = 1
 file = None  # the path of your own file
 series = None  # a series in that file, or an industry of the economy
-start = None  # such as "2005-01"
+start = None  # such as "2005-01" or "2005Q1"
 end = None
-test_months = 24  # held back from the fitting
+adjusted = False  # True takes the publisher's adjusted series from the file
+calendar = None  # a country code such as "AU", or "none"; the economy is "US"
+test_months = 24  # held back from the fitting; 24 is 8 quarters
 innovations = "normal"  # or "t" or "skewed", for the simulators
 trials = 300  # made-up series in the test of the tests
 replicates = None  # another name for trials
@@ -65,9 +67,11 @@ import pandas as pd
 from scipy import stats
 
 from retailmethods import X13Warning, x13_many
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.series_cases import load_series
+from retailmethods.course.series_report import show_latest
 from retailmethods.course.x13_panel import X13Panel, draw_fit
 from retailmethods.workbench import (
     Simulator,
@@ -81,14 +85,23 @@ page.use_style()
 page.require(trials >= 20, "trials must be at least 20.")
 
 # %% [markdown]
-# `load_series` returns a case whose `sales` are a monthly series, from the economy or from your file. We come to it after a small example.
+# `load_series` returns a case whose `sales` are a series from the economy or from your file, and `load_calendar` returns the country's moving holidays. We come to them after a small example.
 
 # %%
-case = load_series(seed, file, series, start, end)
+case = load_series(seed, file, series, start, end, adjusted=adjusted, quarters=True)
+held_back = test_months * case.per_year // 12  # in months or in quarters
+fewest_held, fewest_fitted = (12, 48) if case.per_year == 12 else (6, 32)
 page.require(
-    12 <= test_months <= len(case.sales) - 48,
-    "test_months must be at least 12, and leave 48 months to fit.",
+    fewest_held <= held_back <= len(case.sales) - fewest_fitted,
+    f"test_months must hold back at least {fewest_held} {case.unit}s, and leave "
+    f"{fewest_fitted} to fit. The series has {len(case.sales)}.",
 )
+country = load_calendar(calendar, file, case.sales.index)
+country = country.within(case.sales.index[:-held_back])
+
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(case.description)
+page.say(country.describe())
 
 # %% [markdown]
 # ## Five months by hand
@@ -109,18 +122,12 @@ page.require(
 #
 # ## Preparing a series
 #
-# Now we turn to the longer series that we loaded.
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(case.description)
-
-# %% [markdown]
-# In iMetrica, a data hub gets a series ready for all the other modules. Two functions do that job here. The first, `partition`, holds back the last months. Its result has the training months as `train`, the test months as `test`, and the date of the first test month as `start`.
+# Now we turn to the longer series that we loaded. In iMetrica, a data hub gets a series ready for all the other modules. Two functions do that job here. The first, `partition`, holds back the last months. Its result has the training months as `train`, the test months as `test`, and the date of the first test month as `start`.
 #
 # Many models work best on a series of a standard size. So it is usual to take logs, subtract the mean and divide by the standard deviation. That mean and standard deviation are estimates too. If we took them from the whole series, the model would learn something of the test months before it was tested. So we take them from the training months, and apply them to every month.
 
 # %%
-split = partition(case.sales, test_months)
+split = partition(case.sales, held_back)
 
 training_logs = np.log(split.train)
 standardised = (np.log(case.sales) - training_logs.mean()) / training_logs.std()
@@ -225,16 +232,17 @@ page.figure(
 # The quickest way to get a feel for a model is to change it and watch what happens. In JupyterLab, the next cell shows a panel with menus for the six ARIMA orders, and boxes for the calendar regressors and the search for outliers. Each change refits X-13 to the training months and redraws the charts.
 
 # %% tags=["remove-output"]
-panel = X13Panel(split.train)
+panel = X13Panel(split.train, country)
 panel.widget
 
 # %% [markdown]
-# A web page cannot run X-13, so here we work the panel from code. It starts with the airline model and no regressors. We tick three boxes, one after another, and keep the fit after each.
+# A web page cannot run X-13, so here we work the panel from code. It starts with the airline model and no regressors. We tick the boxes for trading days, holidays and outliers, one after another, and keep the fit after each.
 
 # %%
 steps = {"No box ticked": panel.fit}
-for box in ["Trading day", "Easter", "Find outliers"]:
+for box in ["Trading day", *country.names, "Find outliers"]:
     panel.controls[box].value = True
+    page.require(panel.fit is not None, panel.message.value)
     steps[f"+ {box}"] = panel.fit
 
 picture = draw_fit(panel.fit)
@@ -264,7 +272,7 @@ page.table(
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     picture,
-    "The panel's picture with three boxes ticked. A good model leaves few autocorrelations outside the grey band.",
+    "The panel's picture with those boxes ticked. A good model leaves few autocorrelations outside the grey band.",
     alt="Four charts: sales with the adjusted series, the seasonal factors, the irregular, and bars of residual autocorrelations.",
     number="18.2",
 )
@@ -274,15 +282,15 @@ page.figure(
 #
 # ## Choosing between models
 #
-# Looking is a good start, but two people can look at the same charts and disagree. We also want a rule. So here are four candidates to choose among. The first is the plain airline model. The second adds the calendar: six trading day terms, one for leap years and one for Easter. The third adds four more ARMA terms to that. The fourth keeps the calendar, but describes the seasons with an autoregression in place of a seasonal difference, and has autoregressive (AR) terms where the airline model has MA terms.
+# Looking is a good start, but two people can look at the same charts and disagree. We also want a rule. So here are four candidates to choose among. The first is the plain airline model. The second adds the calendar: six trading day terms, one for leap years and one for each moving holiday, which in the US is Easter. The third adds four more ARMA terms to that. The fourth keeps the calendar, but describes the seasons with an autoregression in place of a seasonal difference, and has autoregressive (AR) terms where the airline model has MA terms.
 
 # %%
-calendar = ["tdnolpyear", "lpyear", "easter[8]"]
+with_calendar = country.regression("tdnolpyear", "lpyear")
 candidates = {
     "Airline": ("(0 1 1)(0 1 1)", None),
-    "Airline with calendar": ("(0 1 1)(0 1 1)", calendar),
-    "Many terms": ("(3 1 2)(0 1 1)", calendar),
-    "Seasonal AR": ("(1 1 0)(1 0 0)", calendar),
+    "Airline with calendar": ("(0 1 1)(0 1 1)", with_calendar),
+    "Many terms": ("(3 1 2)(0 1 1)", with_calendar),
+    "Seasonal AR": ("(1 1 0)(1 0 0)", with_calendar),
 }
 
 # %% [markdown]
@@ -292,14 +300,14 @@ candidates = {
 messages = []
 
 
-def fit_all(many, orders, regressors, outlier=None):
+def fit_all(many, orders, regression, outlier=None):
     """Fit one model to each of several series, and return the fits by name."""
     with warnings.catch_warnings(action="ignore", category=X13Warning):
         fits = x13_many(
             many,
             transform={"function": "log"},
             arima={"model": orders},
-            regression={"variables": regressors} if regressors else None,
+            regression=regression,
             outlier=outlier,
             estimate={"maxiter": 9000, "save": ["rsd"]},
             forecast={"maxlead": 1, "save": ["fct"]},
@@ -314,8 +322,8 @@ def fit_all(many, orders, regressors, outlier=None):
 
 # %%
 trained = {}
-for name, (orders, regressors) in candidates.items():
-    trained[name] = fit_all({name: split.train}, orders, regressors)[name]
+for name, (orders, regression) in candidates.items():
+    trained[name] = fit_all({name: split.train}, orders, regression)[name]
 
 # %% [markdown]
 # ### Nested models
@@ -346,7 +354,7 @@ for added, (small, large) in pairs.items():
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
     pd.DataFrame(nested_tests).T.rename_axis("What is added"),
-    "Likelihood ratio tests on the training months. A p-value of 0.000 is below 0.0005.",
+    f"Likelihood ratio tests on the training {case.unit}s. A p-value of 0.000 is below 0.0005.",
     {"LR": "{:.1f}", "p-value": "{:.3f}"},
     number="18.3",
 )
@@ -362,8 +370,8 @@ page.table(
 
 # %%
 errors = {}
-for name, (orders, regressors) in candidates.items():
-    refits = fit_all(dict(split.histories()), orders, regressors)
+for name, (orders, regression) in candidates.items():
+    refits = fit_all(dict(split.histories()), orders, regression)
     forecasts = pd.concat([fit.table("fct")["forecast"] for fit in refits.values()])
     out_of_sample = np.log(split.test) - np.log(forecasts)
     in_sample = trained[name].table("rsd")
@@ -384,14 +392,18 @@ scores = pd.DataFrame(
 )
 assert np.allclose(scores, split.rmse(errors))
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+plain_scores = scores.set_axis(["in_sample", "out_of_sample"], axis="columns")
+results.keep("model_scores", plain_scores.rename_axis("model"))
+results.keep("forecast_errors", errors.loc[split.start :].rename_axis("period"))
+
+# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
 scores.iloc[::-1, ::-1].plot.barh(
     ax=ax, width=0.75, color=[page.ORANGE, page.BLUE], legend=False
 )
 for bars in ax.containers:
     ax.bar_label(bars, fmt="{:.2%}", padding=3, fontsize=9)
-ax.set_xlabel("Root mean squared error, one month ahead")
+ax.set_xlabel(f"Root mean squared error, one {case.unit} ahead")
 ax.set_xlim(0, 1.15 * scores.max(axis=None))
 ax.xaxis.set_major_formatter(page.percent)
 fig.legend(loc="outside upper center", ncols=2, reverse=True)
@@ -401,6 +413,15 @@ page.figure(
     alt="Two horizontal bars for each of four models.",
     number="18.3",
 )
+
+# %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if file:
+    show_latest(
+        errors,
+        f"Each model's latest errors, one {case.unit} ahead. A positive error means that sales "
+        f"were above the forecast. The last {held_back} {case.unit}s were held back from the fitting.",
+        dict.fromkeys(errors, "{:+.1%}"),
+    )
 
 # %% [markdown]
 # In Figure 18.3, compare “Many terms” with “Airline with calendar”, first in sample and then out of sample. Terms that capture something real help in both. Terms that have only fitted the noise of the training months help in sample, and then bring nothing to the test months but the errors in their own coefficients.
@@ -434,7 +455,7 @@ A p-value above 0.05 does not show that two models are equally good. It says tha
 #
 # ## Against the truth
 #
-# On real sales we never learn which model was right, so we cannot tell how often a rule misleads us. With made-up series we can. We draw many ten-year airline series, none of which has any calendar effect. The simulator gives logs, so we turn each into sales. Then we fit the right model, and the same model padded with a useless calendar.
+# On real sales we never learn which model was right, so we cannot tell how often a rule misleads us. With made-up series we can. We draw many ten-year monthly airline series, none of which has any calendar effect. The simulator gives logs, so we turn each into sales. Then we fit the right model, and the same model padded with a useless calendar.
 
 # %%
 simulator = Simulator(120, seed=seed, innovations=innovations)
@@ -443,7 +464,8 @@ for trial in range(trials):
     made_up[trial] = 100 * np.exp(simulator.sarima(**airline))
 
 right_fits = fit_all(made_up, "(0 1 1)(0 1 1)", None)
-padded_fits = fit_all(made_up, "(0 1 1)(0 1 1)", calendar)
+padding = {"variables": ["tdnolpyear", "lpyear", "easter[8]"]}
+padded_fits = fit_all(made_up, "(0 1 1)(0 1 1)", padding)
 
 # %% [markdown]
 # In each trial, we ask three rules whether to add the calendar. Every yes is a mistake.
@@ -612,12 +634,12 @@ page.table(
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 races = {}
-for count in [6, 12, test_months]:
+for count in [6, min(12, held_back), held_back]:
     race = compare_forecasts(first.head(count), second.head(count))
     races[count] = {"Statistic": race.statistic, "p-value": race.pvalue}
 
 page.table(
-    pd.DataFrame(races).T.rename_axis("Test months"),
+    pd.DataFrame(races).T.rename_axis(f"Test {case.unit}s"),
     "The Diebold–Mariano test as the race goes on. A negative statistic favours the airline model.",
     "{:.2f}",
 )

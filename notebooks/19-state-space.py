@@ -38,6 +38,8 @@ file = None  # the path of your own file
 series = None  # a series in that file, or an industry of the economy
 start = None  # such as "2010-01"
 end = None
+adjusted = False  # True takes the publisher's adjusted series from the file
+calendar = None  # a country code such as "AU", or "none"; the economy is "US"
 covariance_file = None  # with your own file, give this,
 replicate_file = None  # or this,
 cv = None  # or these two, such as 0.02
@@ -53,9 +55,11 @@ import pandas as pd
 from scipy.optimize import curve_fit
 
 from retailmethods import X13Warning, adjusted_variance, run_tasks, x13
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.sampling_error import load_sampled_series
+from retailmethods.course.series_report import show_latest
 from retailmethods.workbench import Component, fit_components, partition
 
 page.use_style()
@@ -67,6 +71,7 @@ case = load_sampled_series(
     start,
     end,
     default="4412",
+    adjusted=adjusted,
     covariance_file=covariance_file,
     replicate_file=replicate_file,
     cv=cv,
@@ -76,6 +81,12 @@ page.require(
     6 <= test_months <= len(case.sales) - 48,
     "test_months must be at least 6, and leave 48 months to fit.",
 )
+country = load_calendar(calendar, file, case.sales.index)
+country = country.within(case.sales.index[:-test_months])
+
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(case.description)
+page.say(country.describe())
 
 # %% [markdown]
 # ## Five months by hand
@@ -109,11 +120,7 @@ assert np.allclose([last["estimate"], last["standard_error"] ** 2], [guess, vari
 
 # %% [markdown]
 # ## Trend, seasonal and irregular
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(case.description)
-
-# %% [markdown]
+#
 # A real series needs more parts. In logs,
 #
 # $$
@@ -125,10 +132,7 @@ page.say(case.description)
 # %%
 specs = {
     "transform": {"function": "log"},
-    "regression": {
-        "variables": ["tdnolpyear", "lpyear", "easter[8]"],
-        "save": ["rmx"],
-    },
+    "regression": country.regression("tdnolpyear", "lpyear") | {"save": ["rmx"]},
     "arima": {"model": "(0 1 1)(0 1 1)"},
     "estimate": {"maxiter": 5000},
 }
@@ -149,8 +153,8 @@ x11 = x13(case.sales, **specs, outlier={}, x11={})
 y, X = np.log(case.sales), regressors(x11)
 plain = fit_components(y, usual, X)
 
-# The outliers and drift follow eight calendar columns, and stay in the series.
-kept = ["trend", *X.columns[8:]]
+# The outliers and the drift stay in the series.
+kept = ["trend", *x11.outliers.index, "drift"]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 dates = y.index.to_timestamp()
@@ -237,10 +241,28 @@ page.figure(
 # The adjusted series is now the trend, the irregular and any outliers. It leaves out the seasonal and the calendar, as always, and the sampling error too. The smoother gives its standard error directly.
 
 # %%
-adjusted = full.signal([*kept, "irregular"])
+levels = full.signal([*kept, "irregular"])
 movements = full.signal([*kept, "irregular"], movement=True)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+estimates = pd.DataFrame({"original": case.sales}).rename_axis("period")
+mean_factor = np.exp(full.signal("seasonal")["estimate"]).mean()  # X-11's average 1
+estimates["adjusted"] = np.exp(levels["estimate"]) * mean_factor
+estimates["se"] = estimates["adjusted"] * levels["standard_error"]
+estimates["log_change"] = movements["estimate"]
+estimates["log_change_se"] = movements["standard_error"]
+results.keep("estimates", estimates)
+
+# %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if file:
+    headings = ["Original", "Adjusted", "Adjusted s.e.", "Change", "Change s.e."]
+    show_latest(
+        estimates.set_axis(headings, axis=1),
+        "The state space model's latest estimates, without the seasons, the calendar or the "
+        "sampling error, and their standard errors (s.e.). Changes are in logs.",
+        {"Change": "{:+.1%}", "Change s.e.": "{:.1%}"},
+    )
+
+# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
 recent = y.index[-30:]
 fig, ax = plt.subplots()
 middle, margin = (
@@ -328,7 +350,7 @@ def four_ways(sales, covariance):
         fit.adjusted, fit.adjusted
     )
     steps = np.diff(np.eye(len(sales)), axis=0)
-    results = {
+    by_method = {
         "X-11": (
             np.log(fit.adjusted),
             np.sqrt(np.diag(total)),
@@ -341,7 +363,7 @@ def four_ways(sales, covariance):
         ),
     }
     X = regressors(fit)
-    names = ["trend", "irregular", *X.columns[8:]]
+    names = ["trend", "irregular", *fit.outliers.index, "drift"]
     for label, parts in {
         "Three components": usual,
         "With sampling error": usual | sampling_components(sales, covariance)[0],
@@ -351,12 +373,12 @@ def four_ways(sales, covariance):
             model.signal(names),
             np.log(np.exp(model.signal("seasonal")["estimate"]).mean()),
         )
-        results[label] = (
+        by_method[label] = (
             level["estimate"] + shift,
             level["standard_error"],
             model.signal(names, movement=True)["standard_error"],
         )
-    return results
+    return by_method
 
 
 if case.samples is None:
@@ -399,11 +421,11 @@ else:
                 else np.nan,
             }
     every = pd.DataFrame(rows).T
-    results = every.groupby(level=0, sort=False).mean()
+    by_method = every.groupby(level=0, sort=False).mean()
     page.table(
-        results,
+        by_method,
         "Root mean squared errors and the coverage of 95% intervals, averaged over twelve industries.",
-        dict(zip(results.columns, ["{:.2%}", "{:.0%}"] * 2, strict=True)),
+        dict(zip(by_method.columns, ["{:.2%}", "{:.0%}"] * 2, strict=True)),
     )
     gain = (
         1
@@ -411,8 +433,8 @@ else:
         / every.loc["X-11", "Error of movements"]
     )
     page.say(f"""Modelling the sampling error changes the error of a movement by {-gain.mean():+.0%} against X-11, with a standard error of {gain.sem():.0%}. It is better in
-    {(gain > 0).sum()} of the 12. The intervals that know nothing of sampling cover {results.loc["SEATS", "Levels covered"]:.0%} and
-    {results.loc["Three components", "Levels covered"]:.0%} of the levels. With it, the model covers {results.loc["With sampling error", "Levels covered"]:.0%}.""")
+    {(gain > 0).sum()} of the 12. The intervals that know nothing of sampling cover {by_method.loc["SEATS", "Levels covered"]:.0%} and
+    {by_method.loc["Three components", "Levels covered"]:.0%} of the levels. With it, the model covers {by_method.loc["With sampling error", "Levels covered"]:.0%}.""")
 
 # %% [markdown]
 # So does the model beat X-11? Read the first and last rows together. It can trim the error, because it shrinks each surprise by the share that is probably sampling. But lasting errors look much like trend, so most of them stay. And X-11 can count them too, with chapter 16's variance. The largest gain is in coverage, over the methods that ignore sampling.

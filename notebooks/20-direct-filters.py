@@ -38,7 +38,9 @@ file = None  # the path of your own file
 series = None  # a series in that file, or an industry of the economy
 start = None  # such as "2002-01"
 end = None
-peak = "2007-12"  # the last month before the recession
+adjusted = False  # True takes the publisher's adjusted series from the file
+calendar = None  # a country code such as "AU", or "none"; the economy is "US"
+peak = None  # the last month before a recession; for the US calendar, "2007-12"
 period = 18  # the shortest cycle that counts as trend, in months
 trials = 1000  # made-up recessions in the race
 replicates = None  # another name for trials
@@ -52,11 +54,13 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.calendars import US_PEAK, load_calendar
 from retailmethods.course.cases import month_parameter
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.growth import adjust, growth
 from retailmethods.course.series_cases import load_series
+from retailmethods.course.series_report import show_latest
 from retailmethods.seasonal import x11_matrices
 from retailmethods.seasonal.regarima_matrices import Arima
 from retailmethods.workbench import (
@@ -76,10 +80,24 @@ page.require(
     "period must lie from 6 to 36, and trials must be at least 100.",
 )
 rng = np.random.default_rng(seed)
-case = load_series(seed, file, series or (None if file else "442"), start, end)
-peak = month_parameter("peak", peak)
-has_recession = peak in case.sales.index[59:-24]
+series = series or (None if file else "442")
+case = load_series(seed, file, series, start, end, adjusted=adjusted)
+country = load_calendar(calendar, file, case.sales.index)
+peak = month_parameter("peak", peak or (US_PEAK if country.code == "US" else None))
+has_recession = peak is not None and peak in case.sales.index[59:-24]
+split = partition(case.sales, peak - 11 if has_recession else 36)
+country = country.within(split.train.index)
+regression = country.regression("td")
 
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(case.description)
+if has_recession:
+    race_note = f"The race is over the recession that follows {case.date(peak)}."
+elif peak is None:
+    race_note = "No recession is assumed, so we hold back the last three years. To study one, set `peak`."
+else:
+    race_note = f"A race over the recession that follows {case.date(peak)} needs five years before it and two after. This span lacks them, so we hold back its last three years."
+page.say(f"{country.describe()} {race_note}")
 
 # %% [markdown]
 # ## Three weights by hand
@@ -187,25 +205,13 @@ page.table(
 
 # %% [markdown]
 # ## On retail sales
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(
-    case.description
-    + (
-        ""
-        if has_recession
-        else " The race needs five years before the `peak` and two after. This span lacks them, so we just hold back its last three years."
-    )
-)
-
-# %% [markdown]
+#
 # We filter the monthly growth of the adjusted series, in percent. A negative output says that the trend is falling. The filter is fitted on the training months alone, as they were adjusted at the time.
 
 # %%
-split = partition(case.sales, peak - 11 if has_recession else 36)
-vintages = adjust(
-    {month: case.sales[:month] for month in case.sales.index[len(split.train) - 1 :]}
-)
+months = case.sales.index[len(split.train) - 1 :]
+histories = {month: case.sales[:month] for month in months}
+vintages = adjust(histories, regression=regression)
 known = growth(vintages[split.start - 1].adjusted)
 
 basic = {"length": 12, "level": True}
@@ -327,7 +333,7 @@ page.table(
 # X-11 enters twice. A search for outliers can take the first falls of a recession for one-off events, and keep them from the trend's last step. So we also run it without one.
 
 # %%
-unsearched = adjust({month: case.sales[:month] for month in vintages}, outlier=None)
+unsearched = adjust(histories, regression=regression, outlier=None)
 live = pd.DataFrame(
     {
         month: {
@@ -341,8 +347,18 @@ live = pd.DataFrame(
         for month, fit in vintages.items()
     }
 ).T.loc[split.start :]
+results.keep("trend_growth", live.rename_axis("period"))
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if file:
+    show_latest(
+        live,
+        "The trend's growth in percent a month, as two X-11 trends and two direct filters "
+        "estimated it in that month.",
+        dict.fromkeys(live, "{:+.2f}"),
+    )
+
+# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
 shown = live[: peak + 36] if has_recession else live
 fig, ax = plt.subplots()
 for (name, values), style in zip(shown.items(), ["-", "-.", "--", ":"], strict=True):

@@ -38,6 +38,8 @@ file = None  # the path of your own file
 series = None  # a series in that file, or an industry of the economy
 start = None  # such as "2005-01"
 end = None
+adjusted = False  # True takes the publisher's adjusted series from the file
+calendar = None  # a country code such as "AU", or "none"; the economy is "US"
 test_months = 24  # held back, to measure revisions
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -47,10 +49,12 @@ import pandas as pd
 from scipy.interpolate import CubicSpline
 from scipy.signal import argrelextrema
 
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.growth import adjust
 from retailmethods.course.series_cases import load_series
+from retailmethods.course.series_report import show_latest
 from retailmethods.workbench import (
     decompose_modes,
     instantaneous,
@@ -60,13 +64,19 @@ from retailmethods.workbench import (
 
 page.use_style()
 rng = np.random.default_rng(seed)
-case = load_series(seed, file, series, start, end)
+case = load_series(seed, file, series, start, end, adjusted=adjusted)
 page.require(
     6 <= test_months <= len(case.sales) - 48,
     "test_months must be at least 6, and leave 48 months before them.",
 )
+country = load_calendar(calendar, file, case.sales.index)
+country = country.within(case.sales.index[:-test_months])
+regression = country.regression("td")
 METHODS = {"spline": "Splines", "kernel": "Kernel"}
 
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(case.description)
+page.say(f"{country.describe()} Only the comparisons with X-11 use the calendar.")
 
 # %% [markdown]
 # ## Six values by hand
@@ -219,14 +229,21 @@ page.table(
 #
 # ## On retail sales
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(case.description)
-
 # %%
 logs = np.log(case.sales)
 retail = decompose_modes(logs)
+results.keep("modes", retail.rename_axis("period"))
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
+if file:
+    show_latest(
+        retail.rename(columns=str.capitalize),
+        "The latest values of the modes, fastest first. With the residue they add up to the log "
+        "of sales. They are least reliable at this end of the series.",
+        {name.capitalize(): "{:.3f}" for name in retail},
+    )
+
+# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
 shown = retail.iloc[:, :3].assign(**{"The rest": retail.iloc[:, 3:].sum(axis=1)})
 fig, axes = plt.subplots(4, 1, sharex=True, figsize=(6.2, 5.4))
 for ax, (name, values) in zip(axes, shown.items(), strict=True):
@@ -250,7 +267,7 @@ page.figure(
 # We might have hoped for one mode called "seasonal". But a seasonal pattern is a year-long wave plus faster ones, which sharpen it into a December spike. Sifting works by speed, so it deals the pattern out among several modes, and mixes each with the irregular. We can measure that against X-11's seasonal.
 
 # %%
-x11 = adjust({"sales": case.sales})["sales"]
+x11 = adjust({"sales": case.sales}, regression=regression)["sales"]
 seasonal = np.log(x11.seasonal)
 shares = retail.apply(seasonal.cov) / seasonal.cov(logs)
 
@@ -309,7 +326,8 @@ def trends(sales_by_name):
     }
     return found | {
         "X-11": {
-            name: np.log(fit.trend) for name, fit in adjust(sales_by_name).items()
+            name: np.log(fit.trend)
+            for name, fit in adjust(sales_by_name, regression=regression).items()
         }
     }
 

@@ -38,6 +38,8 @@ file = None  # the path of your own file
 series = None  # a series in that file, or an industry of the economy
 start = None  # such as "2005-01"
 end = None
+adjusted = False  # True takes the publisher's adjusted series from the file
+calendar = None  # a country code such as "AU", or "none"; the economy is "US"
 test_months = 36  # held back and forecast, if three years remain
 beta_mean = 0.5  # your prior for GARCH's beta
 beta_sd = 0.5
@@ -56,10 +58,12 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from retailmethods import StanWarning, run_tasks
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.growth import adjusted_growth
 from retailmethods.course.series_cases import load_series
+from retailmethods.course.series_report import show_latest
 from retailmethods.workbench import (
     PRIORS,
     Simulator,
@@ -75,11 +79,16 @@ page.use_style()
 warnings.simplefilter("ignore", StanWarning)
 warnings.filterwarnings("ignore", "The search for")
 rng = np.random.default_rng(seed)
-case = load_series(seed, file, series or (None if file else "447"), start, end)
+series = series or (None if file else "447")
+case = load_series(seed, file, series, start, end, adjusted=adjusted)
+country = load_calendar(calendar, file, case.sales.index)
 page.require(test_months >= 6, "test_months must be at least 6.")
 test_months = min(test_months, len(case.sales) - 37)
 page.require(trials >= 3, "trials must be at least 3.")
 
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(case.description)
+page.say(country.describe())
 
 # %% [markdown]
 # ## Four months by hand
@@ -127,12 +136,12 @@ print(ours.round(2), fit_quasi("garch", made_up).round(2).to_dict())
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.listing(model_program("garch"), "stan")
 page.say(
-    case.description
-    + " We model the monthly growth of the adjusted series. The adjustment uses the whole span, so the test below is a little kinder than real time."
+    "We model the monthly growth of the adjusted series. The adjustment uses the whole span, so the test below is a little kinder than real time."
 )
 
 # %%
-growth = adjusted_growth(case.sales.to_frame("sales"))["sales"]
+sales = case.sales.to_frame("sales")
+growth = adjusted_growth(sales, regression=country.regression("td"))["sales"]
 split = partition(growth, test_months)
 preparation = prepare(split.train, demean=True, scale=True)
 y = preparation.apply(split.train)
@@ -235,7 +244,19 @@ page.say(
     else "All four fits passed their convergence checks."
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
+volatility = pd.DataFrame({"growth": split.train}).rename_axis("period")
+for model in list(NAMES)[1:]:
+    volatility[model] = preparation.spread * fits[model].volatility
+results.keep("volatility", volatility)
+if file:
+    show_latest(
+        volatility.rename(columns=NAMES | {"growth": "Growth"}),
+        "Adjusted growth in percent, and each model's volatility in points, at the end of the "
+        f"training months. The last {test_months} months are held back to test the forecasts.",
+        dict.fromkeys(["Growth", *NAMES.values()], "{:.2f}"),
+    )
+
 fig, ax = plt.subplots()
 dates = y.index.to_timestamp()
 ax.plot(

@@ -38,6 +38,8 @@ file = None  # the path of your own file
 series = None  # three or more, as in "441 442 448", or one industry by region
 start = None  # such as "2005-01"
 end = None
+adjusted = False  # True takes the publisher's adjusted series from the file
+calendar = None  # a country code such as "AU", or "none"; the economy is "US"
 test_months = 36  # held back and forecast, if three years remain
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -48,10 +50,12 @@ import numpy as np
 import pandas as pd
 
 from retailmethods import StanWarning
-from retailmethods.course import page
+from retailmethods.course import page, results
+from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
 from retailmethods.course.growth import adjusted_growth
 from retailmethods.course.series_cases import load_several
+from retailmethods.course.series_report import show_latest
 from retailmethods.workbench import (
     Simulator,
     fit_bayes,
@@ -66,10 +70,14 @@ page.use_style()
 warnings.simplefilter("ignore", StanWarning)
 warnings.filterwarnings("ignore", "The search for")
 rng = np.random.default_rng(seed)
-sales, description = load_several(seed, file, series, start, end)
+sales, description = load_several(seed, file, series, start, end, adjusted=adjusted)
+country = load_calendar(calendar, file, sales.index)
 page.require(test_months >= 6, "test_months must be at least 6.")
 test_months = min(test_months, len(sales) - 37)
 
+# %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
+page.say(description)
+page.say(country.describe())
 
 # %% [markdown]
 # ## Three series by hand
@@ -110,12 +118,12 @@ page.listing(model_program("dynamic_factor"), "stan")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 page.say(
-    description
-    + " We adjust each, and standardise its monthly growth on the training months. As in the first part, the adjustment uses the whole span."
+    "We adjust each series, and standardise its monthly growth on the training months. As in the first part, the adjustment uses the whole span."
 )
 
 # %%
-split = partition(adjusted_growth(sales), test_months)
+growth = adjusted_growth(sales, regression=country.regression("td"))
+split = partition(growth, test_months)
 y = split.data.apply(
     lambda one: prepare(one[: split.start - 1], demean=True, scale=True).apply(one)
 )
@@ -125,13 +133,22 @@ dynamic = fit_bayes("dynamic_factor", train, seed=rng, acceptance=0.95)
 quasi = fit_quasi("dynamic_factor", train)
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
 def drawn(fit, name):
     return fit.parameters.filter(regex=f"^{name} ").set_axis(y.columns, axis=1)
 
 
 loadings, noise = (drawn(dynamic, name).mean() for name in ("loading", "noise"))
 low, high = drawn(dynamic, "loading").quantile([0.05, 0.95]).to_numpy()
+table = pd.DataFrame({"loading": loadings, "low": low, "high": high, "noise": noise})
+results.keep("loadings", table.rename_axis("series"))
+if file:
+    show_latest(
+        growth,
+        "The latest growth of each adjusted series, in percent.",
+        dict.fromkeys(growth, "{:+.1f}"),
+    )
+
 fig, ax = plt.subplots(figsize=(6.2, 1.4 + 0.3 * y.shape[1]))
 ax.hlines(range(y.shape[1]), low, high)
 ax.plot(loadings, range(y.shape[1]), "o", label="MCMC, with its 90% interval")

@@ -20,7 +20,10 @@ SPECS: dict[str, Any] = {
 
 
 def adjust(many: pd.DataFrame | dict[Any, pd.Series], **changes: Any) -> dict[Any, X13Fit]:
-    """Adjust each series by X-11, with the airline model, calendar effects and outliers."""
+    """Adjust each series by X-11, with the airline model, calendar effects and outliers.
+
+    The calendar is that of the US, unless ``changes`` has another ``regression`` spec.
+    """
     with warnings.catch_warnings(action="ignore", category=X13Warning):
         return x13_many(many, diagnostics=False, **SPECS | changes)
 
@@ -30,6 +33,7 @@ def growth(series: pd.Series) -> pd.Series:
     return 100 * series.apply(np.log).diff().iloc[1:]
 
 
-def adjusted_growth(table: pd.DataFrame) -> pd.DataFrame:
+def adjusted_growth(table: pd.DataFrame, **changes: Any) -> pd.DataFrame:
     """The growth of each column after :func:`adjust`."""
-    return pd.DataFrame({name: growth(fit.adjusted) for name, fit in adjust(table).items()})
+    fits = adjust(table, **changes)
+    return pd.DataFrame({name: growth(fit.adjusted) for name, fit in fits.items()})

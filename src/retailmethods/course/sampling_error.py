@@ -6,13 +6,19 @@ from typing import Any
 
 import pandas as pd
 
-from retailmethods.course.cases import month_parameter
 from retailmethods.course.page import plain
-from retailmethods.course.series_cases import FEWEST_MONTHS, load_series
+from retailmethods.course.series_cases import (
+    FEWEST_MONTHS,
+    load_series,
+    period_parameter,
+    require_file_if_adjusted,
+    unit_of,
+)
 from retailmethods.course.variance_cases import TwoSamples
 from retailmethods.economy import SUBSECTORS
 from retailmethods.errors import InputError
 from retailmethods.files import read_covariance, read_replicates
+from retailmethods.series import periods_per_year
 from retailmethods.survey import assumed_covariance, replicate_covariance
 from retailmethods.survey.covariance import checked_covariance, on_months
 
@@ -31,6 +37,16 @@ class SampledSeries:
     description: str
     samples: TwoSamples | None = None
 
+    @property
+    def per_year(self) -> int:
+        """12 for months, or 4 for quarters."""
+        return periods_per_year(self.sales.index)
+
+    @property
+    def unit(self) -> str:
+        """The word "month" or "quarter"."""
+        return unit_of(self.sales.index)
+
 
 def load_sampled_series(
     seed: int,
@@ -40,11 +56,16 @@ def load_sampled_series(
     end: str | None,
     *,
     default: str = BOOK_SERIES,
+    adjusted: bool = False,
+    quarters: bool = False,
     **sampling_error: Any,
 ) -> SampledSeries:
     """The user's file, as in :func:`own_series`, or else the survey's series or the ``default``."""
+    require_file_if_adjusted(file, adjusted)
     if file:
-        return own_series(file, series, start, end, **sampling_error)
+        return own_series(
+            file, series, start, end, adjusted=adjusted, quarters=quarters, **sampling_error
+        )
     if any(value is not None for value in sampling_error.values()):
         raise InputError("A sampling error of your own needs a file too.")
     return survey_series(seed, series or default, start, end)
@@ -55,9 +76,12 @@ def survey_series(
 ) -> SampledSeries:
     """An industry's linked and bootstrapped estimates, in millions of dollars."""
     samples, code = TwoSamples(seed), series or BOOK_SERIES
-    samples.economy.components(code)  # refuses an unknown code, and lists the known ones
-    span = month_parameter("start", start), month_parameter("end", end or BOOK_END)
-    linked = samples.linked(code).between(*span)
+    # This refuses an unknown code, and lists the known ones.
+    months = samples.economy.components(code).index
+    linked = samples.linked(code).between(
+        period_parameter("start", start, months, "start") if start else None,
+        period_parameter("end", end or BOOK_END, months, "end"),
+    )
     if len(linked.estimate) < FEWEST_MONTHS:
         raise InputError(f"Choose at least {FEWEST_MONTHS} months between 2012-04 and 2021-12.")
     name = pd.concat([SUBSECTORS, samples.economy.industries["label"]]).get(code, f"NAICS {code}")
@@ -85,6 +109,8 @@ def own_series(
     replicate_file: str | None,
     cv: str | float | None,
     lag_correlation: str | float | None,
+    adjusted: bool = False,
+    quarters: bool = False,
 ) -> SampledSeries:
     """A series from a file, with exactly one account of its sampling error."""
     assumed = cv is not None or lag_correlation is not None
@@ -92,8 +118,8 @@ def own_series(
         raise InputError(
             "Give only one of covariance_file, replicate_file, or cv with lag_correlation."
         )
-    case, replicates = load_series(0, file, series, start, end), None
-    months = case.sales.index
+    case = load_series(0, file, series, start, end, adjusted=adjusted, quarters=quarters)
+    months, replicates = case.sales.index, None
     try:
         if covariance_file:
             covariance = checked_covariance(read_covariance(covariance_file), months)

@@ -1,9 +1,12 @@
 """The data for the seasonal adjustment chapters: a true total, or a series of the user's own."""
 
-from contextlib import suppress
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -17,12 +20,21 @@ from retailmethods.series import checked_series, periods_per_year
 
 BOOK_SERIES = "448"
 BOOK_END = pd.Period("2019-12", "M")  # before the shutdown
-FEWEST_MONTHS = 72
+FEWEST_YEARS = 6
+FEWEST_MONTHS = 12 * FEWEST_YEARS
+#: The most years that each method takes with its forecasts, whenever in a year the series starts.
+MOST_YEARS = {"x11": {12: 74, 4: 83}, "seats": {12: 62, 4: 81}}
+QUARTERLY_CHAPTERS = "5, 6, 7, 16 and 18"
+_ALREADY_ADJUSTED = (
+    " **These are the publisher's seasonally adjusted values**, so any seasonal or calendar effect "
+    "found here is noise, or what that adjustment left behind."
+)
+Method = Literal["x11", "seats"] | None
 
 
 @dataclass(frozen=True)
 class SeriesCase:
-    """A monthly series to adjust.
+    """A monthly or quarterly series to adjust.
 
     Attributes
     ----------
@@ -44,6 +56,24 @@ class SeriesCase:
     truth: dict[str, pd.DataFrame] | None = None
     official: pd.Series | None = None
 
+    @property
+    def per_year(self) -> int:
+        """12 for months, or 4 for quarters."""
+        return periods_per_year(self.sales.index)
+
+    @property
+    def unit(self) -> str:
+        """The word "month" or "quarter"."""
+        return unit_of(self.sales.index)
+
+    def season(self, period: pd.Period) -> str:
+        """A period's place in the year, such as "December" or "Q4"."""
+        return period.strftime("%B" if self.per_year == 12 else "Q%q")
+
+    def date(self, period: pd.Period) -> str:
+        """A period in words, such as "December 2019" or "2019 Q4"."""
+        return date_name(period)
+
 
 def load_series(
     seed: int,
@@ -51,13 +81,24 @@ def load_series(
     series: str | None = None,
     start: str | None = None,
     end: str | None = None,
+    *,
+    adjusted: bool = False,
+    quarters: bool = False,
+    method: Method = "x11",
 ) -> SeriesCase:
-    """Load a series from ``file``, or an industry's true total from the economy."""
-    first, last = month_parameter("start", start), month_parameter("end", end)
+    """Load a series from ``file``, or an industry's true total from the economy.
+
+    ``adjusted`` takes the publisher's adjusted series. A quarterly series is refused unless the
+    chapter takes ``quarters``, and so is one that is too long for its ``method``.
+    """
+    require_file_if_adjusted(file, adjusted)
     if file:
-        return _from_file(file, series, slice(first, last))
-    economy, code, span = Economy(seed), series or BOOK_SERIES, slice(first, last or BOOK_END)
-    sales = _usable(economy.components(code)["sales"].loc[span] / 1e6)
+        with _each_warning_once():
+            return _from_file(file, series, start, end, adjusted, quarters, method)
+    economy, code = Economy(seed), series or BOOK_SERIES
+    true_sales = economy.components(code)["sales"]
+    span = _span_of(true_sales.index, start, end or str(BOOK_END))
+    sales = _usable(true_sales.loc[span] / 1e6, method)
     name = pd.concat([SUBSECTORS, economy.industries["label"]]).get(code, f"NAICS {code}")
     truth = {label: economy.components(str(key)).loc[span] for key, label in SUBSECTORS.items()}
     description = (
@@ -68,17 +109,25 @@ def load_series(
 
 
 def load_several(
-    seed: int, file: str | None, codes: str | None, start: str | None, end: str | None
+    seed: int,
+    file: str | None,
+    codes: str | None,
+    start: str | None,
+    end: str | None,
+    *,
+    adjusted: bool = False,
 ) -> tuple[pd.DataFrame, str]:
     """Load three or more series over the months that they share, with a paragraph on them."""
+    require_file_if_adjusted(file, adjusted)
     codes = str(codes or BOOK_SERIES)
     names = [name.strip() for name in codes.split("," if "," in codes else None)]
     by_region = len(names) == 1 and not file
     if not by_region and len(set(names)) < max(len(names), 3):
         raise InputError('Set series to three or more different series, as in "441 442 448".')
-    first, last = month_parameter("start", start), month_parameter("end", end)
     if file:
-        table = pd.DataFrame({name: read_series(file, name) for name in names}).loc[first:last]
+        with _each_warning_once():
+            table = pd.DataFrame({name: _read(file, name, adjusted, False) for name in names})
+        table = table.loc[_span_of(table.index, start, end)]
         shared, source = table.dropna().index, f"the file {plain(Path(file).name)}"
         table = table.loc[shared.min() : shared.max()] if len(shared) else table[:0]
     else:
@@ -88,49 +137,125 @@ def load_several(
             domains = {str(k): (codes, list(v.index)) for k, v in REGIONS.groupby(REGIONS)}
             source += f": industry {plain(codes)} in each region"
         table = pd.DataFrame({k: economy.components(*v)["sales"] / 1e6 for k, v in domains.items()})
-        table = table.loc[first : last or BOOK_END].rename(columns=SUBSECTORS.to_dict())
-    table = pd.DataFrame({name: _usable(column) for name, column in table.items()})
-    return table, f"This run uses {table.shape[1]} series from {source}, {_span(table.iloc[:, 0])}."
+        table = table.loc[_span_of(table.index, start, end or str(BOOK_END))]
+        table = table.rename(columns=SUBSECTORS.to_dict())
+    table = pd.DataFrame({name: _usable(column, "x11") for name, column in table.items()})
+    text = f"This run uses {table.shape[1]} series from {source}, {_span(table.iloc[:, 0])}."
+    return table, text + _ALREADY_ADJUSTED * adjusted
 
 
-def _from_file(file: str, series: str | None, span: slice) -> SeriesCase:
-    chosen = read_series(file, series).loc[span]
-    sales = _usable(chosen.loc[chosen.first_valid_index() : chosen.last_valid_index()])
+def require_file_if_adjusted(file: str | None, adjusted: bool) -> None:
+    if not isinstance(adjusted, bool):
+        raise InputError(f"adjusted must be True or False, not {adjusted!r}.")
+    if adjusted and not file:
+        raise InputError("adjusted chooses a publisher's adjusted series, so it needs a file too.")
+
+
+def period_parameter(
+    name: str, text: object, periods: pd.Index, how: Literal["start", "end"]
+) -> pd.Period:
+    """Read a month or a quarter as one of these periods. ``how`` picks a quarter's month."""
+    quarter = re.fullmatch(r"([12]\d{3})[- ]?Q([1-4])", str(text).strip(), re.IGNORECASE)
+    given = pd.Period("Q".join(quarter.groups())) if quarter else month_parameter(name, str(text))
+    if given is None:
+        raise InputError(f"{name} is empty. Write it like 2016-12 or 2016Q4.")
+    return given.asfreq("M" if periods_per_year(periods) == 12 else "Q", how)
+
+
+def unit_of(periods: pd.Index) -> str:
+    return "month" if periods_per_year(periods) == 12 else "quarter"
+
+
+def date_name(period: pd.Period) -> str:
+    return period.strftime("%B %Y" if period.freqstr == "M" else "%Y Q%q")
+
+
+def _span_of(periods: pd.Index, start: str | None, end: str | None) -> slice:
+    first = period_parameter("start", start, periods, "start") if start else None
+    return slice(first, period_parameter("end", end, periods, "end") if end else None)
+
+
+@contextmanager
+def _each_warning_once() -> Iterator[None]:
+    """A file that is read twice would repeat what the reader has to say about it."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            yield
+    finally:
+        for warning in {str(one.message): one for one in caught}.values():
+            warnings.warn(warning.message, stacklevel=3)
+
+
+def _read(file: str, series: str | None, adjusted: bool, quarters: bool) -> pd.Series:
+    values = read_series(file, series, adjusted=adjusted)
+    if periods_per_year(values.index) != 12 and not quarters:
+        raise InputError(
+            f"This chapter needs a monthly series, and “{values.name}” is quarterly. Chapters "
+            f"{QUARTERLY_CHAPTERS} take quarters."
+        )
+    return values
+
+
+def _from_file(
+    file: str,
+    series: str | None,
+    start: str | None,
+    end: str | None,
+    adjusted: bool,
+    quarters: bool,
+    method: Method,
+) -> SeriesCase:
+    whole = _read(file, series, adjusted, quarters)
+    chosen, unit = whole.loc[_span_of(whole.index, start, end)], unit_of(whole.index)
+    sales = _usable(chosen.loc[chosen.first_valid_index() : chosen.last_valid_index()], method)
     description = (
         f"This run uses “{plain(sales.name)}” from the file {plain(Path(file).name)}, "
         f"{_span(sales)}."
     )
+    description += _ALREADY_ADJUSTED * adjusted
     if len(sales) < len(chosen):
-        description += f" It leaves out {len(chosen) - len(sales)} empty months at the ends."
-    if sales.index[0] <= SHUTDOWN[1] <= sales.index[-1]:
+        description += f" It leaves out {len(chosen) - len(sales)} empty {unit}s at the ends."
+    if unit == "quarter":
         description += (
-            " The span includes the spring of 2020. If sales collapsed then, that will dominate "
-            "any average below."
+            " The series is quarterly. Where the chapter's text speaks of its months, read "
+            "quarters, and 4 for 12."
         )
-        if (sales.index <= BOOK_END).sum() >= FEWEST_MONTHS:
-            description += " Try again with `end` set to 2019-12."
+    shutdown, calm = (period_parameter("", m, whole.index, "end") for m in (SHUTDOWN[1], BOOK_END))
+    if shutdown in sales.index:
+        description += (
+            " The span includes the shutdowns of 2020. If sales collapsed then, that will dominate "
+            "any average over the span."
+        )
+        if len(sales.loc[:calm]) >= FEWEST_YEARS * periods_per_year(sales.index):
+            description += f" To leave them out, set `end` to {calm}."
     official = None
-    with suppress(FileFormatError):
-        # Without a name, the file's only adjusted series could be of something else.
-        official = read_series(file, series, adjusted=True).reindex(sales.index) if series else None
-    return SeriesCase(sales, "Sales (units of the file)", description, official=official)
+    # Without a name, the file's only adjusted series could be of something else.
+    if series and not adjusted:
+        with suppress(FileFormatError):
+            official = read_series(file, series, adjusted=True).reindex(sales.index)
+    units = "Sales (units of the file)"
+    return SeriesCase(sales, units, description, official=official)
 
 
-def _usable(sales: pd.Series) -> pd.Series:
-    if periods_per_year(sales.index) != 12:
-        raise InputError("The chapters need a monthly series. For quarters, call x13() yourself.")
-    if sales.count() < FEWEST_MONTHS:
+def _usable(sales: pd.Series, method: Method) -> pd.Series:
+    year, unit = periods_per_year(sales.index), unit_of(sales.index)
+    if sales.count() < FEWEST_YEARS * year:
         raise InputError(
-            f"The chapters need {FEWEST_MONTHS} months, and there are {sales.count()}."
+            f"The chapters need {FEWEST_YEARS * year} {unit}s, and there are {sales.count()}."
+        )
+    if method and len(sales) > (most := MOST_YEARS[method][year] * year):
+        raise InputError(
+            f"The series is too long: it has {len(sales):,} {unit}s, and this chapter takes at "
+            f"most {most}. Set start to {sales.index[-most]} or later."
         )
     if (sales <= 0).any():
         raise InputError(
             f"The chapters take logs, but the series is zero or negative in "
-            f"{listed(sales.index[sales <= 0])}. Set start or end to leave those months out."
+            f"{listed(sales.index[sales <= 0])}. Set start or end to leave those {unit}s out."
         )
     return checked_series(sales)
 
 
 def _span(sales: pd.Series) -> str:
-    first, last = (month.strftime("%B %Y") for month in sales.index[[0, -1]])
-    return f"from {first} to {last}"
+    return f"from {date_name(sales.index[0])} to {date_name(sales.index[-1])}"

@@ -9,15 +9,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from retailmethods.course import page
+from retailmethods.course.calendars import BUILT_IN, Calendar
 from retailmethods.errors import InputError
 from retailmethods.seasonal import X13Fit, x13
+from retailmethods.series import periods_per_year
 
-REGRESSORS = {
-    "Trading day": "td",
-    "Easter": "easter[8]",
-    "Labor Day": "labor[8]",
-    "Thanksgiving": "thank[1]",
-}
+REGRESSORS = {"Trading day": "td", **BUILT_IN}
 ORDERS = {"p": 0, "d": 1, "q": 1, "P": 0, "D": 1, "Q": 1}
 
 
@@ -36,7 +33,8 @@ def draw_fit(fit: X13Fit) -> Figure:
         axes.set_title(title)
         page.date_axis(axes, most=5)
     errors = fit.table("rsd")
-    residuals.bar(range(1, 25), [errors.autocorr(lag) for lag in range(1, 25)])
+    lags = range(1, 2 * periods_per_year(errors.index) + 1)
+    residuals.bar(lags, [errors.autocorr(lag) for lag in lags])
     residuals.axhspan(
         *(sign * 1.96 / len(errors) ** 0.5 for sign in (-1, 1)),
         color=page.GREY,
@@ -59,6 +57,8 @@ def describe_fit(fit: X13Fit) -> str:
 class X13Panel:
     """Controls for the orders, the regressors and outlier detection. Display its ``widget``.
 
+    There is a box for each holiday of the ``calendar``, which is that of the US by default.
+
     Attributes
     ----------
     controls : dict
@@ -67,8 +67,12 @@ class X13Panel:
         The current fit. It is None while the controls ask for a model that fails.
     """
 
-    def __init__(self, series: pd.Series) -> None:
+    def __init__(self, series: pd.Series, calendar: Calendar | None = None) -> None:
         self._series = series
+        self._festivals = calendar.moving if calendar else pd.DataFrame()
+        holidays = calendar.names if calendar else list(BUILT_IN)
+        if calendar and calendar.code == "US" and periods_per_year(series.index) == 12:
+            holidays = list(BUILT_IN)
         narrow = {"layout": {"width": "6.5em"}, "style": {"description_width": "1.2em"}}
         orders = {
             name: widgets.Dropdown(
@@ -80,8 +84,8 @@ class X13Panel:
             for name, value in ORDERS.items()
         }
         switches = {
-            name: widgets.Checkbox(False, description=name, indent=False, layout={"width": "9em"})
-            for name in [*REGRESSORS, "Find outliers"]
+            name: widgets.Checkbox(False, description=name, indent=False, layout={"width": "12em"})
+            for name in ["Trading day", *holidays, "Find outliers"]
         }
         self.controls = orders | switches
         self.message, self.image = (
@@ -102,11 +106,14 @@ class X13Panel:
     def specs(self) -> dict[str, dict[str, object] | None]:
         """The current choices, as arguments for :func:`~retailmethods.x13`."""
         chosen = {name: control.value for name, control in self.controls.items()}
-        variables = [code for name, code in REGRESSORS.items() if chosen[name]]
+        variables = [code for name, code in REGRESSORS.items() if chosen.get(name)]
+        regression: dict[str, object] = {"variables": variables} if variables else {}
+        if ticked := [name for name in self._festivals.columns if chosen[name]]:
+            regression |= {"user": self._festivals[ticked], "usertype": "holiday"}
         return {
             "transform": {"function": "log"},
             "arima": {"model": "({p} {d} {q})({P} {D} {Q})".format_map(chosen)},
-            "regression": {"variables": variables} if variables else None,
+            "regression": regression or None,
             "outlier": {} if chosen["Find outliers"] else None,
             "estimate": {"save": ["rsd"]},
             "x11": {},

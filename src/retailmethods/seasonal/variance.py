@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from retailmethods.errors import InputError, X13Warning, listed
 from retailmethods.seasonal.driver.calls import x13_many
 from retailmethods.seasonal.driver.fit import X13Fit
-from retailmethods.seasonal.driver.spec import read_date, words
+from retailmethods.seasonal.driver.spec import words
 from retailmethods.seasonal.linear_run import linear_run
 from retailmethods.seasonal.linearization import Linearization, linearize
 from retailmethods.series import periods_per_year
@@ -235,7 +235,4 @@ def _robust_weights(fit: X13Fit, keep_outliers: bool) -> Floats:
             X13Warning,
             stacklevel=4,
         )
-    # The program repeats a date as it was typed: AO2020.Mar, AO2020.3 or AO2020.03.
-    period = periods_per_year(weights.index)
-    dates = [read_date(str(name).lower().lstrip("aolstc"), period) for name in fit.outliers.index]
-    return np.where(weights.index.isin(dates), 0.0, weights)
+    return np.where(weights.index.isin(fit.outlier_dates), 0.0, weights)

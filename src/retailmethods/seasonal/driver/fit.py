@@ -18,10 +18,11 @@ from retailmethods.seasonal.driver.dated_inputs import has_model
 from retailmethods.seasonal.driver.freezing import OUTLIER, frozen_specs
 from retailmethods.seasonal.driver.job import Job
 from retailmethods.seasonal.driver.messages import plain_text
-from retailmethods.seasonal.driver.spec import Specs, changed, normalised, words
+from retailmethods.seasonal.driver.spec import Specs, changed, normalised, read_date, words
 from retailmethods.seasonal.driver.summary import Summary, summary_facts
 from retailmethods.seasonal.driver.tables import parse_coefficients, parse_keys, parse_table
 from retailmethods.seasonal.driver.writing import write_spec
+from retailmethods.series import periods_per_year
 
 _QS_SERIES = {
     "ori": "original",
@@ -163,6 +164,15 @@ class X13Fit:
         table = self.coefficients
         named = np.array([bool(OUTLIER.match(str(name))) for name in table.index], dtype=bool)
         return table[named & ~table["group"].str.startswith("User")]
+
+    @property
+    def outlier_dates(self) -> pd.Series:
+        """The month or quarter of each of the :attr:`outliers`, by its name."""
+        periods, names = self._job.series.index, self.outliers.index
+        # The program repeats a date as it was typed: AO2020.Mar, AO2020.3 or AO2020.03.
+        written = [str(name).lower().lstrip("aolstc") for name in names]
+        dates = [read_date(text, periods_per_year(periods)) for text in written]
+        return pd.Series(dates, names, dtype=periods.dtype, name="date")
 
     @property
     def qs(self) -> pd.DataFrame:

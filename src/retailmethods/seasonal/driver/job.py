@@ -34,7 +34,7 @@ from retailmethods.series import (
 )
 
 FEWEST_YEARS, MOST_YEARS = 3, 85
-# The program accepts more than these, and then X-11 crashes or SEATS gives up.
+# These include the forecasts. The program accepts more, and then X-11 crashes or SEATS gives up.
 MOST_VALUES = {"x11": 900, "seats": 780}
 # Beyond these sizes the program stops, or its automatic choices change.
 SMALLEST, LARGEST = 1e-3, 1e14
@@ -137,8 +137,8 @@ def _check_length(series: pd.Series, horizon: pd.PeriodIndex, specs: Specs) -> N
         if method in specs and len(horizon) > most:
             raise InputError(
                 f"The series is too long: it has {inside:,} values, and {method} takes at "
-                f"most {most}, including {len(horizon) - inside} forecasts. "
-                "Drop the earliest years."
+                f"most {most}, including {len(horizon) - inside} forecasts, which leaves "
+                f"{most - len(horizon) + inside}. Drop the earliest {len(horizon) - most:,}."
             )
     first, last = min(horizon[0], series.index[0]), max(horizon[-1], series.index[-1])
     if last.year - first.year >= MOST_YEARS:
