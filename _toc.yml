@@ -6,6 +6,7 @@ parts:
     chapters:
       - file: study-paths
       - file: own-files
+      - file: other-countries
       - file: results
       - file: evidence
   - caption: The survey and its gaps

@@ -66,7 +66,7 @@ def model_source(
     own, totals = case.preliminary, None
     known = len(own.loc[: months[0] - 1])
     if file:
-        sales = load_series(0, file, series, end=str(months[-1] - 1)).sales
+        sales = load_series(0, file, series, end=str(months[-1] - 1), method=None).sales
         totals = pd.DataFrame(dict.fromkeys(own.columns, sales))
         text = (
             f"Every industry's model is fitted to “{plain(sales.name)}” from your file, starting "
