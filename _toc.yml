@@ -6,6 +6,7 @@ parts:
     chapters:
       - file: study-paths
       - file: own-files
+      - file: reading-files
       - file: results
       - file: evidence
   - caption: The survey and its gaps

@@ -91,7 +91,8 @@ LAYOUTS = {
     "statcan web table": (
         '"Retail trade"\n"Table: 20-10-0056-01"\n"Geography","Canada",,\n'
         '"Industry","November 2019","December 2019","January 2020"\n,"Dollars",,\n'
-        '"Shoe retailers  [4582]","10.5A","11.5B","12.5Ap"\n"Footnotes:"\n1,"Since 2017, it is so."\n',
+        '"Shoe retailers  [4582]","10.5A","11.5B","12.5Ap"\n"Footnotes:"\n'
+        '1,"Since 2017, it is so."\n',
         "4582",
     ),
     "px-web with two measures": (

@@ -31,8 +31,10 @@ class Inspection:
 
     Attributes
     ----------
-    file, form : str
-        The file's name, and its format.
+    file : str
+        The file's name.
+    form : str
+        Its format, in words.
     findings : list of str
         A sentence for each way in which the file can be read, or nearly read.
     series : DataFrame
@@ -83,14 +85,23 @@ def inspect_file(
     ----------
     path : str or Path
         The file.
-    date, value, unit : str or list of str, optional
-        The headings of the dates, the values and the labels, if they are not recognised.
-    sheet, encoding, decimal : str, optional
-        As for :func:`read_series`.
+    date : str or pair of str, optional
+        The heading of the dates, if it is not recognised.
+    value : str or list of str, optional
+        The heading of the values.
+    unit : str or list of str, optional
+        The headings of the labels that say which series a row belongs to.
+    sheet : str, optional
+        The only sheet, or file of an archive, to read.
+    encoding : str, optional
+        The text encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    decimal : {".", ","}, optional
+        The decimal mark, if the values do not show it.
 
     Returns
     -------
     Inspection
+        Which prints as the report of ``retailmethods inspect``.
 
     Raises
     ------

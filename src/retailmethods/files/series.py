@@ -108,10 +108,18 @@ def read_totals(
         The file.
     series : str, optional
         Its ID, code or label, if the file holds several.
-    date, value, unit : str or list of str, optional
-        The headings of the years, the values and the labels, if they are not recognised.
-    sheet, encoding, decimal : str, optional
-        As for :func:`read_series`.
+    date : str, optional
+        The heading of the years, if it is not recognised.
+    value : str or list of str, optional
+        The heading of the values.
+    unit : str or list of str, optional
+        The headings of the labels that say which series a row belongs to.
+    sheet : str, optional
+        The only sheet, or file of an archive, to read.
+    encoding : str, optional
+        The text encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    decimal : {".", ","}, optional
+        The decimal mark, if the values do not show it.
 
     Returns
     -------
