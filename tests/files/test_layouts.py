@@ -131,6 +131,10 @@ LAYOUTS = {
     ),
     "months by years": ("Mes;2019;2020\nEnero;;12,5\nNoviembre;10,5;\nDiciembre;11,5;\n", None),
     "year and month": ("year,month,sales\n2019,11,10.5\n2019,12,11.5\n2020,1,12.5\n", None),
+    "floats for dates": (
+        "year,month,sales\n2019.0,11.0,10.5\n2019.0,12.0,11.5\n2020.0,1.0,12.5\n",
+        None,
+    ),
     "codes for labels": (
         "id,month,trade,sales,staff\n"
         + lines("{0},{2},4482,{3},1{0}\n{1},{2},4481,3,2{0}", "135", "246", MONTHS, SHOES),

@@ -83,7 +83,7 @@ def joined_dates(years: pd.Series, parts: pd.Series, letter: str) -> pd.Categori
     """Write each year and its month or quarter as one date. What is neither stays as it was."""
 
     def date(year: str, part: str) -> str:
-        ending = f"{letter}{int(part)}" if _is_small_number(part) else part_of_year(part)
+        ending = f"{letter}{float(part):.0f}" if _is_small_number(part) else part_of_year(part)
         if frequency_of(year) == "Y" and ending is not None:
             return without_footnote(year) + ending
         return f"{year} {part}".strip()
@@ -199,7 +199,7 @@ def _is_part_or_year(cell: str) -> bool:
 
 
 def _is_small_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"0?\d|1[0-2]", cell, re.ASCII))
+    return bool(re.fullmatch(r"(0?\d|1[0-2])(\.0)?", cell, re.ASCII))
 
 
 def _is_any_part(cell: str) -> bool:

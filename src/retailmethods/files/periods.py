@@ -24,8 +24,10 @@ _DATED_QUARTERS = [
     for pattern in (rf"{YEAR}[-/ :._]?{quarter}", rf"{quarter}[-/ ]?{YEAR}")
 ]
 _WHOLE_YEAR = {"annual", "year", "total", "jahr", "insgesamt", "annee", "ano", "anual", "m13"}
-# Marks for a provisional or revised period, and footnotes' numbers.
-_FOOTNOTE = re.compile(r"\s*(?:\((?:[pra]|\d)\)|\[[pr]\]|\*+|(?<=\d)\s?[pr])$", re.IGNORECASE)
+# Marks for a provisional or revised period, footnotes' numbers, and the ".0" of a whole float.
+_FOOTNOTE = re.compile(
+    r"\s*(?:\((?:[pra]|\d)\)|\[[pr]\]|\*+|(?<=\d)(?:\s?[pr]|\.0))$", re.IGNORECASE
+)
 _NUMBERED = re.compile(r"(\d{4})[-/._ ]?(\d\d?)|(\d\d?)[-/.](\d{4})")
 
 
