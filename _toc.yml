@@ -7,6 +7,7 @@ parts:
       - file: study-paths
       - file: own-files
       - file: other-countries
+      - file: reading-files
       - file: results
       - file: evidence
   - caption: The survey and its gaps

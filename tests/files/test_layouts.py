@@ -91,7 +91,8 @@ LAYOUTS = {
     "statcan web table": (
         '"Retail trade"\n"Table: 20-10-0056-01"\n"Geography","Canada",,\n'
         '"Industry","November 2019","December 2019","January 2020"\n,"Dollars",,\n'
-        '"Shoe retailers  [4582]","10.5A","11.5B","12.5Ap"\n"Footnotes:"\n1,"Since 2017, it is so."\n',
+        '"Shoe retailers  [4582]","10.5A","11.5B","12.5Ap"\n"Footnotes:"\n'
+        '1,"Since 2017, it is so."\n',
         "4582",
     ),
     "px-web with two measures": (
@@ -130,6 +131,10 @@ LAYOUTS = {
     ),
     "months by years": ("Mes;2019;2020\nEnero;;12,5\nNoviembre;10,5;\nDiciembre;11,5;\n", None),
     "year and month": ("year,month,sales\n2019,11,10.5\n2019,12,11.5\n2020,1,12.5\n", None),
+    "floats for dates": (
+        "year,month,sales\n2019.0,11.0,10.5\n2019.0,12.0,11.5\n2020.0,1.0,12.5\n",
+        None,
+    ),
     "codes for labels": (
         "id,month,trade,sales,staff\n"
         + lines("{0},{2},4482,{3},1{0}\n{1},{2},4481,3,2{0}", "135", "246", MONTHS, SHOES),
