@@ -55,6 +55,10 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/23-monthly-release
+  - caption: Editing and benchmarking
+    numbered: 1
+    chapters:
+      - file: notebooks/24-editing
   - caption: Reference
     chapters:
       - file: synthetic-economy

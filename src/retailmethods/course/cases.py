@@ -120,6 +120,13 @@ def _from_economy(seed: int, month: pd.Period) -> Case:
 def _from_panel(
     path: str, month: pd.Period | None, industry: str | None, region: str | None
 ) -> Case:
+    return _case(*read_units(path, month, industry, region), None)
+
+
+def read_units(
+    path: str, month: pd.Period | None, industry: str | None, region: str | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.Period, str, list[str]]:
+    """Every unit of a panel, their sales by month, the month to study, its source and notes."""
     table = read_panel(path)
     sales = table.pivot(index="unit", columns="month", values="sales")
     months = pd.period_range(table["month"].min(), table["month"].max(), name="month")
@@ -153,7 +160,7 @@ def _from_panel(
     )
     notes = [] if weighted else ["The file has no `weight` column, so every weight is 1."]
     source = f"the file {plain(Path(path).name)}"
-    return _case(units, sales.reindex(columns=months), month, source, notes, None)
+    return units, sales.reindex(columns=months), month, source, notes
 
 
 def _check_month(month: pd.Period, months: pd.Index, subject: str) -> None:

@@ -12,18 +12,20 @@ from retailmethods.course import page
 STEPS = {
     "Frame": (0, 0, "List every\nbusiness"),
     "Sample": (1, 0, "Choose whom\nto ask"),
-    "Impute": (2, 0, "Fill the gaps in\nthe returns"),
-    "Estimate": (3, 0, "Weight up to a\nnational total"),
-    "Adjust": (3, 1, "Take out the\nseasons"),
-    "Test": (3, 2, "Ask if sales\nreally moved"),
-    "Bulletin": (2, 2, "Say what\nhappened"),
-    "States": (2, 1, "Share the total\namong areas"),
+    "Edit": (2, 0, "Query the\ndoubtful returns"),
+    "Impute": (3, 0, "Fill the gaps in\nthe returns"),
+    "Estimate": (3, 1, "Weight up to a\nnational total"),
+    "Benchmark": (2, 1, "Agree with the\nannual survey"),
+    "Adjust": (1, 1, "Take out the\nseasons"),
+    "Test": (0, 1, "Ask if sales\nreally moved"),
+    "Bulletin": (0, 2, "Say what\nhappened"),
+    "States": (2, 2, "Share the total\namong areas"),
 }
-_MAIN_LINE = ["Frame", "Sample", "Impute", "Estimate", "Adjust", "Test", "Bulletin"]
-_ARROWS = [*pairwise(_MAIN_LINE), ("Estimate", "States"), ("States", "Bulletin")]
+_MAIN_LINE = [step for step in STEPS if step != "States"]
+_ARROWS = [*pairwise(_MAIN_LINE), ("Benchmark", "States"), ("States", "Bulletin")]
 DESCRIPTION = (
     f"A flow chart. Its steps are {', '.join(_MAIN_LINE)}. "
-    "A second path runs from Estimate through States to Bulletin."
+    "A second path runs from Benchmark through States to Bulletin."
 )
 _WIDTH, _HEIGHT = 0.8, 0.7
 

@@ -11,7 +11,7 @@ from retailmethods.publishing.execution import BuildError
 
 _GRID = """
 .  .  1  .  .  5
-.  2  .  14 .  6
+24 2  .  14 25 6
 4  3  8  15 16 7
 10 .  9  17 19 18
 11 .  .  22 20 21
@@ -23,7 +23,9 @@ PLACES = {
     for column, number in enumerate(line.split())
     if number != "."
 }
-_COLOURS = [page.BLUE, page.ORANGE, page.GREEN, page.PURPLE, page.RED, page.GREY, "#F0E442"]
+_COLOURS = [
+    page.BLUE, page.ORANGE, page.GREEN, page.PURPLE, page.RED, page.GREY, "#F0E442", "#332288",
+]  # fmt: skip
 _SPELLINGS = {"x11": "X-11", "regarima": "regARIMA", "seats": "SEATS", "sarima": "SARIMA"}
 _WIDTH, _HEIGHT = 0.8, 0.62
 

@@ -4,6 +4,7 @@ from retailmethods.survey.bootstrap import bootstrap_weights
 from retailmethods.survey.cells import collapse_classes, quantile_classes
 from retailmethods.survey.chained import ChainedImputation, impute_forward
 from retailmethods.survey.covariance import assumed_covariance, block_diagonal, replicate_covariance
+from retailmethods.survey.editing import ChangeFlags, flag_changes
 from retailmethods.survey.estimators import METHODS
 from retailmethods.survey.forecasts import forecast_units, lag_weights, screen_forecasts
 from retailmethods.survey.imputation import Imputation, impute
@@ -25,12 +26,15 @@ from retailmethods.survey.movements import movement_tests
 from retailmethods.survey.ratios import survey_change, survey_ratio
 from retailmethods.survey.reimputation import ReimputedTotal, reimputed_total
 from retailmethods.survey.replicates import MonthlyWeights, Replicated
+from retailmethods.survey.scores import score_returns
 from retailmethods.survey.totals import Total, survey_total
+from retailmethods.survey.winsorization import Winsorized, winsorize
 
 __all__ = [
     "METHODS",
     "AdvanceTotal",
     "ChainedImputation",
+    "ChangeFlags",
     "ErrorFormulas",
     "Imputation",
     "ImputedTotal",
@@ -38,11 +42,13 @@ __all__ = [
     "ReimputedTotal",
     "Replicated",
     "Total",
+    "Winsorized",
     "advance_total",
     "assumed_covariance",
     "block_diagonal",
     "bootstrap_weights",
     "collapse_classes",
+    "flag_changes",
     "forecast_units",
     "imputation_error",
     "impute",
@@ -59,9 +65,11 @@ __all__ = [
     "quantile_classes",
     "reimputed_total",
     "replicate_covariance",
+    "score_returns",
     "screen_forecasts",
     "simulate_imputation",
     "survey_change",
     "survey_ratio",
     "survey_total",
+    "winsorize",
 ]

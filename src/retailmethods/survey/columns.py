@@ -1,6 +1,6 @@
 """Checked access to the columns of a sample."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -115,6 +115,12 @@ def groups(sample: pd.DataFrame, names: Names | None) -> tuple[Codes, pd.Index]:
 def members(codes: Codes) -> list[Codes]:
     """Return the row positions of each group, in the order of its label."""
     return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+
+def first_reason(sample: pd.DataFrame, reasons: Mapping[str, Any], otherwise: str) -> pd.Series:
+    """Give each row a status: the name of the first mask that holds for it."""
+    found = np.select(list(reasons.values()), list(range(len(reasons))), len(reasons))
+    return pd.Series(pd.Index([*reasons, otherwise]).take(found), sample.index, name="status")
 
 
 def _several(names: Names) -> bool:
