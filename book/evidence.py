@@ -376,6 +376,71 @@ findings(
 # %% [markdown]
 # The capstone has no findings of its own.
 #
+# (evidence-editing)=
+# ## Editing and influential values
+#
+# First we ran the Hidiroglou–Berthelot edit on the Texas outlets' returns as they stand, with nothing planted.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+texas, planted = stored("editing, real returns")["Texas"], stored("editing, planted")
+page.say(f"""An average month has {texas["Returns"]:,.0f} returns. The edit cannot test {texas["Untested"]:.0%} of them, because of a zero or a
+blank, and these include {texas["Fell to zero"]:.0f} that have just fallen to zero. It flags {texas["Flagged"]:.0%} of the rest with $c = 4$, and
+{texas["Flagged, c = 10"]:.1%} with $c = 10$. No office could ring so many, so the usual setting is too narrow for these returns.
+
+In that month {texas["Fivefold"]:.0f} returns are at least five times the month before's, or at most a fifth of it. Of those, {texas["Fivefold, opening or closing"]:.0f} are next to
+a month with no sales, as when a bar opens or closes part of the way through a month. Another {texas["Repeated"]:.0f} returns repeat the
+month before's figure to the dollar. In all {texas["Months"]:.0f} months, only {texas["Thousandfold"]:.0f} changes are by a factor of between 500 and 2,000. So the
+error that dominates chapter 24 is far rarer here than we made it. These are tax returns in whole dollars, and we cannot ring anyone to learn which are wrong.
+
+Then we took the same returns as the truth, and ran the chapter's two studies on them.""")
+
+
+def editing(pattern, *names):
+    return [pattern.format(*planted.loc[list(names), source]) for source in ("Economy", "Real")]
+
+
+findings(
+    (
+        "The edit catches nearly every slipped digit and quarter, and almost no repeated figure (24).",
+        *editing(
+            "{:.1%}, {:.1%} and {:.1%}",
+            "A slipped digit",
+            "A quarter for a month",
+            "Last month again",
+        ),
+        BOTH,
+    ),
+    (
+        "It also flags many returns in which nothing was planted (24).",
+        *editing("{:.0%}", "No error"),
+        BOTH,
+    ),
+    (
+        "Ringing the top 2% of scores is nearly as good as ringing everyone (24). This is the error of the change, where 1 is what ringing everyone leaves.",
+        *editing("{:.2f} ± {:.2f}", "By score", "By score, noise"),
+        BOTH,
+    ),
+    (
+        "With that many calls, going by the ratio alone does as well (24).",
+        *editing("{:.2f} ± {:.2f}", "By ratio", "By ratio, noise"),
+        DIFFERS,
+    ),
+    (
+        "With no planted booms, winsorisation gains little, even at the best limit (24). Below 1 is better than no trimming.",
+        *editing("{:.2f}", "Best trimming"),
+        BOTH,
+    ),
+    (
+        "With a few booms, it gains a great deal (24).",
+        f"{planted.loc['Best trimming, with booms', 'Economy']:.2f}",
+        "",
+        ONLY,
+    ),
+)
+
+# %% [markdown]
+# The figures after ± are simulation standard errors. Real outlets have many more wild ratios than our firms. Those crowd the top of a list that is ordered by ratio, so the case for the score is stronger in Texas than on the economy.
+#
 # ## How these figures were made
 #
 # The real files are not part of the book, and the full-size study takes about an hour. So this page reads a small table of results, which the script `tools/evidence` in the book's source derives from those files. It takes each chapter's figure by running the chapter with its usual settings, and then again on the real file.
@@ -383,6 +448,8 @@ findings(
 # **Late returns.** For each of 28 months, we take the outlets that filed for it and for the month before. We draw 40 stratified samples of about 1,000, and blank the returns that were missing from the month's first release.
 #
 # **Counties.** The frame holds every outlet that had filed by the month. Receipts from August 2014 to July 2015 stand in for payroll, so later outlets have none. The records name no owner, so outlets are grouped into firms by their trade names, which joins some strangers and misses some chains. We draw eight samples of about 1,000 firms for each of September, November and December 2016. New firms have a stratum of their own, and every sampled firm replies.
+#
+# **Editing.** The edit treats all the outlets as one cell. For the two studies we take those that filed from August to October 2016, stratify them on their average month in the year to July 2015, and draw samples of about 2,000. The best limit is chosen with hindsight, which flatters winsorisation.
 #
 # **Scores.** A cell with no sales in one of the two months has no relative error, and is left out.
 #

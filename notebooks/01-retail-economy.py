@@ -31,7 +31,7 @@ show_process(
     "Sample",
     "Impute",
     caption="A month's work, from the list of businesses to the bulletin. Chapters 1 to 4 "
-    "cover its first three steps: listing the businesses, choosing which to ask, and "
+    "cover three of its early steps: listing the businesses, choosing which to ask, and "
     "filling in for those that do not reply.",
 )
 

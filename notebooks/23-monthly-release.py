@@ -25,8 +25,8 @@
 from retailmethods.course.process import STEPS, show_process
 
 show_process(
-    *STEPS,
-    caption="This chapter goes through the whole of a month's work. The frame and the sample are handed to you, and every later step is yours.",
+    *[step for step in STEPS if step != "Benchmark"],
+    caption="This chapter goes through the whole of a month's work. The frame and the sample are handed to you, and the benchmark is left for another day. Every other step is yours.",
 )
 
 # %% [markdown]
@@ -79,6 +79,7 @@ from retailmethods import (
     bootstrap_weights,
     imputed_total,
     movement_tests,
+    score_returns,
     x13,
 )
 from retailmethods.course import page, results
@@ -151,7 +152,7 @@ expected = firms["previous"] * usual_growth
 against_expected = (firms["current"] / expected).where(expected > 0)
 
 # %% [markdown]
-# Now we can apply equation (23.1), and put the ten highest scores on a worklist. A firm that did not reply has no score, and nor does one that is new to the sample this month.
+# Now we can apply equation (23.1), and put the ten highest scores on a worklist. A firm that did not reply has no score, and nor does one that is new to the sample this month. The package's `score_returns` does all this in one call, and [chapter 24](24-editing.ipynb) tests how well it orders the calls.
 
 
 # %%
@@ -164,7 +165,17 @@ last_month = subsector_totals(firms["previous"])
 size_of_subsector = firms["subsector"].map(last_month)
 
 surprise = (firms["current"] - expected).abs()
-score = firms["weight"] * surprise / size_of_subsector
+by_hand = firms["weight"] * surprise / size_of_subsector
+
+score = score_returns(
+    firms,
+    current="current",
+    previous="previous",
+    weight="weight",
+    cell="naics",
+    domain="subsector",
+)["score"]
+assert np.allclose(score, by_hand, equal_nan=True)
 worklist = score.nlargest(10).index
 
 # %% [markdown]

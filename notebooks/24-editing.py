@@ -19,7 +19,7 @@
 #
 # The month's returns are in, and grocery sales appear to have tripled. They have not. The form asks for thousands of dollars, and one shop has written its sales in dollars.
 #
-# That error announces itself, but most do not. Finding and correcting them is called **{term}`editing <Editing>`**, and it comes before anything is imputed, because a wrong return spoils every value that is imputed from it. In this chapter you will flag the returns that look wrong, and choose which of them are worth a telephone call. Then you will meet a harder case: the return that is enormous, and true.
+# That error announces itself, but most do not. Finding and correcting errors is called **{term}`editing <Editing>`**, and it comes before anything is imputed, because a wrong return spoils every value that is imputed from it. In this chapter you will flag the returns that look wrong, and choose which of them are worth a telephone call. Then you will meet a harder case: the return that is enormous, and true.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 from retailmethods.course.process import show_process
@@ -81,6 +81,11 @@ rng = np.random.default_rng(seed)
 # ## Eight shops by hand
 #
 # Here are eight {term}`returns <Return>` from one industry, in thousands of dollars. Last month's figures have been checked, and this month's have not. Before you read on, decide which you would query.
+#
+# | Shop | A | B | C | D | E | F | G | H |
+# |---|---|---|---|---|---|---|---|---|
+# | Last month, $x_i$ | 4 | 80 | 100 | 600 | 32 | 32 | 2,500 | 50 |
+# | This month, $y_i$ | 9 | 100 | 100 | 900 | 36 | 400 | 2,000 | 0 |
 
 # %%
 shops = pd.DataFrame(
@@ -101,7 +106,7 @@ shops = pd.DataFrame(
 # s_i = \begin{cases} r_i/m - 1 & \text{if } r_i \ge m , \\ 1 - m/r_i & \text{if } r_i < m . \end{cases} \tag{24.1}
 # $$
 #
-# Ten times the usual growth gives 9, and a tenth of it gives −9. A zero would give infinity, so shop H cannot take this test, and we will come back to it. The other seven have $m = 1.25$.
+# A ratio of ten times the median gives 9, and a tenth of the median gives −9. A zero would mean dividing by zero, so shop H cannot take this test, and we will come back to it. The other seven have $m = 1.25$.
 #
 # **Second, a ratio ignores size.** Shop A more than doubled, but small shops often do, and it hardly matters. So we scale the change by the shop's size, to get its **{term}`effect <Effect>`**:
 #
@@ -109,7 +114,7 @@ shops = pd.DataFrame(
 # E_i = s_i \, \max(x_i, y_i)^u . \tag{24.2}
 # $$
 #
-# We take the larger of the two months, so that a big shop cannot hide by reporting a tiny figure. With $u = 0$ size does not count, and with $u = 1$ it counts in full. The usual choice is $u = 0.5$, the square root. For shop A, $s = 2.25/1.25 - 1 = 0.8$ and $E = 0.8 \times \sqrt 9 = 2.4$.
+# We take the larger of the two months, so that a big shop cannot hide by reporting a tiny figure. With $u = 0$ size does not count, and with $u = 1$ it counts in full. A common choice is $u = 0.5$, the square root. For shop A, $s = 2.25/1.25 - 1 = 0.8$ and $E = 0.8 \times \sqrt 9 = 2.4$.
 
 # %%
 positive = shops[(shops["previous"] > 0) & (shops["current"] > 0)]
@@ -122,10 +127,10 @@ centred = (ratio / m - 1).where(ratio >= m, 1 - m / ratio)
 effect = centred * np.maximum(x, y) ** 0.5
 
 # %% [markdown]
-# **Third, a ratio does not say how far is too far.** A standard deviation would be inflated by the very errors that we want to find, so we use the effects' median $E_M$ and their quartiles $E_{Q1}$ and $E_{Q3}$. A return is flagged if its effect lies outside the bounds
+# **Third, a ratio does not say how far is too far.** A standard deviation would be inflated by the very errors that we want to find, so we use the effects' median $E_M$ and their quartiles $E_{Q1}$ and $E_{Q3}$. A return is flagged if its effect lies outside these bounds:
 #
 # $$
-# E_M - c \, \max(E_M - E_{Q1},\ |a E_M|) \quad \text{and} \quad E_M + c \, \max(E_{Q3} - E_M,\ |a E_M|) . \tag{24.3}
+# \begin{aligned} \text{lower} &= E_M - c \, \max(E_M - E_{Q1},\ |a E_M|) , \\ \text{upper} &= E_M + c \, \max(E_{Q3} - E_M,\ |a E_M|) . \end{aligned} \tag{24.3}
 # $$
 #
 # In words, each bound is $c$ times as far from the median as its quartile is. We start with $c = 4$. The term in $a$, usually 0.05, is a floor for that distance, and it seldom comes into play because $E_M$ is close to zero.
@@ -180,7 +185,7 @@ months = {
 plan[list(months)] = economy.firm_sales(list(months.values()), plan.index)
 
 # %% [markdown]
-# We plant four kinds of error that every office sees, in equal numbers. A slipped digit may be one too many or one too few. A firm that sold nothing this month, or last month, is left alone.
+# We plant four kinds of error that offices see, each as likely as the others. Dollars written for thousands make a figure a thousand times too large. A slipped digit may be one too many or one too few. A firm may send the last three months' sales instead of one month's, or simply repeat last month's. A firm that sold nothing this month, or last month, is left alone.
 
 
 # %%
@@ -230,9 +235,9 @@ Figure 24.1 shows the auto dealers. Move the slider, and watch which returns fal
 def draw_bounds(power):
     dealers = returns[(returns["naics"] == "4411") & edits[power].effect.notna()]
     cell = edits[power].cells.loc["4411"]
-    across = dealers[["previous", "current"]].max(axis=1)
+    across = dealers[["previous", "current"]].max(axis=1).clip(1.3e3, 2.3e8)
     up = (dealers["current"] / dealers["previous"]).clip(0.04, 25)
-    sizes = np.geomspace(across.min() / 2, across.max() * 2, 200)
+    sizes = np.geomspace(1e3, 3e8, 200)
     top = cell["median_ratio"] * (1 + cell["upper"] / sizes**power)
     bottom = cell["median_ratio"] / (1 - cell["lower"] / sizes**power)
     fig, ax = plt.subplots(figsize=(6.2, 3.9))
@@ -249,6 +254,7 @@ def draw_bounds(power):
     ax.set_ylabel("This month over last month")
     ax.set_title(f"u = {power}: {caught.sum()} of {len(dealers)} dealers are flagged")
     page.ratio_axis(ax)
+    ax.xaxis.set_major_formatter(page.short_number)
     ax.minorticks_off()
     fig.legend(loc="outside upper center", ncols=3)
     return fig
@@ -258,7 +264,7 @@ page.movable_figure(
     draw_bounds,
     edits,
     "Returns inside the grey band pass. The larger u is, the more the band narrows with size, so "
-    "that the flags move from small firms to large ones. Ratios beyond 25 are drawn at the edge.",
+    "that the flags move from small firms to large ones. Points beyond the axes are drawn at the edge.",
     alt="A cloud of ratios around 1, inside a grey funnel that narrows as sales grow. A few crosses lie far outside it.",
     number="24.1",
     label="u",
@@ -298,7 +304,7 @@ could not test, with {score["H"]:.0%}. Shop A, for all its doubling, scores {sco
 # %% [markdown]
 # ### Against the truth
 #
-# An office sees only the errors that it finds. We can also see the ones that it leaves, and so compare four ways to order the calls. We can ring at random, or by the strangeness of the ratio alone, or by the effect as a multiple of its bound, or by the score. We publish subsectors, so each score is a share of its subsector.
+# An office sees only the errors that it finds. We can also see the ones that it leaves, and so compare four ways to order the calls. We can ring at random. We can go by the centred ratio alone, which is the effect with $u = 0$. We can go by the usual effect, as a multiple of its cell's bound. Or we can go by the score, as a share of the {term}`subsector <Subsector>`, since that is the `domain` whose total we publish.
 
 
 # %%
@@ -323,7 +329,7 @@ def order_calls(returns, rng):
 # A firm that we ring gives its true figure. After each number of calls, we estimate every subsector's total and its change since September, and compare them with the truth for all the firms on the frame. The last number stands for ringing everyone.
 
 # %%
-CALLS = [0, 10, 20, 30, 50, 75, 100, 150, 200, 300, 400, 500, np.inf]
+CALLS = [0, 10, 20, 30, 40, 50, 60, 80, 100, 120, 150, 200, np.inf]
 
 
 def errors_after_calls(returns, place, truth):
@@ -342,7 +348,22 @@ def errors_after_calls(returns, place, truth):
 
 
 # %% [markdown]
-# Each trial draws a fresh sample, spoils it, and tries the four rules. We also note which returns some simple checks would have picked out, among those that traded in both months.
+# We would also like to know which errors each kind of check finds. So for the firms that traded in both months, we note which would be picked out by the edit at two widths, by a high score, and by a plain test for a repeated figure.
+
+
+# %%
+def run_checks(returns, place):
+    picked = returns[["kind"]].copy()
+    for width in [4, 10]:
+        edit = flag_changes(returns, **MONTHS, cell="naics", c=width)
+        picked[f"Edit, c = {width}"] = edit.flagged
+    picked["Top 2% of scores"] = place <= 0.02 * len(returns)
+    picked["Same as last month"] = returns["current"] == returns["previous"]
+    return picked.drop(edit.untested.index)
+
+
+# %% [markdown]
+# Each trial draws a fresh sample, spoils it, and tries the four rules and the four checks.
 
 
 # %%
@@ -354,14 +375,7 @@ def editing_study(plan, trials, rng):
         places = order_calls(returns, rng)
         for rule in places:
             errors[rule, trial] = errors_after_calls(returns, places[rule], truth)
-
-        picked = returns[["kind"]].copy()
-        for width in [4, 10]:
-            edit = flag_changes(returns, **MONTHS, cell="naics", c=width)
-            picked[f"Edit, c = {width}"] = edit.flagged
-        picked["Top 5% of scores"] = places["By score"] <= 0.05 * len(returns)
-        picked["Same as last month"] = returns["current"] == returns["previous"]
-        checks.append(picked[edit.effect.notna()])
+        checks.append(run_checks(returns, places["By score"]))
     return pd.concat(errors, names=["rule", "trial", "calls"]), pd.concat(checks)
 
 
@@ -382,9 +396,9 @@ page.table(
 )
 
 # %% [markdown]
-# The edit in Table 24.2 catches nearly all the gross errors. Widening its bounds removes most of the false alarms, at the price of missing more of the quarters. But a repeated figure is invisible to it, because no change is about the most ordinary change there is. It takes a rule of its own, in the last column. An office runs many such rules, each written for an error that it has met.
+# The edit in Table 24.2 catches nearly all the gross errors. Widening its bounds removes most of the false alarms, at the price of missing more of the quarters. But a repeated figure is invisible to it, because a ratio of 1 is perfectly ordinary in most months. It takes a rule of its own, in the last column. An office runs many such rules, each written for an error that it has met.
 #
-# The score misses far more errors than the edit does. Figure 24.2 shows whether that matters.
+# The top of the list of scores holds fewer of the errors than the edit finds. Figure 24.2 shows whether that matters.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(6.2, 3.8))
@@ -408,26 +422,28 @@ page.figure(
     alt="In each of two panels, three lines fall steeply and level off near a dashed line. The line for random calls stays at the top.",
     number="24.2",
 )
-shown = curves.unstack("calls").stack(0).swaplevel()[[0, 50, 100, 300, np.inf]]
+shown = curves.unstack("calls").stack(0).swaplevel()[[0, 30, 60, 120, np.inf]]
 shown = shown.loc[["Level", "Change"]].drop("At random", level=1)
 page.table(
-    shown.set_axis(["No calls", "50", "100", "300", "All"], axis=1).rename_axis(
+    shown.set_axis(["No calls", "30", "60", "120", "All"], axis=1).rename_axis(
         [None, None]
     ),
-    "The same errors after some numbers of calls.",
-    {"No calls": "{:.0%}"} | dict.fromkeys(["50", "100", "300", "All"], "{:.2%}"),
+    "The true error in the average subsector, after some numbers of calls.",
+    {"No calls": "{:.0%}"} | dict.fromkeys(["30", "60", "120", "All"], "{:.2%}"),
     number="24.3",
 )
 
 # %% [markdown]
-# With no calls the estimates are absurd, because of a few dozen returns that are a thousand times too large. Any sensible rule finds those first. After that the curves flatten, and Table 24.3 gives a closer look. The errors that the score leaves behind are many, but they are small by construction, and sampling error soon hides them.
+# With no calls the estimates are absurd, because of a few dozen returns that are a thousand times too large. Random calls hardly help, while any sensible rule finds those returns first.
+#
+# Table 24.3 gives a closer look at the three sensible rules. The order matters most when calls are scarce. The score then does best, because it takes the costliest errors first, while the ratio alone spends calls on errors too small to matter. Once there are about as many calls as errors, there is little to choose between them, and little to gain from more calls. Some errors are never found, but they are small ones, and the sampling error hides them.
 #
 # The change needs more calls than the level. The same firms are sampled in both months, so most of their sampling error cancels in a change. A new reporting error does not cancel, and so it stands out for longer.
 #
 # (winsorisation)=
 # ## True, but influential
 #
-# Now suppose that you ring a shop, and its astonishing figure is right. It was tiny when the frame was made, so it has a large weight, and it has just won a contract. The weight says that nine other shops did the same, which is hard to believe. A correct value that moves the estimate too much is called **{term}`influential <Influential value>`**.
+# Now suppose that you ring a shop, and its astonishing figure is right. It was tiny when the frame was made, so it has a large weight, and it has just won a contract. If its weight is 10, our estimate assumes that nine other shops did the same, which is hard to believe. A correct value that moves the estimate too much is called **{term}`influential <Influential value>`**.
 #
 # Take a stratum of fifty shops, of which we sampled five.
 
@@ -465,7 +481,7 @@ assert np.isclose(result.total, 7300)
 # If we know a measure $x_i$ of each shop's size, we can expect more of the larger ones. The **ratio form** takes $\mu_i = \hat R x_i$, where $\hat R$ is the weighted sales over the weighted sizes of the shops that could be trimmed. If the weights have been {term}`calibrated <Calibration>`, the two equations use the calibrated weight. Britain's Office for National Statistics (ONS) provides both forms {cite:p}`ONS-SML`, and `winsorize` follows it.
 
 # %%
-stratum["size"] = [40, 50, 50, 60, 200]
+stratum["size"] = [40, 50, 50, 60, 300]
 
 x = stratum["size"]
 ratio = (w * y).sum() / (w * x).sum()
@@ -475,11 +491,11 @@ result = winsorize(stratum, "sales", weight="weight", limit=900, auxiliary="size
 assert np.allclose(result.cutoffs, cutoff)
 
 # %% [markdown]
-# Now the last shop is known to be large. We expect $2.5 \times 200 = 500$ of it, its cut-off is 600, and it keeps all that it reported.
+# Now the last shop is known to be large. The ratio is 2, so we expect 600 of it. Its cut-off is 700, and it keeps all that it reported.
 #
 # ### Bias against variance
 #
-# Trimming only ever lowers the estimate, so it brings a {term}`bias <Bias>`. What it buys is a smaller variance. To see whether that is a good trade, we take the clothing stores, and give ten small firms a boom. Each gains 0.3% of the industry's sales. Most samples hold none of the ten, and those that hold one will weight it up many times over.
+# Trimming only ever lowers the estimate, so it brings a {term}`bias <Bias>`. What it buys is a smaller variance. To see whether that is a good trade, we take the clothing stores, and give ten small firms a boom. Each gains 0.3% of the industry's sales. Each also has a weight above 5, so it is seldom sampled, and is weighted up many times over when it is.
 
 # %%
 clothing = plan[plan["naics"] == "4481"].copy()
@@ -556,7 +572,7 @@ fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 page.figure(
     fig,
     "A lower limit trades variance for bias. That pays well if there are influential values, and "
-    "hardly at all if there are none. The dashed line is the RMSE with no trimming, and bars show two standard errors.",
+    "little if there are none. The dashed line is the RMSE with no trimming, and bars show two standard errors.",
     alt="On the left, the RMSE dips well below a dashed line at middling limits. On the right it follows the dashed line, and rises at the lowest limits.",
     number="24.3",
 )
@@ -568,9 +584,9 @@ page.say(f"""With the booms, the best of these limits is {best_limit:.1%}. It cu
 {without_booms.loc[best_limit, "RMSE"]:.2%}, against {without_booms.loc[np.inf, "RMSE"]:.2%} with no trimming.""")
 
 # %% [markdown]
-# So a well-chosen limit is cheap insurance, and the curve is flat enough that we need not choose it exactly. {cite:t}`Kokic-Bell-1994` showed that the best $L$ is about the size of the bias that it causes, which you can check against the figures above. That gives an office a way to choose without knowing the truth. Try limits on past months, and take the one that equals the average amount which it trims from the total.
+# So a well-chosen limit is cheap insurance, and the curve is flat enough that we need not choose it exactly. {cite:t}`Kokic-Bell-1994` showed that the best $L$ is about the size of the bias that it causes, as the two numbers above suggest. The bias is just the average amount trimmed from the total, so an office can use this without knowing the truth. Try some limits on past months, and take the one that trims about its own size from an average month.
 #
-# Notice where the bias comes from. In a sample with no booming firm, the estimate was already too low, and trimming leaves it there. The rare huge overestimates used to make up for that on average, and we have removed them. No standard error shows this bias, and adding up many trimmed industries adds up their biases too.
+# Notice where the bias comes from. A sample with no booming firm tends to give too low an estimate, and trimming leaves it there. The occasional huge overestimate used to make up for that on average, and we have cut it down. No standard error shows this bias, and adding up many trimmed industries adds up their biases too.
 #
 # (next-months-change)=
 # ## Where it breaks: next month's change
@@ -636,7 +652,7 @@ page.table(
 #
 # Given the same returns, `flag_changes` gives Banff's flags and bounds, and `winsorize` gives the results of the ONS's own test cases. The score has the form that the ONS specifies, except that we allow for the month's growth in what we expect. {cite:t}`Mulry-2014` study influential values in the US monthly retail survey, and they too judge a treatment by the change as well as the level.
 #
-# Our findings rest on what we planted. We chose the kinds of error and their rate, and we made every call succeed. We made the booms large enough to matter, and the economy has few such values of its own. [The evidence page](../evidence.ipynb) runs the edit and both studies on real returns from Texas.
+# Our findings rest on what we planted. We chose the kinds of error and their rate, and we made every call succeed. We made the booms large enough to matter, and the economy has few such values of its own. {ref}`The evidence page <evidence-editing>` runs the edit and both studies on real returns from Texas. Real sales have more wild months than ours, so the edit flags more of them, and the score beats the plain ratio by more.
 #
 # ## A month's worklist, from your own panel
 #
@@ -655,7 +671,8 @@ desk = desk[["industry", "weight", "previous", "current"]].rename_axis("unit")
 desk["size"] = history.where(history > 0).median(axis=1)  # a usual month's sales
 
 # %% [markdown]
-# Quartiles need some company. With fewer than seven ratios and $c = 4$, even the wildest return drags its own quartile so far that it can never be flagged. So we put the industries with fewer than ten ratios into one cell.
+# (small-cells)=
+# Quartiles need some company. With fewer than seven ratios and $c = 4$, even the wildest return drags its own quartile so far that it can never be flagged. So we put the industries with fewer than ten ratios into one cell, and treat that as an industry from here on.
 
 # %%
 has_ratio = (desk["previous"] > 0) & (desk["current"] > 0)
@@ -744,7 +761,8 @@ page.table(
     number="24.6",
 )
 unscored = desk["current"].notna() & desk["score"].isna()
-page.say(f"""Returns that repeat last month's figure exactly: {desk["repeated"].sum():,}. Returns with no score,
+page.say(f"""Units that are blank now, but sold something last month:
+{(desk["current"].isna() & (desk["previous"] > 0)).sum():,}. Returns that repeat last month's figure exactly: {desk["repeated"].sum():,}. Returns with no score,
 because their industry had no total last month: {unscored.sum():,}. Returns that winsorisation would trim,
 with a limit of {limit:.1%}: {(desk["trim_status"] == "trimmed").sum():,}. A unit with a weight of 1 is never trimmed.""")
 
@@ -872,7 +890,7 @@ page.say(f"""Shop B's effect is {new_edit.effect["B"]:.1f}, and its score is
 # %% tags=["solution"] jupyter={"source_hidden": true}
 by_score = curves.loc["By score"]
 near_enough = by_score <= 1.1 * by_score.loc[np.inf]
-fewest = near_enough.idxmax().replace(np.inf, "More than 500")
+fewest = near_enough.idxmax().replace(np.inf, "More than 200")
 
 page.table(fewest.to_frame("Calls"), "The fewest calls that are enough.")
 

@@ -35,6 +35,16 @@ def test_the_real_late_returns(real_data, study):
     assert_stored("late returns, census", late.summary(months))
 
 
+def test_what_the_edit_finds_in_real_returns(real_data, study):
+    editing = study("editing")
+    assert_stored("editing, real returns", editing.real_returns(editing.receipts(real_data)))
+
+
+def test_the_score_beats_the_ratio_on_real_returns_as_the_page_says():
+    real = stored("editing, planted")["Real"]
+    assert real["By ratio"] - real["By score"] > 2 * real.filter(like="noise").sum()
+
+
 def test_the_texas_counties(real_data, study):
     counties = study("counties")
     for name, table in counties.scores(counties.trials(real_data, counties.QUICK)).items():

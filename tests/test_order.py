@@ -100,6 +100,7 @@ SURVEY = {
     "collapse_classes": units(
         survey.collapse_classes, "size", current="y", previous="x", minimum=9
     ),
+    "flag_changes": units(survey.flag_changes, current="y", previous="x", cell="cell", c=1.5),
     "forecast_units": history(survey.forecast_units),
     "imputation_error": complete(survey.imputation_error),
     "impute": units(survey.impute, **SALES, cell="cell", method="mean_ratio"),
@@ -124,11 +125,13 @@ SURVEY = {
         mix(UNITS), mix(WEIGHTS), **SALES, sampling_only=True
     ),
     "replicate_covariance": lambda mix: survey.replicate_covariance(mix(NOISE, 2)),
+    "score_returns": units(survey.score_returns, **SALES, cell="h", domain="cell"),
     "screen_forecasts": history(survey.screen_forecasts),
     "simulate_imputation": complete(survey.simulate_imputation, draws=20, seed=1),
     "survey_change": units(survey.survey_change, **SALES | {"current": "full"}, **STRATA),
     "survey_ratio": units(survey.survey_ratio, "full", "x", weight="w", **STRATA),
     "survey_total": units(survey.survey_total, "full", weight="w", **STRATA),
+    "winsorize": units(survey.winsorize, "full", weight="w", limit=50, cell="h", auxiliary="x"),
 }
 SERIES = {
     "adjusted_variance": lambda mix: seasonal.adjusted_variance(fit(mix), mix(SIGMA, 2)).total,

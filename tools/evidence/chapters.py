@@ -92,19 +92,24 @@ FINDINGS = {
 }
 
 
-def findings(slug: str, parameters: dict[str, str]) -> dict[str, float]:
-    """Run a chapter as far as the cell that states its finding, and read the figures."""
+def run_to_evidence(slug: str, parameters: dict[str, str]) -> dict[str, Any]:
+    """Run a chapter as far as the cell that states its finding, and return what it has named."""
     mpl.use("agg")
     names: dict[str, Any] = {}
-    finding, cells = FINDINGS[slug], read_notebook(Book.installed().chapter(slug)).cells
+    cells = read_notebook(Book.installed().chapter(slug)).cells
     for cell in (cell for cell in cells if cell.cell_type == "code"):
         with contextlib.redirect_stdout(io.StringIO()):
             exec(cell.source, names)
         if "parameters" in cell.metadata.get("tags", []):
             names |= parameters
         if "evidence" in cell.metadata.get("tags", []):
-            return {name: float(eval(code, names)) for name, code in finding.figures.items()}
+            return names
     raise LookupError(f"No cell of {slug} is tagged 'evidence'.")
+
+
+def findings(slug: str, parameters: dict[str, str]) -> dict[str, float]:
+    names = run_to_evidence(slug, parameters)
+    return {name: float(eval(code, names)) for name, code in FINDINGS[slug].figures.items()}
 
 
 def both(folder: Path, slug: str) -> pd.DataFrame:

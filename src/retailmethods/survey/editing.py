@@ -66,7 +66,8 @@ def flag_changes(
 
     A ratio needs two positive values. Every other row is returned with the reason why it was not
     tested. So are the rows of a cell in which no value, however wild, could be flagged: with
-    ``c=4``, that is a cell with fewer than seven ratios.
+    ``c=4``, that is a cell with fewer than seven ratios. The median effect is close to zero,
+    so ``a`` does little, and a cell in which many ratios are equal can have bounds of no width.
 
     Parameters
     ----------
