@@ -145,10 +145,11 @@ upper = median + 4 * max(q3 - median, floor)
 flagged = (effect < lower) | (effect > upper)
 
 # %% [markdown]
-# The package's `flag_changes` does the same. It takes all eight shops, and gives each a `status`, so that one which could not be tested is not mistaken for one which passed.
+# The package's `flag_changes` does the same. It takes all eight shops, and gives each a `status`, so that one which could not be tested is not mistaken for one which passed. Every table in this chapter has the same two column names, so we give them once.
 
 # %%
-edit = flag_changes(shops, current="current", previous="previous")
+MONTHS = {"current": "current", "previous": "previous"}
+edit = flag_changes(shops, **MONTHS)
 
 assert np.allclose(edit.effect[positive.index], effect)
 assert (edit.flagged[positive.index] == flagged).all()
@@ -214,8 +215,6 @@ returns = spoil(draw_sample(plan, rng), rng)
 # Industries have different seasons, so each is a {term}`cell <Cell>` with its own median and bounds. We run the edit with five values of $u$, to see what that setting does.
 
 # %%
-MONTHS = {"current": "current", "previous": "previous"}
-
 edits = {}
 for power in [0, 0.25, 0.5, 0.75, 1]:
     edits[power] = flag_changes(returns, **MONTHS, cell="naics", u=power)
@@ -703,7 +702,7 @@ desk[["expected", "score", "score_status"]] = scored
 worklist = desk.dropna(subset="score").nlargest(10, "score")
 
 # %% [markdown]
-# Last, we winsorise in the ratio form. The measure of size is the median of up to twelve earlier months, so that one odd month does not change it, though a lasting boom will in time. This step belongs after the calls, so correct your file and run it again before you use these values.
+# Last, we winsorise in the ratio form. The measure of size is the median of up to twelve earlier months, so that one odd month does not change it, though a lasting boom will in time. This step belongs after the calls, because one gross error raises the ratio, and with it every cut-off in the cell. So correct your file and run it again before you use these values.
 
 # %%
 known = desk.dropna(subset=["current", "size"]).copy()
@@ -721,11 +720,12 @@ if len(known):
     desk.loc[known.index, "winsorized"] = result.values
     desk.loc[known.index, "trim_status"] = result.status
 
+# %% [markdown]
+# A run with [`--results`](../results.md) saves every unit's flags, score and winsorised value. Table 24.5 accounts for every unit, and Table 24.6 is where you would start ringing.
+
+# %%
 results.keep("edits", desk)
 results.keep("bounds", edit.cells)
-
-# %% [markdown]
-# Table 24.5 accounts for every unit, and Table 24.6 is where you would start ringing. A run with [`--results`](../results.md) saves every unit's flags, score and winsorised value.
 
 # %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
 if own:
@@ -745,26 +745,33 @@ outcomes = {
     "small_cell": "Too few in its cell",
 }
 counts = desk["edit_status"].value_counts().reindex(list(outcomes)).dropna()
+blank = desk["current"].isna()
+others = {
+    "Same figure as last month": desk["repeated"],
+    "Blank, after sales last month": blank & (desk["previous"] > 0),
+    "No score, for want of a total": desk["score"].isna() & ~blank,
+    f"Winsorised, at a limit of {limit:.1%}": desk["trim_status"] == "trimmed",
+}
+counts = {"The edit": counts.rename(outcomes), "Also": pd.DataFrame(others).sum()}
 page.table(
-    counts.rename(outcomes).rename_axis("Outcome").to_frame("Units"),
-    f"The Hidiroglou–Berthelot edit of {len(desk):,} units, with u = {u:g} and c = {c:g}. "
-    "Only those that passed or were flagged could be tested.",
+    pd.concat(counts).rename_axis([None, "Outcome"]).to_frame("Units"),
+    f"The Hidiroglou–Berthelot edit of {len(desk):,} units, with u = {u:g} and c = {c:g}. A flag marks a "
+    "change that is unusual for the unit's size. A unit that neither passed nor was flagged could not "
+    "be tested. One with a weight of 1 is never winsorised.",
     number="24.5",
 )
 headings = {"cell": "Industry", "weight": "Weight", "expected": "Expected"}
 headings |= {"current": "Reported", "score": "Score", "edit_status": "The edit"}
 shown = worklist.assign(edit_status=worklist["edit_status"].map(outcomes))
-page.table(
-    shown[list(headings)].rename(columns=headings).rename_axis("Unit"),
-    "The highest scores. Each is the share of its industry's total that the return puts at stake.",
-    {"Weight": "{:,.1f}", "Score": "{:,.2%}"},
-    number="24.6",
-)
-unscored = desk["current"].notna() & desk["score"].isna()
-page.say(f"""Units that are blank now, but sold something last month:
-{(desk["current"].isna() & (desk["previous"] > 0)).sum():,}. Returns that repeat last month's figure exactly: {desk["repeated"].sum():,}. Returns with no score,
-because their industry had no total last month: {unscored.sum():,}. Returns that winsorisation would trim,
-with a limit of {limit:.1%}: {(desk["trim_status"] == "trimmed").sum():,}. A unit with a weight of 1 is never trimmed.""")
+if len(worklist):
+    page.table(
+        shown[list(headings)].rename(columns=headings).rename_axis("Unit"),
+        "The returns to query first. A score is the share of its industry's total that a return puts at stake.",
+        {"Weight": "{:,.1f}", "Score": "{:,.2%}"},
+        number="24.6",
+    )
+else:
+    page.skipped("the worklist", "no return has a score")
 
 # %% [markdown]
 # ## Exercises

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from retailmethods import flag_changes, score_returns
+from retailmethods import flag_changes
 from retailmethods.economy.sampling import stratify
 
 from .chapters import BARS, run_to_evidence
@@ -23,14 +23,13 @@ def receipts(folder: Path) -> pd.DataFrame:
 def one_month(four: pd.DataFrame) -> dict[str, float]:
     """What the edit finds in the third of four months. The other months help to explain it."""
     returns = four.set_axis(["before", "previous", "current", "next"], axis=1)
-    returns = returns[returns["current"].notna()].assign(weight=1)
+    returns = returns[returns["current"].notna()]
     edit = flag_changes(returns, **MONTHS)
     tested = returns.drop(edit.untested.index)
     ratio = tested["current"] / tested["previous"]
     factor = np.maximum(ratio, 1 / ratio)
     # A month beside a zero or a blank was probably traded only in part.
     part_month = ~((tested["before"] > 0) & (tested["next"] > 0))
-    score = score_returns(returns, **MONTHS, weight="weight")["score"].dropna()
     return {
         "Returns": len(returns),
         "Untested": len(edit.untested) / len(returns),
@@ -41,7 +40,6 @@ def one_month(four: pd.DataFrame) -> dict[str, float]:
         "Fivefold": (factor >= 5).sum(),
         "Fivefold, opening or closing": (part_month & (factor >= 5)).sum(),
         "Thousandfold": factor.between(500, 2000).sum(),
-        "Highest score": score.max(),
     }
 
 
