@@ -48,6 +48,21 @@ def both_samples(mix):
     return replicated(mix, MONTHS[:12]), replicated(mix, MONTHS[11:20])
 
 
+def benchmarked(mix):
+    many = NOISE.add(Y, axis=0)
+    totals = 1.02 * many.groupby(MONTHS.asfreq("Y")).sum()[:5]
+    cvs = {"series_cv": mix(many.std() / 1e3), "totals_cv": mix(totals / 1e6, 2)}
+    return survey.benchmark_series(
+        mix(many, 2), mix(totals, 2), bias=True, alterability=mix(Y / 200), **cvs
+    )
+
+
+def reconciled(mix):
+    parts, other = (NOISE * k + 100 for k in (1, 2))
+    totals = other.groupby(MONTHS.asfreq("Y")).sum()[:5]
+    return survey.reconcile_series(mix(parts, 2), mix(other.sum(axis=1)), totals=mix(totals, 2))
+
+
 def calibrated(mix):
     totals = 1.1 * UNITS["w"] @ PANEL
     weights = survey.MonthlyWeights(
@@ -91,6 +106,7 @@ def complete(function, **options):
 SURVEY = {
     "advance_total": units(survey.advance_total, **SALES, benchmark=9, group="h", forecast="guess"),
     "assumed_covariance": lambda mix: survey.assumed_covariance(mix(Y), 0.01, 0.8),
+    "benchmark_series": benchmarked,
     "block_diagonal": lambda mix: survey.block_diagonal(
         mix(SIGMA.iloc[:9, :9], 2), mix(SIGMA.iloc[9:20, 9:20], 2)
     ),
@@ -120,6 +136,7 @@ SURVEY = {
     "MonthlyWeights": calibrated,
     "movement_tests": lambda mix: survey.movement_tests(mix(Y), mix(SIGMA, 2)),
     "quantile_classes": units(survey.quantile_classes, "size", classes=3, within="cell"),
+    "reconcile_series": reconciled,
     "reimputed_total": lambda mix: survey.reimputed_total(
         mix(UNITS), mix(WEIGHTS), **SALES, sampling_only=True
     ),

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -34,6 +35,15 @@ def test_the_tables_agree_with_each_other(small, tmp_path):
     assert len(tables["returns"].merge(tables["samples"], on=["sample", "firm"])) == len(
         tables["returns"]
     )
+
+
+def test_a_folder_from_before_the_annual_survey_still_opens(root, tmp_path):
+    shutil.copytree(root / "data/synthetic", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "annual_survey.parquet").unlink()
+    manifest = json.loads((tmp_path / "economy.json").read_text())
+    manifest["tables"].remove("annual_survey")
+    (tmp_path / "economy.json").write_text(json.dumps(manifest | {"format": 1}))
+    assert list(read_tables(tmp_path)) == manifest["tables"]
 
 
 def test_writing_again_replaces_only_its_own_files(small, tmp_path):

@@ -1,5 +1,6 @@
 """The synthetic economy, its register, and the samples and returns drawn from it."""
 
+from retailmethods.economy.annual_survey import AnnualSurvey, run_annual_survey
 from retailmethods.economy.feeds import Feeds
 from retailmethods.economy.register import Register
 from retailmethods.economy.response import response_chances
@@ -14,6 +15,7 @@ __all__ = [
     "REGIONS",
     "SAMPLES",
     "SUBSECTORS",
+    "AnnualSurvey",
     "Economy",
     "Feeds",
     "Register",
@@ -23,6 +25,7 @@ __all__ = [
     "read_tables",
     "reporting_units",
     "response_chances",
+    "run_annual_survey",
     "run_survey",
     "stratify",
     "write_tables",

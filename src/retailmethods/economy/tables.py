@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from retailmethods.economy.annual_survey import AnnualSurvey, run_annual_survey
 from retailmethods.economy.calendar import MONTHS
 from retailmethods.economy.register import Register
 from retailmethods.economy.surveys import SAMPLES, Survey, run_survey
@@ -44,6 +45,7 @@ def tables(economy: Economy) -> Iterator[Table]:
     yield from _truth(economy)
     yield from _register(register)
     yield from _surveys({name: run_survey(register, name) for name in SAMPLES})
+    yield _annual_survey(run_annual_survey(register))
 
 
 def establishment_sales(economy: Economy) -> Iterator[Table]:
@@ -159,6 +161,22 @@ def _surveys(surveys: dict[str, Survey]) -> Iterator[Table]:
         "Declared sales of all the firms that each sample represents.",
         stacked(totals).astype({"tax_sales": "int64"}),
         {"naics": "Recorded estimation industry"},
+    )
+
+
+def _annual_survey(survey: AnnualSurvey) -> Table:
+    figures = {"estimate": survey.totals.stack(), "standard_error": survey.standard_errors.stack()}
+    rows = pd.DataFrame(figures).round().astype("int64").reset_index()
+    return Table(
+        "annual_survey",
+        "The annual survey's totals, each year's from a sample of its own.",
+        rows.assign(year=rows["year"].dt.year, released=rows["year"].map(survey.released)),
+        {
+            "year": "Calendar year",
+            "estimate": "Estimated sales in dollars",
+            "standard_error": "Its standard error in dollars",
+            "released": "The month in which the office first has the figure",
+        },
     )
 
 

@@ -1,5 +1,6 @@
 """Totals, imputation and their errors, for any sample held in a pandas table."""
 
+from retailmethods.survey.benchmarking import Benchmarked, benchmark_series
 from retailmethods.survey.bootstrap import bootstrap_weights
 from retailmethods.survey.cells import collapse_classes, quantile_classes
 from retailmethods.survey.chained import ChainedImputation, impute_forward
@@ -23,6 +24,7 @@ from retailmethods.survey.linking import (
 )
 from retailmethods.survey.movements import movement_tests
 from retailmethods.survey.ratios import survey_change, survey_ratio
+from retailmethods.survey.reconciliation import reconcile_series
 from retailmethods.survey.reimputation import ReimputedTotal, reimputed_total
 from retailmethods.survey.replicates import MonthlyWeights, Replicated
 from retailmethods.survey.totals import Total, survey_total
@@ -30,6 +32,7 @@ from retailmethods.survey.totals import Total, survey_total
 __all__ = [
     "METHODS",
     "AdvanceTotal",
+    "Benchmarked",
     "ChainedImputation",
     "ErrorFormulas",
     "Imputation",
@@ -40,6 +43,7 @@ __all__ = [
     "Total",
     "advance_total",
     "assumed_covariance",
+    "benchmark_series",
     "block_diagonal",
     "bootstrap_weights",
     "collapse_classes",
@@ -57,6 +61,7 @@ __all__ = [
     "linking_matrix",
     "movement_tests",
     "quantile_classes",
+    "reconcile_series",
     "reimputed_total",
     "replicate_covariance",
     "screen_forecasts",

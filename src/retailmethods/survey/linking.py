@@ -10,6 +10,7 @@ from retailmethods.labels import in_time_order, matched
 from retailmethods.series import checked_series
 from retailmethods.survey import columns
 from retailmethods.survey.columns import Floats
+from retailmethods.survey.corrections import smooth_corrections
 from retailmethods.survey.replicates import Replicated
 
 
@@ -149,9 +150,14 @@ def linked_covariance(
 
 
 def shares(count: int, tau: float) -> Floats:
-    """The share :math:`f_t` of the last month's correction that each month gets."""
-    built = np.append(0, np.cumsum(tau ** (2.0 * np.arange(count - 1))))
-    return tau ** np.arange(count - 1.0, -1, -1) * built / built[-1]
+    """The share :math:`f_t` of the last month's correction that each month gets.
+
+    A link is a benchmark with two totals of one month each: the first month and the last.
+    """
+    ends, gaps = np.array([[0], [count - 1]]), np.array([[0.0], [1.0]])
+    solved = smooth_corrections(np.ones((count, 1)), ends, gaps, tau)
+    # The ends are exact, and not merely right to rounding.
+    return np.hstack([0, solved[1:-1, 0], 1])
 
 
 def _relative(y: Floats, power: float) -> Floats:
