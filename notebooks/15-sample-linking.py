@@ -547,6 +547,8 @@ more than 1%.""")
 #
 # Bear in mind that our economy's old sample has no flaw except its age. A real one also loses touch with firms that change their business, which would give linking more to correct.
 #
+# The same sum of squares returns in [chapter 25](25-benchmarking.ipynb), where it makes months add up to annual totals. A link is the special case with two totals of one month each.
+#
 # ## Keeping the results
 #
 # A run with [`--results`](../results.md) saves the series before and after linking, with the standard errors and the covariance that count the link.

@@ -35,6 +35,20 @@ def test_the_real_late_returns(real_data, study):
     assert_stored("late returns, census", late.summary(months))
 
 
+def test_the_census_benchmarks(real_data, study):
+    for name, table in study("benchmarks").study(real_data).items():
+        assert_stored(name, table)
+
+
+def test_what_chapter_25_says_of_the_census_benchmarks():
+    real = stored("real benchmarks")
+    assert real.loc["Pro-rating", "Into January"] > 5 * real.loc["Denton", "Into January"]
+    fading = real.loc["Cholette–Dagum"]
+    assert fading["Mean revision"] > 0.9 * fading["Size of revision"]
+    revised = real["Size of revision"]
+    assert revised["Denton"] < revised["With bias correction"] < revised["Cholette–Dagum"]
+
+
 def test_the_texas_counties(real_data, study):
     counties = study("counties")
     for name, table in counties.scores(counties.trials(real_data, counties.QUICK)).items():

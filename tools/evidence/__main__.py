@@ -7,12 +7,13 @@ import pandas as pd
 
 from retailmethods.course import evidence
 
-from . import chapters, counties, full_size, late_returns, published
+from . import benchmarks, chapters, counties, full_size, late_returns, published
 
 STUDIES = {
     "published": published.study,
     "late-returns": late_returns.study,
     "chapters": chapters.study,
+    "benchmarks": benchmarks.study,
     "counties": counties.study,
     "full-size": full_size.study,
 }
