@@ -59,6 +59,7 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/24-editing
+      - file: notebooks/25-benchmarking
   - caption: Reference
     chapters:
       - file: synthetic-economy

@@ -71,7 +71,9 @@ from retailmethods.economy import SUBSECTORS, run_annual_survey
 page.use_style()
 own = own_totals(file, totals_file, series, totals_series, start, end)  # or None
 shown = "448" if own or series is None else str(series)
-page.require(shown in SUBSECTORS, f"series must be one of {', '.join(SUBSECTORS.index)}.")
+page.require(
+    shown in SUBSECTORS, f"series must be one of {', '.join(SUBSECTORS.index)}."
+)
 rho = number_parameter("rho", rho)
 rng = np.random.default_rng(seed)
 
@@ -201,7 +203,9 @@ seasonal = y * np.tile([0.8, 1.0, 0.9, 1.3], 3)
 for some_rho in [0, 0.729, 1]:
     for some_power in [0, 0.5, 1]:
         packaged = benchmark_series(seasonal, a, rho=some_rho, power=some_power)
-        assert np.allclose(packaged.series, bend(seasonal, J, a, some_rho, some_power))
+        assert np.allclose(
+            packaged.series, bend(seasonal, J, a, some_rho, some_power)
+        )
 
 assert np.allclose(benchmark_series(seasonal, a, rho=1).series, dentonm(seasonal, a))
 
@@ -240,7 +244,9 @@ assert np.allclose(corrected, benchmark_series(y, a, bias=True).series)
 
 # %%
 study = TwoSamples(seed, replicates=200)
-surveyed = {code: study.linked(code).between(None, "2019-12") for code in SUBSECTORS.index}
+surveyed = {
+    code: study.linked(code).between(None, "2019-12") for code in SUBSECTORS.index
+}
 monthly = pd.DataFrame({code: one.estimate for code, one in surveyed.items()})
 truth = study.economy.totals().loc[monthly.index]
 
@@ -423,8 +429,12 @@ def standard_errors(code):
     drawn = pd.DataFrame(draws, index=totals.index)
     ways = {
         "Replicates left alone": replicates,
-        "All given the same totals": benchmark_series(replicates, totals[code], bias=True).series,
-        "Each given its own totals": benchmark_series(replicates, drawn, bias=True).series,
+        "All given the same totals": benchmark_series(
+            replicates, totals[code], bias=True
+        ).series,
+        "Each given its own totals": benchmark_series(
+            replicates, drawn, bias=True
+        ).series,
     }
     return {way: table.std(axis=1, ddof=0) for way, table in ways.items()}
 
@@ -441,7 +451,9 @@ for code in SUBSECTORS.index:
         cv = se / estimate
         rows.append([way, cv["2013":"2017"].mean(), covered["2013":"2017"].mean()])
 
-by_way = pd.DataFrame(rows, columns=["way", "CV", "Coverage"]).groupby("way", sort=False)
+by_way = pd.DataFrame(rows, columns=["way", "CV", "Coverage"]).groupby(
+    "way", sort=False
+)
 intervals = by_way.mean()
 intervals["Its standard error"] = by_way["Coverage"].sem()
 
@@ -503,8 +515,12 @@ page.figure(
 # %%
 known = {code: study.economy.components(code) for code in SUBSECTORS.index}
 known["All"] = study.economy.components()
-sales = pd.DataFrame({code: one["sales"] for code, one in known.items()})["2010":"2019"]
-true_adjusted = pd.DataFrame({code: one["adjusted"] for code, one in known.items()})["2010":"2019"]
+sales = pd.DataFrame({code: one["sales"] for code, one in known.items()})[
+    "2010":"2019"
+]
+true_adjusted = pd.DataFrame({code: one["adjusted"] for code, one in known.items()})[
+    "2010":"2019"
+]
 
 with warnings.catch_warnings(record=True):  # we report them below
     warnings.simplefilter("always", X13Warning)
@@ -534,8 +550,16 @@ the truth, which is also the error in the seasonal and calendar factor that it i
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-ax.plot(whole_errors["Direct"].to_timestamp(), "--", color=page.ORANGE, lw=1.3, label="Direct")
-ax.plot(whole_errors["Indirect"].to_timestamp(), color=page.BLUE, lw=1.3, label="Indirect")
+ax.plot(
+    whole_errors["Direct"].to_timestamp(),
+    "--",
+    color=page.ORANGE,
+    lw=1.3,
+    label="Direct",
+)
+ax.plot(
+    whole_errors["Indirect"].to_timestamp(), color=page.BLUE, lw=1.3, label="Indirect"
+)
 ax.axhline(0, color=page.INK, linewidth=1)
 ax.set(ylabel="Error of adjusted sales")
 ax.yaxis.set_major_formatter(page.percent)
@@ -573,16 +597,24 @@ assert np.allclose(yearly(both_ways), years.drop(columns="All"))
 # We score the three tables against the true adjusted series. An error in a seasonal factor returns in the same month each year, so our separate trials are the twelve calendar months.
 
 # %%
-tables = {"Indirect": parts, "Direct, reconciled": reconciled, "And forced to the years": both_ways}
+tables = {
+    "Indirect": parts,
+    "Direct, reconciled": reconciled,
+    "And forced to the years": both_ways,
+}
 by_month = {}
 for name, table in tables.items():
     of_whole = table.sum(axis=1) / true_adjusted["All"] - 1
     of_parts = table / true_adjusted[table.columns] - 1
-    sizes = pd.DataFrame({"All retail": of_whole.abs(), "A subsector": of_parts.abs().mean(axis=1)})
+    sizes = pd.DataFrame(
+        {"All retail": of_whole.abs(), "A subsector": of_parts.abs().mean(axis=1)}
+    )
     by_month[name] = sizes.groupby(sizes.index.month).mean()
 
 adjustments = pd.DataFrame({name: sizes.mean() for name, sizes in by_month.items()}).T
-noise = pd.DataFrame([(sizes - by_month["Indirect"]).sem() for sizes in by_month.values()])
+noise = pd.DataFrame(
+    [(sizes - by_month["Indirect"]).sem() for sizes in by_month.values()]
+)
 adjustments.loc["Standard error of a difference"] = noise.max()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -629,7 +661,9 @@ result = benchmark_series(mine, my_totals, rho=rho, power=power, bias=bias)
 
 periods = pd.DataFrame({"original": mine, "benchmarked": result.series})
 periods["has_total"] = mine.index.asfreq("Y").isin(my_totals.index)
-gaps = pd.DataFrame({"sum": my_totals - result.gaps, "total": my_totals, "gap": result.gaps})
+gaps = pd.DataFrame(
+    {"sum": my_totals - result.gaps, "total": my_totals, "gap": result.gaps}
+)
 
 results.keep("benchmarked", periods.rename_axis("period"))
 results.keep("gaps", gaps.rename_axis("year"))
@@ -637,17 +671,32 @@ results.keep("gaps", gaps.rename_axis("year"))
 # %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
 if own:
     page.say(own.description)
-    first_step = f"a bias correction of {result.bias:,.5g}" if bias else "no bias correction"
-    page.say(f"It is benchmarked with `rho` = {result.rho:g}, `power` = {power:g} and {first_step}.")
+    first_step = (
+        f"a bias correction of {result.bias:,.5g}" if bias else "no bias correction"
+    )
+    page.say(
+        f"It is benchmarked with `rho` = {result.rho:g}, `power` = {power:g} and {first_step}."
+    )
     # An additive correction is drawn in the file's units, since the series may be zero.
     change = (result.series - mine) / (mine if power else 1)
-    average = gaps["gap"] / (gaps["sum"] if power else 12 if mine.index.freqstr == "M" else 4)
+    average = gaps["gap"] / (
+        gaps["sum"] if power else 12 if mine.index.freqstr == "M" else 4
+    )
     fig, ax = plt.subplots()
     ax.plot(change.to_timestamp(), label="Correction")
     ends = gaps.index.to_timestamp(), (gaps.index + 1).to_timestamp()
-    ax.hlines(average, *ends, color=page.ORANGE, linewidth=3, label="The year's gap", zorder=1.8)
+    ax.hlines(
+        average,
+        *ends,
+        color=page.ORANGE,
+        linewidth=3,
+        label="The year's gap",
+        zorder=1.8,
+    )
     ax.axhline(0, color=page.INK, linewidth=1)
-    ax.set(ylabel="Share of the series" if power else "Units of the file, each period")
+    ax.set(
+        ylabel="Share of the series" if power else "Units of the file, each period"
+    )
     if power:
         ax.yaxis.set_major_formatter(page.percent)
     page.date_axis(ax)
@@ -661,7 +710,9 @@ if own:
     latest = gaps.tail(10).set_axis(["Sum of the series", "Total", "Gap"], axis=1)
     latest["Sum after benchmarking"] = yearly(result.series)
     digits = "{:,.0f}" if my_totals.abs().max() >= 1e4 else "{:,.2f}"
-    page.table(latest.rename_axis("Year"), "Your latest years that have a total.", digits)
+    page.table(
+        latest.rename_axis("Year"), "Your latest years that have a total.", digits
+    )
 
 # %% [markdown]
 # ## Exercises
@@ -677,7 +728,8 @@ check_step = SelfCheck(
     100 * (1 - 90 * 1.03 / (150 * 0.98)),
     {
         "That is the fall before pro-rating.": 40,
-        "December is scaled too, by its own year's ratio.": 100 * (1 - 90 * 1.03 / 150),
+        "December is scaled too, by its own year's ratio.": 100
+        * (1 - 90 * 1.03 / 150),
         "The ratios multiply the two levels. They are not added to the change.": 35,
         "Give it as a percentage.": 1 - 90 * 1.03 / (150 * 0.98),
     },
@@ -698,7 +750,9 @@ in_december = 150 * 0.98
 in_january = 90 * 1.03
 fall = 100 * (1 - in_january / in_december)
 
-page.say(f"Sales now fall by {fall:.1f}%, so January looks three points better than the survey found.")
+page.say(
+    f"Sales now fall by {fall:.1f}%, so January looks three points better than the survey found."
+)
 check_step(fall)
 
 # %% [markdown]
@@ -783,7 +837,10 @@ page.table(lost, "The mean error of a month in 2015, ignoring sign.", "{:.2%}")
 # The replicates give us each subsector's monthly CV. We draw twenty sets of totals, so that one unlucky set cannot decide.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-cvs = {code: (one.replicates.std(axis=1) / one.estimate).mean() for code, one in surveyed.items()}
+cvs = {
+    code: (one.replicates.std(axis=1) / one.estimate).mean()
+    for code, one in surveyed.items()
+}
 weighed = {"series_cv": pd.Series(cvs), "totals_cv": 0.01}
 true_totals = yearly(truth).loc[totals.index]
 
@@ -797,10 +854,16 @@ for _ in range(20):
     }
     for name, table in tried.items():
         errors = (table / truth - 1)["2013":"2017"]
-        rows.append([name, errors.abs().mean().mean(), errors.diff(12).abs().mean().mean()])
+        rows.append(
+            [name, errors.abs().mean().mean(), errors.diff(12).abs().mean().mean()]
+        )
 
 poor_scores = pd.DataFrame(rows, columns=["Totals", "Level", "Change on the year"])
-page.table(poor_scores.groupby("Totals", sort=False).mean(), "The mean error, ignoring sign.", "{:.2%}")
+page.table(
+    poor_scores.groupby("Totals", sort=False).mean(),
+    "The mean error, ignoring sign.",
+    "{:.2%}",
+)
 
 # %% [markdown]
 # Binding totals copy their own errors into the series. Those errors are independent from year to year, so the change on the year becomes much worse than it was. Totals that do not bind are still worth having: five of them together measure the bias, while each one alone is given little weight. So benchmark, but do not let a poor survey overrule a good one.
