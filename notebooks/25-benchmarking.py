@@ -254,7 +254,7 @@ annual = run_annual_survey(study.register)
 released = annual.known_in("2019-12")
 
 # %% [markdown]
-# Real series have ragged ends, and so has ours: it starts in April 2012. Forcing nine months to add up to a year's sales would raise them by a third, so the package refuses.
+# Real series have ragged ends, and so has ours: it starts in April 2012. Forcing nine months to add up to a year's sales would raise them by about a third, so the package refuses.
 
 # %%
 try:
@@ -340,7 +340,7 @@ page.table(
     accuracy,
     "The mean error over eleven subsectors, ignoring sign. Before benchmarking, the monthly survey's "
     f"average error, with its sign, is {(monthly / truth - 1).mean(axis=None):+.2%}.",
-    "{:.2%}",
+    "{:.3%}",
     number="25.1",
 )
 
@@ -594,7 +594,7 @@ assert np.allclose(both_ways.sum(axis=1), forced_whole)
 assert np.allclose(yearly(both_ways), years.drop(columns="All"))
 
 # %% [markdown]
-# We score the three tables against the true adjusted series. An error in a seasonal factor returns in the same month each year, so our separate trials are the twelve calendar months.
+# We score the three tables against the true adjusted series. An error in a seasonal factor tends to return in the same month each year, so our separate trials are the twelve calendar months.
 
 # %%
 tables = {
@@ -626,14 +626,14 @@ page.table(
 )
 
 # %% [markdown]
-# Trust a difference in Table 25.4 only if it is more than about twice the last row. Our economy gives each subsector its own seasons and calendar effects, which favours adjusting them one by one. The direct total has the advantage when the parts are too noisy for their seasons to be estimated well.
+# Trust a difference in Table 25.4 only if it is more than about twice the last row. Our economy gives each subsector its own seasons and calendar effects, which favours adjusting them one by one. Where the parts are too noisy for their seasons to be estimated well, the direct total may do better.
 #
 # Reconciling makes a table consistent, and that is all it promises. It passes the direct total's error on to every part. Forcing the years adds a constraint that the truth does not obey, since a leap year really does have an extra day of sales for adjustment to remove.
 #
 # (benchmarking-real)=
 # ## What the sources say, and what we found
 #
-# The package reproduces the examples printed in the G-Series manual. That manual offers $\rho = 0.9$ as a compromise between keeping movements and limiting revisions, and recommends looking at bias correction for the months without a benchmark. We found that the second matters a great deal. But we built the economy with a steady shortfall of births, which is just what bias correction assumes.
+# The package reproduces the examples printed in the G-Series manual. That manual offers $\rho = 0.9$ as a compromise between keeping movements and limiting revisions, and says that bias correction is most useful in the months without a benchmark. We found that the second matters a great deal. But we built the economy with a steady shortfall of births, which is just what bias correction assumes.
 #
 # So we also tried real figures. The Census Bureau's monthly sales, as published in 2026, count only firms with employees. Its older annual totals for 1992 to 2016 count all retailers. We benchmarked the one to the other, for the same eleven subsectors. Table 25.5 reads the stored results.
 
