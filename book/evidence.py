@@ -374,6 +374,59 @@ findings(
 )
 
 # %% [markdown]
+# ## Benchmarking
+#
+# The real figures are from the Census series for eleven subsectors, benchmarked to the Bureau's annual totals for 1992 to 2016. The monthly figures count only employers, and the totals count every retailer. So this is a real gap, though not the kind that lies between two samples.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+benchmarks, gaps = stored("real benchmarks"), stored("real benchmark gaps").iloc[0]
+steps, revised = benchmarks["Into January"], benchmarks["Size of revision"]
+
+
+def ours_only(pattern, *names):
+    return pattern.format(*economy[list(names)])
+
+
+findings(
+    (
+        "Pro-rating disturbs January's change, and Denton's method hardly does (25).",
+        ours_only("{:.2%} against {:.2%}", "pro-rated step", "denton step"),
+        f"{steps['Pro-rating']:.2%} against {steps['Denton']:.2%}",
+        BOTH,
+    ),
+    (
+        "If the gap lasts and the correction fades to nothing, the revisions go one way (25).",
+        f"{economy['fading revision']:+.2%} on average",
+        f"{benchmarks.loc['Cholette–Dagum', 'Mean revision']:+.2%} on average",
+        BOTH,
+    ),
+    (
+        "With bias correction, the revisions are as small as with Denton's method (25).",
+        ours_only("{:.2%} against {:.2%}", "corrected revision", "denton revision"),
+        f"{revised['With bias correction']:.2%} against {revised['Denton']:.2%}",
+        DIFFERS,
+    ),
+    (
+        "Benchmarking lowers the error of a level, but not of a monthly change (25).",
+        ours_only("Levels from {:.2%} to {:.2%}, ", "level unbenchmarked", "level benchmarked")
+        + ours_only("changes from {:.2%} to {:.2%}", "change unbenchmarked", "change benchmarked"),
+        "",
+        ONLY,
+    ),
+    (
+        "The indirect adjustment of all retail is nearer the truth than the direct one (25).",
+        ours_only("{:.2%} against {:.2%}", "indirect", "direct"),
+        "",
+        ONLY,
+    ),
+)
+distance = benchmarks["From the Bureau's"]
+page.say(f"""There is one more check. The Bureau's workbook of 2021 meets the same totals up to
+{gaps["Last shared year"]:.0f}, so we can compare our months with the Bureau's own. They are
+{distance["Not benchmarked"]:.1%} apart before benchmarking, and {distance["Denton"]:.2%} after Denton's
+method. Pro-rating leaves {distance["Pro-rating"]:.2%}, so this does not tell the methods apart.""")
+
+# %% [markdown]
 # The capstone has no findings of its own.
 #
 # ## How these figures were made

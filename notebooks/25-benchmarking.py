@@ -17,7 +17,7 @@
 # %% [markdown]
 # # Benchmarking and reconciliation
 #
-# The annual survey has just reported, and it puts last year's clothing sales 1% above the sum of the twelve months that you published. Its sample is larger and its list of firms more complete, so you believe it. But it says nothing about months.
+# The annual survey has just reported, and it puts a year's clothing sales 1% above the sum of the twelve months that you published. Its sample is larger and its list of firms more complete, so you believe it. But it says nothing about months.
 #
 # The office cannot print two figures for one year. So you must take the level from the annual survey, and keep the movements from the monthly one. That is called **{term}`benchmarking <Benchmarking>`**. In this chapter you will do it without inventing a jump each January, and measure what it does to the true error. Then you will mend a second disagreement, between adjusted subsectors and their adjusted total.
 #
@@ -127,7 +127,7 @@ prorated = prorate(y, a)
 #
 # With $\lambda = 0$ it is in dollars. With $\lambda = 1$, our usual choice, it is a proportion, so that a busy December takes more dollars than a quiet January. In code, $\lambda$ is `power`.
 #
-# If two neighbouring periods get the same proportional correction, the growth between them is untouched. So {cite:t}`Denton-1971` made neighbouring corrections as alike as the totals allow. In the form now used, which leaves the first period free {cite:p}`Cholette-1984`, **{term}`Denton's method <Denton's method>`** minimises the sum of $(c_t - c_{t-1})^2$. That is the sum that we worked out by hand.
+# If two neighbouring periods get the same proportional correction, the growth between them is untouched. So {cite:t}`Denton-1971` made neighbouring corrections as alike as the totals allow. In the form now used, which leaves the first period free {cite:p}`Cholette-1984`, **{term}`Denton's method <Denton's method>`** minimises the sum of $(c_t - c_{t-1})^2$. Apart from a constant factor, that is the sum that we worked out by hand.
 #
 # ### After the last total
 #
@@ -142,7 +142,15 @@ prorated = prorate(y, a)
 #
 # With $\rho = 1$ the first term vanishes, and this is Denton's method. Below 1, each correction after the last total is $\rho$ times the one before. Statistics Canada's program G-Series suggests 0.9 for months, and so $0.9^3 = 0.729$ for quarters {cite:p}`G-Series`.
 #
-# To solve equation (25.2), we write it with matrices. The sum of squares is $|Dc|^2$, where each row of $D$ makes one of its terms. The matrix $J$ has a row for each total, with ones in that year's periods, so $Jy$ holds the yearly sums. Scaling its columns by $y_t^\lambda$ gives a matrix $A$, and the constraints become $Ac = a - Jy$. With a Lagrange multiplier $\mu_m$ for each, the minimum solves
+# ### Solving it
+#
+# Equation (25.2) is easier to solve as matrices, and we need three.
+#
+# - $D$ turns the corrections into the terms that are squared. Its row $t$ gives $c_t - \rho \, c_{t-1}$, and its first row gives $\sqrt{1 - \rho^2} \, c_1$.
+# - $J$ adds up years. It has a row for each total, with ones in that year's periods and zeros elsewhere. So $a - Jy$ holds the **gaps** that we must close.
+# - $A$ is $J$ with each column multiplied by $y_t^\lambda$. So $Ac$ holds what the corrections add to each year, in dollars.
+#
+# We want the least $|Dc|^2$ for which $Ac = a - Jy$. Giving each total a Lagrange multiplier $\mu_m$, and setting the derivatives to zero, leaves one set of linear equations:
 #
 # $$
 # \begin{pmatrix} D^\top D & A^\top \\ A & 0 \end{pmatrix}
@@ -202,10 +210,9 @@ seasonal = y * np.tile([0.8, 1.0, 0.9, 1.3], 3)
 
 for some_rho in [0, 0.729, 1]:
     for some_power in [0, 0.5, 1]:
+        ours = bend(seasonal, J, a, some_rho, some_power)
         packaged = benchmark_series(seasonal, a, rho=some_rho, power=some_power)
-        assert np.allclose(
-            packaged.series, bend(seasonal, J, a, some_rho, some_power)
-        )
+        assert np.allclose(ours, packaged.series)
 
 assert np.allclose(benchmark_series(seasonal, a, rho=1).series, dentonm(seasonal, a))
 
@@ -244,9 +251,8 @@ assert np.allclose(corrected, benchmark_series(y, a, bias=True).series)
 
 # %%
 study = TwoSamples(seed, replicates=200)
-surveyed = {
-    code: study.linked(code).between(None, "2019-12") for code in SUBSECTORS.index
-}
+codes = list(SUBSECTORS.index)
+surveyed = {code: study.linked(code).between(None, "2019-12") for code in codes}
 monthly = pd.DataFrame({code: one.estimate for code, one in surveyed.items()})
 truth = study.economy.totals().loc[monthly.index]
 
@@ -351,7 +357,7 @@ page.table(
 #
 # ### Steps and revisions
 #
-# Two things that users notice can be measured without the truth. One is how far benchmarking moves the survey's own monthly changes, in January and in other months. The other is the {term}`revision <Revision>` to a year's months when its total arrives. To find that, we benchmark with and without that total.
+# Two things that users notice can be measured without the truth. One is how far benchmarking moves the survey's own monthly changes, in January and in other months. The other is the {term}`revision <Revision>` to a year's months when its total arrives. To find that, we benchmark with and without that total, and look ahead to the totals for 2018 and 2019 as well.
 
 
 # %%
@@ -361,7 +367,7 @@ def revisions(method, year):
     return (after / before - 1).loc[str(year)]
 
 
-# %% tags=["evidence"]
+# %%
 rows = {}
 for name, method in methods.items():
     moved = corrections[name]["2013":"2017"].diff().abs()
@@ -379,13 +385,13 @@ noticed = pd.DataFrame(rows).T.drop("Not benchmarked")
 NOTICED = dict.fromkeys(noticed, "{:.2%}") | {"Mean revision": "{:+.2%}"}
 page.table(
     noticed,
-    "How far benchmarking moves a monthly change, and how a year's months are revised when the totals for 2015 to 2019 arrive.",
+    "How far benchmarking moves a monthly change, and how a year's months are revised when the totals for 2015 to 2019 arrive. Only the last column keeps the signs.",
     NOTICED,
     number="25.2",
 )
 
 # %% [markdown]
-# Table 25.2 shows the step. Pro-rating leaves eleven changes alone, and puts the whole disturbance into January. It also shows the price of fading to nothing. Those revisions are mostly upward, and a revision that users can predict is a correction that the office should already have made.
+# Table 25.2 shows the step. Pro-rating leaves eleven changes alone, and puts the whole disturbance into January. It also shows the price of fading to nothing. In the Cholette–Dagum row, the mean revision is nearly as large as its size, so the revisions are mostly upward. A revision that users can predict is a correction that the office should already have made.
 #
 # (totals-with-error)=
 # ## When the totals have errors too
@@ -418,7 +424,7 @@ place of the annual survey's own figure. If that is already in print, the totals
 # (benchmarking-variance)=
 # ### The standard error after benchmarking
 #
-# The rule of chapter 14 still holds: whatever was done to the estimate must be done to every {term}`replicate <Replicate>`. There is a trap, though. If we benchmark every replicate to the same totals, they all agree about each year, as if the annual survey had no error. So each replicate needs totals of its own. The annual survey is independent and publishes its standard errors, so we can draw those from a normal distribution.
+# The rule of chapter 14 still holds: whatever was done to the estimate must be done to every {term}`replicate <Replicate>`. There is a trap, though. If we benchmark every replicate to the same totals, they all agree about each year, as if the annual survey had no error. So each replicate needs totals of its own. The annual survey is independent and publishes its standard errors, so we can draw each replicate's totals from a normal distribution.
 
 
 # %%
@@ -427,14 +433,12 @@ def standard_errors(code):
     spread = annual.standard_errors.loc[totals.index, code]
     draws = {b: rng.normal(totals[code], spread) for b in replicates}
     drawn = pd.DataFrame(draws, index=totals.index)
+    to_same = benchmark_series(replicates, totals[code], bias=True)
+    to_own = benchmark_series(replicates, drawn, bias=True)
     ways = {
         "Replicates left alone": replicates,
-        "All given the same totals": benchmark_series(
-            replicates, totals[code], bias=True
-        ).series,
-        "Each given its own totals": benchmark_series(
-            replicates, drawn, bias=True
-        ).series,
+        "All given the same totals": to_same.series,
+        "Each given its own totals": to_own.series,
     }
     return {way: table.std(axis=1, ddof=0) for way, table in ways.items()}
 
@@ -444,16 +448,15 @@ def standard_errors(code):
 
 # %%
 rows = []
-for code in SUBSECTORS.index:
+for code in codes:
     estimate = benchmarked["With bias correction"][code]
     for way, se in standard_errors(code).items():
         covered = (estimate - truth[code]).abs() <= 1.645 * se
         cv = se / estimate
         rows.append([way, cv["2013":"2017"].mean(), covered["2013":"2017"].mean()])
 
-by_way = pd.DataFrame(rows, columns=["way", "CV", "Coverage"]).groupby(
-    "way", sort=False
-)
+trials = pd.DataFrame(rows, columns=["way", "CV", "Coverage"])
+by_way = trials.groupby("way", sort=False)
 intervals = by_way.mean()
 intervals["Its standard error"] = by_way["Coverage"].sem()
 
@@ -466,7 +469,7 @@ page.table(
 )
 
 # %% [markdown]
-# The first row of Table 25.3 is too cautious, because it still counts the error that benchmarking removed. The second is too bold. The third is the one to use, though it is only a little above the second here, since our annual survey is so precise. It can still fall short of 90%. Replicates measure sampling error, and cannot see that the share of missed births varies from month to month.
+# The first row of Table 25.3 is too cautious, because it still counts the error that benchmarking removed. The second is too bold. The third is the one to use, though it is only a little above the second here, since our annual survey is so precise. It can still fall short of 90%. For one thing, replicates measure only sampling error, and cannot see that the share of missed births varies from month to month.
 #
 # (wrong-total)=
 # ## Where it breaks: a wrong total
@@ -489,6 +492,7 @@ for (year, name), spoilt in damage.items():
     ax.plot(spoilt.to_timestamp(), label=name, **STYLES[name])
     ax.set_title(f"The total for {year} is 5% too high")
     page.date_axis(ax, 5)
+    ax.margins(x=0)
 axes[0].set(ylabel="Damage to the series")
 axes[0].yaxis.set_major_formatter(page.percent)
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
@@ -501,7 +505,7 @@ page.figure(
 )
 
 # %% [markdown]
-# The smoothness that cured the step now works against us. On the left of Figure 25.3, a mistake has become a boom, with a slump on each side, and it looks entirely natural. On the right, Denton's method carries forward more than the whole error, because the correction is still climbing in December. So look at each year's gap before you benchmark, and ask about any that stands out.
+# The smoothness that cured the step now works against us. On the left of Figure 25.3, a mistake has become a boom, with a slump on each side, and it looks entirely natural. On the right, Denton's method carries forward more than the whole error, because a correction that starts the year too low to meet the total must end it too high. So look at each year's gap before you benchmark, and ask about any that stands out.
 #
 # A zero breaks the proportional form in another way. Equation (25.1) would divide by it, so the package stops and names the month. Use `power=0` for a series that can be zero or negative.
 #
@@ -513,17 +517,12 @@ page.figure(
 # That gives us two adjusted totals. The **{term}`direct <Direct adjustment>`** one comes from adjusting the total itself, and the **{term}`indirect <Indirect adjustment>`** one is the sum of the adjusted parts. To compare them, we adjust ten years of true sales, so that the only error is in the seasonal and calendar factors.
 
 # %%
-known = {code: study.economy.components(code) for code in SUBSECTORS.index}
-known["All"] = study.economy.components()
-sales = pd.DataFrame({code: one["sales"] for code, one in known.items()})[
-    "2010":"2019"
-]
-true_adjusted = pd.DataFrame({code: one["adjusted"] for code, one in known.items()})[
-    "2010":"2019"
-]
+known = {code: study.economy.components(code)["2010":"2019"] for code in codes}
+known["All"] = study.economy.components()["2010":"2019"]
+sales = pd.DataFrame({code: one["sales"] for code, one in known.items()})
+true_adjusted = pd.DataFrame({code: one["adjusted"] for code, one in known.items()})
 
-with warnings.catch_warnings(record=True):  # we report them below
-    warnings.simplefilter("always", X13Warning)
+with warnings.catch_warnings(action="ignore", category=X13Warning):  # counted below
     fits = x13_many(
         sales,
         transform={"function": "log"},
@@ -534,7 +533,7 @@ with warnings.catch_warnings(record=True):  # we report them below
     )
 
 # %%
-parts = pd.DataFrame({code: fits[code].adjusted for code in SUBSECTORS.index})
+parts = pd.DataFrame({code: fits[code].adjusted for code in codes})
 direct = fits["All"].adjusted
 indirect = parts.sum(axis=1)
 
@@ -588,15 +587,15 @@ assert np.allclose(reconciled, reconcile_series(parts, direct))
 years = yearly(sales)
 forced = benchmark_series(parts.assign(All=direct), years).series
 forced_whole = forced.pop("All")
-both_ways = reconcile_series(forced, forced_whole, totals=years.drop(columns="All"))
+both_ways = reconcile_series(forced, forced_whole, totals=years[codes])
 
 assert np.allclose(both_ways.sum(axis=1), forced_whole)
-assert np.allclose(yearly(both_ways), years.drop(columns="All"))
+assert np.allclose(yearly(both_ways), years[codes])
 
 # %% [markdown]
 # We score the three tables against the true adjusted series. An error in a seasonal factor tends to return in the same month each year, so our separate trials are the twelve calendar months.
 
-# %%
+# %% tags=["evidence"]
 tables = {
     "Indirect": parts,
     "Direct, reconciled": reconciled,
@@ -604,17 +603,14 @@ tables = {
 }
 by_month = {}
 for name, table in tables.items():
-    of_whole = table.sum(axis=1) / true_adjusted["All"] - 1
-    of_parts = table / true_adjusted[table.columns] - 1
-    sizes = pd.DataFrame(
-        {"All retail": of_whole.abs(), "A subsector": of_parts.abs().mean(axis=1)}
-    )
+    of_whole = (table.sum(axis=1) / true_adjusted["All"] - 1).abs()
+    of_parts = (table / true_adjusted[codes] - 1).abs()
+    sizes = pd.DataFrame({"All retail": of_whole, "A subsector": of_parts.mean(axis=1)})
     by_month[name] = sizes.groupby(sizes.index.month).mean()
 
 adjustments = pd.DataFrame({name: sizes.mean() for name, sizes in by_month.items()}).T
-noise = pd.DataFrame(
-    [(sizes - by_month["Indirect"]).sem() for sizes in by_month.values()]
-)
+differences = [sizes - by_month["Indirect"] for sizes in by_month.values()]
+noise = pd.DataFrame([difference.sem() for difference in differences])
 adjustments.loc["Standard error of a difference"] = noise.max()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -633,9 +629,9 @@ page.table(
 # (benchmarking-real)=
 # ## What the sources say, and what we found
 #
-# The package reproduces the examples printed in the G-Series manual. That manual offers $\rho = 0.9$ as a compromise between keeping movements and limiting revisions, and says that bias correction is most useful in the months without a benchmark. We found that the second matters a great deal. But we built the economy with a steady shortfall of births, which is just what bias correction assumes.
+# The package reproduces the benchmarked car and van sales that are printed in the G-Series manual. That manual offers $\rho = 0.9$ as a compromise between keeping movements and limiting revisions, and says that bias correction is most useful in the months without a benchmark. We found that the second matters a great deal. But we built the economy with a steady shortfall of births, which is just what bias correction assumes.
 #
-# So we also tried real figures. The Census Bureau's monthly sales, as published in 2026, count only firms with employees. Its older annual totals for 1992 to 2016 count all retailers. We benchmarked the one to the other, for the same eleven subsectors. Table 25.5 reads the stored results.
+# So we also tried real figures. The Census Bureau's monthly sales, as published in 2026, count only firms with employees. Its older annual totals for 1992 to 2016 count all retailers. We benchmarked the one to the other, for the same eleven subsectors. Those files are not part of the book, so Table 25.5 shows [stored results](../evidence.ipynb).
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 real, facts = stored("real benchmarks"), stored("real benchmark gaps").iloc[0]
@@ -661,9 +657,8 @@ result = benchmark_series(mine, my_totals, rho=rho, power=power, bias=bias)
 
 periods = pd.DataFrame({"original": mine, "benchmarked": result.series})
 periods["has_total"] = mine.index.asfreq("Y").isin(my_totals.index)
-gaps = pd.DataFrame(
-    {"sum": my_totals - result.gaps, "total": my_totals, "gap": result.gaps}
-)
+gaps = pd.DataFrame({"sum": yearly(mine), "total": my_totals}).dropna()
+gaps["gap"] = result.gaps
 
 results.keep("benchmarked", periods.rename_axis("period"))
 results.keep("gaps", gaps.rename_axis("year"))
@@ -760,7 +755,7 @@ check_step(fall)
 # ```
 #
 # ```{exercise} A year after the last total
-# :label: after-the-last-total
+# :label: fading-correction
 #
 # A monthly series is benchmarked with $\rho = 0.9$ and $\lambda = 1$, after a bias correction of $b = 1.02$. In the last December that has a total, the benchmarked value is 5% above the survey's. By what percentage is the next December above the survey's? Give two decimal places.
 # ```
@@ -780,7 +775,7 @@ check_fade = SelfCheck(
 check_fade(None)
 
 # %% [markdown]
-# ```{solution-start} after-the-last-total
+# ```{solution-start} fading-correction
 # :class: dropdown
 # ```
 #

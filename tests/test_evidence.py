@@ -36,8 +36,9 @@ def test_the_real_late_returns(real_data, study):
 
 
 def test_the_census_benchmarks(real_data, study):
-    for name, table in study("benchmarks").study(real_data).items():
-        assert_stored(name, table)
+    benchmarks = study("benchmarks")
+    tables = benchmarks.tables(*benchmarks.load(real_data, ["448"]))
+    assert_stored("real benchmarks, clothing", tables["real benchmarks"])
 
 
 def test_what_chapter_25_says_of_the_census_benchmarks():

@@ -31,12 +31,18 @@ def benchmarked(method: str, sales: pd.DataFrame, totals: pd.DataFrame) -> pd.Da
     return sales
 
 
-def tables(folder: Path, codes: list[str]) -> dict[str, pd.DataFrame]:
+def load(folder: Path, codes: list[str]) -> list[pd.DataFrame]:
     sales, official = (
         pd.DataFrame({c: read_series(folder / WORKBOOK.format(year), c) for c in codes})[:"2016"]
         for year in (2026, 2021)
     )
     totals = pd.DataFrame({code: read_totals(folder / ANNUAL, code) for code in codes})
+    return [sales, official, totals]
+
+
+def tables(
+    sales: pd.DataFrame, official: pd.DataFrame, totals: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
     # Twelve months and their total are each rounded to a million dollars.
     agree = ((yearly(official) - totals).abs() <= 6.5).all(axis=1)
     shared = agree.cummin()[sales.index.asfreq("Y")].to_numpy()
@@ -69,4 +75,6 @@ def tables(folder: Path, codes: list[str]) -> dict[str, pd.DataFrame]:
 
 
 def study(folder: Path) -> dict[str, pd.DataFrame]:
-    return tables(folder, list(SUBSECTORS.index))
+    figures = load(folder, list(SUBSECTORS.index))
+    clothing = tables(*(table[["448"]] for table in figures))["real benchmarks"]
+    return tables(*figures) | {"real benchmarks, clothing": clothing}

@@ -89,6 +89,21 @@ FINDINGS = {
         {"garch score": "rows['GARCH']['Score'] / rows['ARIMA']['Score']"},
         US_CLOTHING | {"series": "447"},
     ),
+    "benchmarking": Finding(
+        {
+            "level unbenchmarked": "accuracy.loc['Not benchmarked'].iloc[0]",
+            "level benchmarked": "accuracy.loc['Denton'].iloc[0]",
+            "change unbenchmarked": "accuracy.loc['Not benchmarked', 'Monthly change']",
+            "change benchmarked": "accuracy.loc['Denton', 'Monthly change']",
+            "pro-rated step": "noticed.loc['Pro-rating', 'Into January']",
+            "denton step": "noticed.loc['Denton', 'Into January']",
+            "fading revision": "noticed.loc['Cholette–Dagum', 'Mean revision']",
+            "denton revision": "noticed.loc['Denton', 'Size of revision']",
+            "corrected revision": "noticed.loc['With bias correction', 'Size of revision']",
+            "direct": "adjustments.loc['Direct, reconciled', 'All retail']",
+            "indirect": "adjustments.loc['Indirect', 'All retail']",
+        },
+    ),
 }
 
 

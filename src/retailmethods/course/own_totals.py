@@ -36,8 +36,10 @@ def own_totals(
         return None
     if not file or not totals_file:
         raise InputError("Give both file and totals_file, or neither.")
-    span = slice(month_parameter("start", start), month_parameter("end", end))
-    sales = read_series(file, None if series is None else str(series)).loc[span]
+    sales = read_series(file, None if series is None else str(series))
+    ends = month_parameter("start", start), month_parameter("end", end)
+    first, last = (month and month.asfreq(pd.PeriodIndex(sales.index).freqstr) for month in ends)
+    sales = sales.loc[first:last]
     if not sales.count():
         raise InputError("The series has no values from start to end.")
     sales = without_blank_ends(sales)
@@ -58,7 +60,9 @@ def own_totals(
         f"{plain(Path(totals_file).name)}, and the last is for {totals.index[-1]}."
     ]
     if len(partial := given.index[~whole & (counts > 0)]):
-        notes.append(f"**The series covers only part of {in_words(partial)}, so no total is used there.**")
+        notes.append(
+            f"**The series covers only part of {in_words(partial)}, so no total is used there.**"
+        )
     if outside := (counts == 0).sum():
         notes.append(f"Totals for years outside the series are left out: {outside} in all.")
     if len(gaps := pd.period_range(totals.index[0], totals.index[-1]).difference(totals.index)):
