@@ -45,6 +45,21 @@ def test_the_score_beats_the_ratio_on_real_returns_as_the_page_says():
     assert real["By ratio"] - real["By score"] > 2 * real.filter(like="noise").sum()
 
 
+def test_the_census_benchmarks(real_data, study):
+    benchmarks = study("benchmarks")
+    tables = benchmarks.tables(*benchmarks.load(real_data, ["448"]))
+    assert_stored("real benchmarks, clothing", tables["real benchmarks"])
+
+
+def test_what_chapter_25_says_of_the_census_benchmarks():
+    real = stored("real benchmarks")
+    assert real.loc["Pro-rating", "Into January"] > 5 * real.loc["Denton", "Into January"]
+    fading = real.loc["Cholette–Dagum"]
+    assert fading["Mean revision"] > 0.9 * fading["Size of revision"]
+    revised = real["Size of revision"]
+    assert revised["Denton"] < revised["With bias correction"] < revised["Cholette–Dagum"]
+
+
 def test_the_texas_counties(real_data, study):
     counties = study("counties")
     for name, table in counties.scores(counties.trials(real_data, counties.QUICK)).items():
