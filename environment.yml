@@ -35,6 +35,7 @@ dependencies:
   - pandas>=3.0
   - papermill>=2.6
   - platformdirs>=4
+  - psutil>=5.9
   - pyarrow>=18
   - pybtex>=0.24
   - pygments>=2.17

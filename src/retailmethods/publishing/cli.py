@@ -24,6 +24,7 @@ from retailmethods.publishing.delivery import (
 from retailmethods.publishing.execution import BuildError, execute, save, warnings_in
 from retailmethods.publishing.learner import start_folder
 from retailmethods.publishing.listing import every_chapter, one_chapter
+from retailmethods.publishing.marking.command import add_mark_command
 from retailmethods.publishing.pdf import write_pdf
 from retailmethods.publishing.report import report_page
 from retailmethods.publishing.sources import Book, read_notebook
@@ -206,6 +207,8 @@ def _parser() -> argparse.ArgumentParser:
         "--solutions", action="store_true", help="add worked copies in DIR/solutions"
     )
     command.set_defaults(command=_init)
+
+    add_mark_command(commands)
 
     command = commands.add_parser("check", help="run the notebooks under other seeds")
     command.add_argument("chapters", nargs="*", metavar="SLUG", help="all, unless you name some")

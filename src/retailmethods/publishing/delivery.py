@@ -37,7 +37,7 @@ def check_out(out: Path, values: Mapping[str, object], results: Path | None) -> 
     if results and results.resolve().is_relative_to(out.resolve()):
         raise InputError(f"{out} cannot be both the --out file and a folder of results.")
     _spare_the_inputs([out], values)
-    _check_writable(out.parent, "--out")
+    check_writable(out.parent, "--out")
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class ResultsFolder:
 
     def check(self, names: Iterable[str] = ()) -> None:
         """Refuse a folder in which this run would replace or remove something that is not ours."""
-        _check_writable(self.folder, "--results")
+        check_writable(self.folder, "--results")
         record = self._record()
         at_stake = sorted({*names, *result_names(self.script), *self._earlier(record)})
         paths = [self.folder / name for name in at_stake if os.path.lexists(self.folder / name)]
@@ -136,7 +136,8 @@ def _spare_the_inputs(places: Iterable[Path], values: Mapping[str, object]) -> N
                 raise InputError(f"{place} is this run's {name}, and would be overwritten.")
 
 
-def _check_writable(folder: Path, option: str) -> None:
+def check_writable(folder: Path, option: str) -> None:
+    """Refuse a folder that cannot be made or written in, naming the option that asked for it."""
     nearest = next(path for path in [folder, *folder.absolute().parents] if os.path.lexists(path))
     if not nearest.is_dir():
         raise InputError(f"{option} needs the folder {folder}, but {nearest} is not a folder.")

@@ -1,0 +1,1 @@
+"""Find learners' labs, run each in a process of its own, and report the marks."""

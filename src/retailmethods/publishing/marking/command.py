@@ -1,0 +1,93 @@
+"""The ``retailmethods mark`` command."""
+
+import argparse
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from retailmethods.course.labs.tasks import lab_scripts
+from retailmethods.course.results import write_csv
+from retailmethods.errors import InputError
+from retailmethods.publishing.delivery import check_writable, replace_together
+from retailmethods.publishing.marking.finding import find_learners
+from retailmethods.publishing.marking.marks import mark_labs, recommendations
+from retailmethods.publishing.marking.summary import summary
+
+_WARNING = "This runs learners' code with your own rights. Mark only work from people you trust."
+_LONGEST_LIMIT = 86_400
+
+
+def add_mark_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    command = commands.add_parser(
+        "mark", help="run learners' labs, and write their marks", description=_WARNING
+    )
+    add = command.add_argument
+    add("folders", type=Path, nargs="+", metavar="DIR", help="a learner's folder, or a class's")
+    add("--out", type=Path, default=Path("marks.csv"), metavar="FILE", help="(%(default)s)")
+    add("--decisions", type=Path, metavar="FILE", help="also collect the written answers, as CSV")
+    add("--labs", nargs="+", metavar="SLUG", help="only these, such as 02 or ratio-imputation")
+    add("--timeout", type=float, default=60, metavar="SECONDS", help="for each lab (%(default)s)")
+    add("--jobs", type=int, metavar="N", help="labs at once (one per core)")
+    command.set_defaults(command=_mark)
+
+
+def _mark(options: argparse.Namespace) -> None:
+    if not 0 < options.timeout <= _LONGEST_LIMIT:
+        raise InputError(f"--timeout must be above 0 and at most a day, not {options.timeout:g}.")
+    if options.jobs is not None and options.jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {options.jobs}.")
+    _check_place(options.out, "--out", "learner,lab,task,passed")
+    if options.decisions:
+        _check_place(options.decisions, "--decisions", "learner,lab,recommendation")
+        if options.decisions.resolve() == options.out.resolve():
+            raise InputError("--decisions and --out must be different files.")
+    asked = {lab for name in options.labs or [] for lab in _labs_called(name)}
+    learners, notes = find_learners(options.folders)
+    labs = sorted(asked or {one.lab for learner in learners for one in learner.submissions})
+    _say(_WARNING)
+    marks = mark_labs(learners, labs, limit=options.timeout, jobs=options.jobs)
+    tables = {options.out: marks}
+    if options.decisions:
+        tables[options.decisions] = recommendations(learners, labs)
+    # The summary comes first, so that it is not lost if a spreadsheet has the file open.
+    for line in ["", *summary(marks), "", *notes]:
+        _say(line)
+    with tempfile.TemporaryDirectory() as folder:
+        made = {place: Path(folder, str(number)) for number, place in enumerate(tables)}
+        for place, table in tables.items():
+            write_csv(made[place], table.map(_encodable))
+        replace_together(made)
+    for place in tables:
+        _say(f"Wrote {place}")
+
+
+def _labs_called(name: str) -> list[str]:
+    """A number gives both of a chapter's labs, if it has two."""
+    labs = [lab for lab in lab_scripts() if name.zfill(2) in (lab, lab[:2], lab[3:])]
+    if not labs:
+        raise InputError(f"There is no lab {name!r}. The labs are: {', '.join(lab_scripts())}.")
+    return labs
+
+
+def _check_place(path: Path, option: str, heading: str) -> None:
+    """Replace only an earlier table of the same kind, so that a slip cannot cost anyone a file."""
+    if path.suffix.lower() != ".csv" or path.is_dir():
+        raise InputError(f"{option} must name a file that ends in .csv, not {path}.")
+    check_writable(path.parent, option)
+    if os.path.lexists(path):
+        text = path.read_text("utf-8-sig", "replace")
+        if text and not text.startswith(heading):
+            raise InputError(f"{path} was not written by `mark`. Choose another file for {option}.")
+
+
+def _encodable(value: object) -> object:
+    """A folder's name can hold bytes that are not text at all."""
+    return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
+
+
+def _say(text: str) -> None:
+    """Print learners' names and errors, even where the terminal lacks their letters."""
+    text = "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
