@@ -605,7 +605,9 @@ by_month = {}
 for name, table in tables.items():
     of_whole = (table.sum(axis=1) / true_adjusted["All"] - 1).abs()
     of_parts = (table / true_adjusted[codes] - 1).abs()
-    sizes = pd.DataFrame({"All retail": of_whole, "A subsector": of_parts.mean(axis=1)})
+    sizes = pd.DataFrame(
+        {"All retail": of_whole, "A subsector": of_parts.mean(axis=1)}
+    )
     by_month[name] = sizes.groupby(sizes.index.month).mean()
 
 adjustments = pd.DataFrame({name: sizes.mean() for name, sizes in by_month.items()}).T

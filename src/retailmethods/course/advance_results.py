@@ -12,7 +12,7 @@ from retailmethods.survey import advance_total
 
 def advance_estimates(case: AdvanceCase, forecasts: pd.Series | None = None) -> pd.DataFrame:
     """Each industry's estimate from the replies in hand, or a note on why it has none."""
-    sales, benchmarks = case.in_hand.sales, case.preliminary.loc[case.month - 1]
+    sales, benchmarks = case.in_hand.sales, case.preliminary.T[case.month - 1]
     units = case.in_hand.units.assign(forecast=np.nan if forecasts is None else forecasts)
     units = units.assign(previous=sales[case.month - 1], current=sales[case.month])
     units["previous"] = units["previous"].where(units["previous"] >= 0)
@@ -51,7 +51,9 @@ def advance_imputes(case: AdvanceCase, forecasts: pd.Series | None = None) -> pd
         forecast = forecasts.reindex(filled.index.get_level_values("unit")).set_axis(filled.index)
         used = filled["reported"].isna() & forecast.notna()
         filled.loc[used, "filled"] = forecast[used]
-        filled.loc[used, ["flag", "donors", "note"]] = ["forecast", pd.NA, ""]
+        filled.loc[used, "flag"] = "forecast"
+        filled.loc[used, "donors"] = pd.NA
+        filled.loc[used, "note"] = ""
     return filled
 
 

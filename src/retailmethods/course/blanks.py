@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -119,7 +120,7 @@ def _fill(
     return step
 
 
-def _table(returns: Returns, steps: dict[pd.Period, pd.DataFrame]) -> pd.DataFrame:
+def _table(returns: Returns, steps: dict[Any, pd.DataFrame]) -> pd.DataFrame:
     # As categories, a unit's labels take little room in each of its many rows.
     labels = returns.units[["industry", "group", "set_aside"]].astype("category")
     before = labels[["industry", "group"]].assign(weight=returns.units["weight"])

@@ -235,7 +235,7 @@ def _case(
     }
     everyone = units[["industry", "group", "weight"]].copy()
     everyone["set_aside"] = np.select(list(reasons.values()), list(reasons), "")
-    returns = Returns(everyone, sales.loc[:, sales.columns <= month])
+    returns = Returns(everyone, sales[sales.columns[pd.PeriodIndex(sales.columns) <= month]])
     units = units[units["industry"].isin(kept)]
     text = " ".join([description, *notes])
     sales = sales.loc[units.index]

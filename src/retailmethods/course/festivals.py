@@ -67,7 +67,7 @@ def festivals_of(country: str) -> dict[Festival, dict[date, bool]]:
     """Each festival's first days, in order, with whether the date is the reference country's."""
     found, own = {}, _holidays(country)
     for festival, method in [(EASTER, EASTER_WESTERN), (ORTHODOX_EASTER, EASTER_ORTHODOX)]:
-        sundays = {year: easter(year, method) for year in YEARS}  # type: ignore[arg-type]
+        sundays = {year: easter(year, method) for year in YEARS}
         one, other = (sundays[year] for year in _EASTERS_APART)
         if any(
             set(own.get(one + step, [])) & set(own.get(other + step, [])) for step in _FROM_EASTER

@@ -65,7 +65,8 @@ def own_totals(
         )
     if outside := (counts == 0).sum():
         notes.append(f"Totals for years outside the series are left out: {outside} in all.")
-    if len(gaps := pd.period_range(totals.index[0], totals.index[-1]).difference(totals.index)):
+    span = pd.period_range(totals.index[0], totals.index[-1])
+    if len(gaps := span.difference(list(totals.index))):
         notes.append(f"There is no total for {in_words(gaps)}.")
     return OwnTotals(sales, totals, " ".join(notes))
 

@@ -73,7 +73,7 @@ def _labels(name: str, index: pd.Index) -> list[tuple[object, pd.Index]]:
 
 
 def _cell(value: object) -> str:
-    if pd.api.types.is_scalar(value) and pd.isna(value):  # type: ignore[call-overload]
+    if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
     if pd.api.types.is_number(value) or pd.api.types.is_bool(value) or isinstance(value, pd.Period):
         return str(value)

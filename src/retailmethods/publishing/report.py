@@ -139,8 +139,9 @@ def _lead(writer: _Writer, cells: list[NotebookNode]) -> str:
     body = re.sub(r'(<(?:div|figure) class="[^"]*") id="[\w-]+"', r"\1", body)
     return (
         f'<section class="lead"><h2>Your results</h2>{body}</section>'
-        '<h2 class="chapter">The chapter behind them</h2><p class="aside">The whole chapter follows, as this '
-        "run left it. Where it speaks of the economy, its data are synthetic.</p>"
+        '<h2 class="chapter">The chapter behind them</h2>'
+        '<p class="aside">The whole chapter follows, as this run left it. '
+        "Where it speaks of the economy, its data are synthetic.</p>"
     )
 
 
