@@ -23,6 +23,7 @@ dependencies:
   - jupyterlab-myst>=2.4
   - jupyterlab>=4.2
   - jupytext>=1.17
+  - lazy-loader>=0.4
   - loky>=3.5
   - markdown-it-py>=3
   - matplotlib>=3.9
@@ -35,6 +36,7 @@ dependencies:
   - pandas>=3.0
   - papermill>=2.6
   - platformdirs>=4
+  - psutil>=5.9
   - pyarrow>=18
   - pybtex>=0.24
   - pygments>=2.17

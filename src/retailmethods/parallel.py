@@ -12,9 +12,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
+from loky import get_reusable_executor
 from threadpoolctl import threadpool_limits
 from tqdm.std import tqdm
 
+from retailmethods import machine
 from retailmethods.errors import InputError
 
 WORKERS, CLUSTER = "RETAILMETHODS_WORKERS", "RETAILMETHODS_DASK"
@@ -38,7 +40,7 @@ def worker_count(workers: int | None = None) -> int:
         if not setting.isdecimal() or int(setting) < 1:
             raise InputError(f"{WORKERS} must be a whole number, at least 1, not {setting!r}.")
         return int(setting)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return machine.cores()
 
 
 def run_tasks(
@@ -89,6 +91,8 @@ def run_tasks(
             quickest = np.inf
             while tasks and not cluster:
                 long = 0 < len(results) < len(items) - 1 and quickest * len(tasks) > WORTH_SHARING
+                if long and not chosen:
+                    count = min(count, machine.room_for())  # a worker gets a copy of the data
                 if count > 1 and (chosen or long):
                     break
                 (item, options), started = tasks.pop(0), time.monotonic()
@@ -174,7 +178,6 @@ def _run_batch(packed: bytes, batch: list[tuple[Any, dict[str, Any]]]) -> tuple[
 @contextmanager
 def _on_cores(count: int, function: Callable[..., Any]) -> Iterator[tuple[Submit, int]]:
     import cloudpickle
-    from loky import get_reusable_executor
 
     # Passing the settings makes loky replace its idle workers when one has changed.
     names = ("X13PATH", "CMDSTAN", "RETAILMETHODS_STAN", "RETAILMETHODS_CACHE")

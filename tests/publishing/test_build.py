@@ -1,9 +1,11 @@
 """The build's bookkeeping, on a two-page book that runs in seconds."""
 
+import shutil
+
 import pytest
 
-from retailmethods import InputError
-from retailmethods.publishing import sources
+from retailmethods import InputError, machine
+from retailmethods.publishing import batch, dependencies, sources
 from retailmethods.publishing.build import build
 from retailmethods.publishing.cli import main
 from retailmethods.publishing.execution import BuildError, execute, warnings_in
@@ -69,13 +71,42 @@ def test_only_what_changed_is_rerun(book):
     assert rebuilt(book) == ["01-one"]
 
 
-@pytest.mark.parametrize("name", ["package/code.py", "package/table.csv", "requirements.txt"])
-def test_code_and_requirements_are_dependencies(book, monkeypatch, name):
-    (book.root / "package").mkdir()
-    monkeypatch.setattr(sources, "PACKAGE", book.root / "package")
+def test_requirements_are_a_dependency_of_every_notebook(book):
     before = book.environment_digest()
-    (book.root / name).write_text("changed")
+    (book.root / "requirements.txt").write_text("numpy==3\n")
     assert book.environment_digest() != before
+
+
+def test_a_changed_module_or_stan_engine_reruns_only_the_notebooks_that_use_it(book, monkeypatch):
+    package = shutil.copytree(sources.PACKAGE, book.root / "package")
+    monkeypatch.setattr(sources, "PACKAGE", package)
+    monkeypatch.setattr("retailmethods.publishing.build._render", lambda *_: rendered(book))
+    (book.root / "notebooks/01-one.py").write_text(HEADER + "from retailmethods import impute\n")
+    (book.root / "notebooks/02-two.py").write_text(
+        HEADER + "import retailmethods.stan.engines as e"
+    )
+    assert rebuilt(book) == ["01-one", "02-two"]
+    for module, expected in [("survey/estimators.py", ["01-one"]), ("survey/linking.py", [])]:
+        with (package / module).open("a") as file:
+            file.write("# changed\n")
+        assert rebuilt(book) == expected
+    monkeypatch.setattr(dependencies, "describe_engine", lambda: "Stan runs on another engine.")
+    assert rebuilt(book) == ["02-two"]
+
+
+def rendered(book):
+    (book.root / "rendered").mkdir()
+    return book.root / "rendered"
+
+
+def test_a_build_runs_no_more_notebooks_at_once_than_memory_allows(book, monkeypatch):
+    monkeypatch.setenv("RETAILMETHODS_WORKERS", "8")
+    monkeypatch.setattr(machine, "free_memory", lambda: 1.5 * batch.NOTEBOOK_BYTES)
+    lines = []
+    runs = [batch.Run(script, book.root / f"{script.stem}.ipynb") for script in book.chapters]
+    batch.run_all(runs, None, lines.append)
+    assert lines[0].startswith("1 at a time, for about")
+    assert [line.endswith(" left") for line in lines if line.startswith("[")] == [True, False]
 
 
 def test_a_failure_names_the_cell_leaves_no_stale_page_and_resumes(book):

@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 
 from retailmethods.course import page
 from retailmethods.errors import InputError
-from retailmethods.publishing import cli, parameters
+from retailmethods.publishing import cli, commands, parameters
 from retailmethods.publishing.delivery import RECORD, replace_together
 from retailmethods.publishing.execution import BuildError
 from retailmethods.publishing.report import report_page
@@ -72,7 +72,7 @@ def runs(book, monkeypatch):
             (results / f"{item}.csv").write_text(f"{item} with {values}")
         return read_notebook(script)
 
-    monkeypatch.setattr(cli, "execute", execute)
+    monkeypatch.setattr(commands, "execute", execute)
     return waiting
 
 

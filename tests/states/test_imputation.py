@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal
 
 from retailmethods import InputError, StanError, StanWarning, impute_establishments
 from retailmethods.geography import REGIONS
-from retailmethods.stan.engines import choose_engine
+from retailmethods.stan.engines import choose_engine, describe_engine
 from retailmethods.states import MODELS, icar_basis, model_for
 from retailmethods.states.appendices import Model
 from retailmethods.states.breakpoints import segments
@@ -243,6 +243,27 @@ def test_without_cmdstan_stanli_runs_unless_cmdstan_is_demanded(monkeypatch, tmp
     assert choose_engine() == "stanli"
     with pytest.raises(StanError, match="needs cmdstanpy and CmdStan"):
         choose_engine("cmdstanpy")
+    assert describe_engine().endswith(
+        "because the folder that CMDSTAN names holds no built CmdStan."
+    )
+
+
+@pytest.mark.parametrize(
+    ("release", "said"),
+    [
+        ("2.38.0", "Stan runs on CmdStan 2.38, through cmdstanpy"),
+        ("2.26.1", "because CmdStan 2.26 was found, and 2.3"),
+    ],
+)
+def test_the_engine_is_named_with_the_reason(monkeypatch, tmp_path, release, said):
+    (tmp_path / "bin").mkdir()
+    for name in ("bin/stanc", "bin/stanc.exe"):
+        (tmp_path / name).touch()
+    (tmp_path / "makefile").write_text(f"CMDSTAN_VERSION := {release}\n")
+    monkeypatch.setenv("CMDSTAN", str(tmp_path))
+    assert describe_engine().endswith("because RETAILMETHODS_STAN asks for it.")
+    monkeypatch.delenv("RETAILMETHODS_STAN")
+    assert said in describe_engine()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """Run many notebooks side by side, for a build or for a check under other seeds."""
 
 import re
-import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field
@@ -9,13 +8,18 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from retailmethods.machine import room_for
 from retailmethods.parallel import worker_count
+from retailmethods.publishing.dependencies import stan_engine
 from retailmethods.publishing.execution import BuildError, execute, save, warnings_in
+from retailmethods.publishing.progress import Timetable, cost, roughly
 
 Report = Callable[[str], object]
+#: A little more than the largest chapter needs at its default settings.
+NOTEBOOK_BYTES = 2e9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Run:
     """A notebook's ``script``, and the file for its ``result``."""
 
@@ -30,19 +34,25 @@ class Run:
 
 def run_all(runs: Sequence[Run], jobs: int | None, report: Report) -> None:
     """Save each run that is clean, and then raise one error for all that were not."""
-    jobs = min(jobs or worker_count(), len(runs)) or 1
+    jobs = min(jobs or min(worker_count(), room_for(NOTEBOOK_BYTES)), len(runs)) or 1
     share = max(worker_count() // jobs, 1)
+    # With the longest first, no core is left idle while a slow notebook finishes.
+    runs = sorted(runs, key=lambda run: -cost(run.script))
+    timetable = Timetable({run: cost(run.script) for run in runs}, jobs)
+    if engine := stan_engine(run.script for run in runs):
+        report(engine)
+    if runs:
+        report(f"{jobs} at a time, for about {roughly(timetable.seconds_left())}")
 
     def one(run: Run) -> float:
-        started = time.monotonic()
+        timetable.start(run)
         report(f"      {run.name} started")
-        notebook = execute(run.script, run.parameters, workers=share, static_page=True)
-        if warnings := warnings_in(notebook):
-            raise BuildError(f"{run.script.stem} printed a warning in {warnings[0]}")
-        if cell := _cell_without_a_number(notebook):
-            raise BuildError(f"{run.script.stem} shows nan or inf in {cell}")
-        save(notebook, run.result)
-        return time.monotonic() - started
+        try:
+            _run_cleanly(run, share)
+        except BaseException:
+            timetable.finish(run, whole=False)
+            raise
+        return timetable.finish(run)
 
     failures = []
     # Each thread only waits for its own kernel process.
@@ -56,11 +66,21 @@ def run_all(runs: Sequence[Run], jobs: int | None, report: Report) -> None:
             except BuildError as failure:
                 failures.append(str(failure).replace(run.script.stem, run.name, 1))
                 outcome = "FAILED"
-            report(f"[{done}/{len(runs)}] {run.name} {outcome}")
+            left = f"; about {roughly(timetable.seconds_left())} left" * (done < len(runs))
+            report(f"[{done}/{len(runs)}] {run.name} {outcome}{left}")
     finally:
         pool.shutdown(cancel_futures=True)
     if failures:
         raise BuildError("\n\n".join(failures))
+
+
+def _run_cleanly(run: Run, workers: int) -> None:
+    notebook = execute(run.script, run.parameters, workers=workers, static_page=True)
+    if warnings := warnings_in(notebook):
+        raise BuildError(f"{run.script.stem} printed a warning in {warnings[0]}")
+    if cell := _cell_without_a_number(notebook):
+        raise BuildError(f"{run.script.stem} shows nan or inf in {cell}")
+    save(notebook, run.result)
 
 
 def _cell_without_a_number(notebook: NotebookNode) -> str | None:

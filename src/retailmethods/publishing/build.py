@@ -9,9 +9,10 @@ from filelock import FileLock
 
 from retailmethods.errors import InputError
 from retailmethods.publishing.batch import Report, Run, run_all
+from retailmethods.publishing.dependencies import Package, stan_engine
 from retailmethods.publishing.execution import BuildError
 from retailmethods.publishing.prose import filled_in
-from retailmethods.publishing.sources import Book, digest, out_of_step
+from retailmethods.publishing.sources import Book, digest, out_of_step, package_files
 
 WORK_FOLDER = ".retailmethods"
 STAMP = ".inputs"
@@ -32,13 +33,14 @@ def build(book: Book, out: Path, *, jobs: int | None = None, report: Report = pr
             report(
                 f"{script.stem}: the .ipynb differs from the .py, which is used. See `make sync`."
             )
-        environment = book.environment_digest()
         results = {
-            script: work / "executed" / f"{script.stem}.{digest([script], environment)[:20]}.ipynb"
-            for script in book.executed_pages
+            script: work / "executed" / f"{script.stem}.{needs[:20]}.ipynb"
+            for script, needs in _digests(book).items()
         }
         names = [str(book.staged_name(path)) for path in book.prose]
-        inputs = digest(book.prose, environment, *names, *(path.name for path in results.values()))
+        names += [path.name for path in results.values()]
+        # The API page, the diagrams and the renderer's extensions come from the package.
+        inputs = digest([*book.prose, *package_files()], book.environment_digest(), *names)
         if (html / STAMP).exists() and (html / STAMP).read_text() == inputs:
             report("Nothing has changed.")
             return html / "index.html"
@@ -59,6 +61,18 @@ def build(book: Book, out: Path, *, jobs: int | None = None, report: Report = pr
     return html / "index.html"
 
 
+def _digests(book: Book) -> dict[Path, str]:
+    """For each notebook, a digest of everything that its outputs depend on."""
+    package, environment = Package(), book.environment_digest()
+    engine = stan_engine(book.executed_pages)
+    return {
+        script: digest(
+            [script, *package.used_by(script)], environment, engine * package.uses_stan(script)
+        )
+        for script in book.executed_pages
+    }
+
+
 def _render(book: Book, results: dict[Path, Path], stage: Path) -> Path:
     shutil.rmtree(stage, ignore_errors=True)
     for source, content in ({path: path for path in book.prose} | results).items():
@@ -71,12 +85,15 @@ def _render(book: Book, results: dict[Path, Path], stage: Path) -> Path:
                 staged.with_name(name).write_bytes(picture)
         else:
             shutil.copyfile(content, staged)
-    jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    # Windows would otherwise write the renderer's messages in its code page.
+    python = [sys.executable, "-X", "utf8"]
+    jupyter_book = [*python, "-c", "from jupyter_book.cli.main import main; main()"]
     done = subprocess.run(
         [*jupyter_book, "build", ".", "--warningiserror", "--keep-going", "--quiet"],
         cwd=stage,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
+        errors="replace",
         check=False,
     )
     if done.returncode:

@@ -42,12 +42,15 @@ class _OwnKernel(AsyncKernelManager):
             self._sockets = tempfile.TemporaryDirectory(prefix="kernel")
             self.transport, self.ip = "ipc", str(Path(self._sockets.name) / "socket")
 
-    async def _async_launch_kernel(self, kernel_cmd: list[str], **options: Any) -> None:
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         options["env"] = {**options.get("env", os.environ), **self.variables}
-        await super()._async_launch_kernel(kernel_cmd, **options)
+        await super().start_kernel(**options)
 
-    async def _async_interrupt_kernel(self) -> None:
-        """Do nothing: the interrupt that precedes a shutdown makes an idle kernel log an error."""
+    async def shutdown_kernel(self, **_: Any) -> None:  # type: ignore[override]
+        """Leave out the usual interrupt, which makes an idle kernel log an error."""
+        await self.request_shutdown()
+        await self.finish_shutdown()
+        await self.cleanup_resources()
 
 
 class _ProgressOnly:

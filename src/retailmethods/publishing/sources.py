@@ -63,14 +63,9 @@ class Book:
         raise InputError(f"There is no chapter {name!r}.{hint} The chapters are: {choices}.")
 
     def environment_digest(self) -> str:
-        """A digest of what every notebook depends on: code, data and installed requirements."""
-        code = [
-            path
-            for path in files_under(PACKAGE)
-            if PACKAGED_BOOK not in path.relative_to(PACKAGE).parts
-        ]
+        """A digest of what every notebook depends on: the data and the installed requirements."""
         lists = [self.root / "requirements.txt", self.root / "pyproject.toml"]
-        files = [*code, *files_under(self.root / "data"), *filter(Path.exists, lists)]
+        files = [*files_under(self.root / "data"), *filter(Path.exists, lists)]
         versions = sorted({f"{found.name} {found.version}" for found in distributions()})
         return digest(files, sys.version, *versions)
 
@@ -93,6 +88,13 @@ def files_under(folder: Path) -> list[Path]:
             part.startswith((".", "__pycache__")) for part in path.relative_to(folder).parts
         )
     )
+
+
+def package_files(folder: Path | None = None) -> list[Path]:
+    """The package's code and data, without the copy of the book that a wheel carries."""
+    folder = folder or PACKAGE
+    files = files_under(folder)
+    return [path for path in files if PACKAGED_BOOK not in path.relative_to(folder).parts]
 
 
 def digest(files: Iterable[Path], *texts: str) -> str:

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
+from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -69,21 +70,45 @@ def choose_engine(engine: str | None = None) -> str:
         raise StanError(f"The Stan engine must be one of {listed(ENGINES)}, not {engine!r}.")
     if engine == "stanli":
         return engine
-    try:
-        with warnings.catch_warnings():
-            # In a notebook it warns of a progress bar that we never show.
-            warnings.filterwarnings("ignore", "IProgress not found")
-            import cmdstanpy
+    obstacle = _obstacle_to_cmdstan()
+    if obstacle and engine:
+        raise StanError(f"The cmdstanpy engine needs cmdstanpy and CmdStan, but {obstacle}.")
+    return "stanli" if obstacle else "cmdstanpy"
 
+
+def describe_engine() -> str:
+    """A sentence that says which engine runs by default, and why if it is not CmdStan."""
+    if choose_engine() == "cmdstanpy":
+        release = ".".join(map(str, _cmdstanpy().cmdstan_version() or ["of unknown version"]))
+        return f"Stan runs on CmdStan {release}, through cmdstanpy {version('cmdstanpy')}."
+    asked = os.environ.get("RETAILMETHODS_STAN")
+    reason = "RETAILMETHODS_STAN asks for it" if asked else _obstacle_to_cmdstan()
+    return f"Stan runs on stanli {version('stanli')}, because {reason}."
+
+
+def _cmdstanpy() -> Any:
+    with warnings.catch_warnings():
+        # In a notebook it warns of a progress bar that we never show.
+        warnings.filterwarnings("ignore", "IProgress not found")
+        import cmdstanpy
+    return cmdstanpy
+
+
+def _obstacle_to_cmdstan() -> str | None:
+    """Why CmdStan cannot be used, in words that hold no path, or None if it can."""
+    try:
+        cmdstanpy = _cmdstanpy()
         cmdstanpy.cmdstan_path()
-        needed = (2, 33) if cmdstanpy.__version__.startswith("1.") else (2, 37)
-        if (cmdstanpy.cmdstan_version() or needed) < needed:
-            raise ValueError("This cmdstanpy needs CmdStan {}.{} or later.".format(*needed))
-    except (ImportError, ValueError) as error:
-        if engine:
-            raise StanError(f"The cmdstanpy engine needs cmdstanpy and CmdStan. {error}") from None
-        return "stanli"
-    return "cmdstanpy"
+    except ImportError:
+        return "cmdstanpy is not installed"
+    except ValueError:
+        if os.environ.get("CMDSTAN"):
+            return "the folder that CMDSTAN names holds no built CmdStan"
+        return "no built CmdStan was found, and CMDSTAN is not set"
+    needed = (2, 33) if cmdstanpy.__version__.startswith("1.") else (2, 37)
+    if (found := cmdstanpy.cmdstan_version() or needed) < needed:
+        return "CmdStan {}.{} was found, and {}.{} or later is needed".format(*found, *needed)
+    return None
 
 
 def sample(
@@ -157,9 +182,7 @@ def _with_cmdstan(
     iterations: int,
     acceptance: float,
 ) -> dict[str, Floats]:
-    import cmdstanpy
-
-    code = program.whole
+    cmdstanpy, code = _cmdstanpy(), program.whole
     # A different CmdStan needs its own executable, so its path is part of the name.
     key = hashlib.sha256(f"{cmdstanpy.cmdstan_path()}\n{code}".encode()).hexdigest()[:16]
     source = _cache_folder() / f"model_{key}.stan"

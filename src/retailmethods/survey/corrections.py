@@ -1,7 +1,7 @@
 """The smoothest corrections that close some gaps. Linking and benchmarking both use them."""
 
 import numpy as np
-from scipy.linalg import solve_banded
+import scipy
 
 from retailmethods.survey.columns import Codes, Floats
 
@@ -61,5 +61,7 @@ def _solve(scale: Floats, spans: Codes, gaps: Floats, rho: float, slack: Floats)
 
     wanted = np.zeros(band.shape[1:])
     wanted[:, multiplier] = np.where(asked, gaps / sums, 0)
-    solution = solve_banded((reach, reach), band.reshape(len(band), -1), wanted.ravel())
+    solution = scipy.linalg.solve_banded(
+        (reach, reach), band.reshape(len(band), -1), wanted.ravel()
+    )
     return solution.reshape(count, -1)[:, period]

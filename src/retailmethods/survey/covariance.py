@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg import block_diag, toeplitz
 
 from retailmethods.errors import InputError, listed
 from retailmethods.labels import refuse_unlabelled
@@ -59,7 +59,7 @@ def block_diagonal(*blocks: pd.DataFrame) -> pd.DataFrame:
         if len(odd := block.index.symmetric_difference(block.columns)):
             raise InputError(f"A block must have the same months on both sides. See {listed(odd)}.")
     parts = [finite_table(block[block.index], "A block") for block in blocks]
-    return pd.DataFrame(block_diag(*parts), months, months)
+    return pd.DataFrame(scipy.linalg.block_diag(*parts), months, months)
 
 
 def assumed_covariance(series: pd.Series, cv: float, correlation: float) -> pd.DataFrame:
@@ -84,7 +84,7 @@ def assumed_covariance(series: pd.Series, cv: float, correlation: float) -> pd.D
     if not -1 <= correlation <= 1:
         raise InputError(f"correlation must lie from -1 to 1, not {correlation!r}.")
     error = cv * checked_series(series).abs()
-    decay = toeplitz(float(correlation) ** np.arange(len(error)))
+    decay = scipy.linalg.toeplitz(float(correlation) ** np.arange(len(error)))
     return pd.DataFrame(np.outer(error, error) * decay, error.index, error.index)
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg import block_diag
 
 from retailmethods.errors import InputError, listed
 from retailmethods.labels import in_time_order, matched
@@ -142,10 +142,10 @@ def linked_covariance(
     """
     later = _from_the_link(old, new)
     U = linking_matrix(old.estimate, later.estimate.iloc[0], tau=tau, power=power)
-    whole = block_diag(U, np.eye(len(later.estimate) - 1))
+    whole = scipy.linalg.block_diag(U, np.eye(len(later.estimate) - 1))
     months = old.estimate.index.append(later.estimate.index[1:])
     return pd.DataFrame(
-        whole @ block_diag(old.covariance, later.covariance) @ whole.T, months, months
+        whole @ scipy.linalg.block_diag(old.covariance, later.covariance) @ whole.T, months, months
     )
 
 
