@@ -1,4 +1,4 @@
-"""Which files a notebook uses. Missing one would leave a stale page, so that side is tested hard."""
+"""Which files a notebook uses. To miss one would be to leave a stale page."""
 
 import subprocess
 import sys
