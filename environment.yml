@@ -23,6 +23,7 @@ dependencies:
   - jupyterlab-myst>=2.4
   - jupyterlab>=4.2
   - jupytext>=1.17
+  - lazy-loader>=0.4
   - loky>=3.5
   - markdown-it-py>=3
   - matplotlib>=3.9

@@ -132,7 +132,7 @@ def test_a_class_is_marked_and_nothing_of_theirs_changes(tmp_path, capsys):
     ("step", "words"),
     [
         ("pass", "Its check was stopped"),
-        ("try:\n            while True: pass\n        except: pass", "The lab was stopped"),
+        ("sum(range(10**18))", "The lab was stopped after 3 seconds, in the check of"),
     ],
     ids=["plain", "deaf to interruption"],
 )

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import sys
 import tempfile
 from pathlib import Path
 
@@ -18,25 +17,10 @@ _WARNING = "This runs learners' code with your own rights. Mark only work from p
 _LONGEST_LIMIT = 86_400
 
 
-def add_mark_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    command = commands.add_parser(
-        "mark", help="run learners' labs, and write their marks", description=_WARNING
-    )
-    add = command.add_argument
-    add("folders", type=Path, nargs="+", metavar="DIR", help="a learner's folder, or a class's")
-    add("--out", type=Path, default=Path("marks.csv"), metavar="FILE", help="(%(default)s)")
-    add("--decisions", type=Path, metavar="FILE", help="also collect the written answers, as CSV")
-    add("--labs", nargs="+", metavar="SLUG", help="only these, such as 02 or ratio-imputation")
-    add("--timeout", type=float, default=60, metavar="SECONDS", help="for each lab (%(default)s)")
-    add("--jobs", type=int, metavar="N", help="labs at once (one per core)")
-    command.set_defaults(command=_mark)
-
-
-def _mark(options: argparse.Namespace) -> None:
+def mark_folders(options: argparse.Namespace, jobs: int | None) -> None:
+    """Check the options, mark the labs, print a summary and write the tables."""
     if not 0 < options.timeout <= _LONGEST_LIMIT:
         raise InputError(f"--timeout must be above 0 and at most a day, not {options.timeout:g}.")
-    if options.jobs is not None and options.jobs < 1:
-        raise InputError(f"--jobs must be at least 1, not {options.jobs}.")
     _check_place(options.out, "--out", "learner,lab,task,passed")
     if options.decisions:
         _check_place(options.decisions, "--decisions", "learner,lab,recommendation")
@@ -46,7 +30,7 @@ def _mark(options: argparse.Namespace) -> None:
     learners, notes = find_learners(options.folders)
     labs = sorted(asked or {one.lab for learner in learners for one in learner.submissions})
     _say(_WARNING)
-    marks = mark_labs(learners, labs, limit=options.timeout, jobs=options.jobs)
+    marks = mark_labs(learners, labs, limit=options.timeout, jobs=jobs)
     tables = {options.out: marks}
     if options.decisions:
         tables[options.decisions] = recommendations(learners, labs)
@@ -87,7 +71,5 @@ def _encodable(value: object) -> object:
 
 
 def _say(text: str) -> None:
-    """Print learners' names and errors, even where the terminal lacks their letters."""
-    text = "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    """Learners' names and errors are text, and must not steer the terminal."""
+    print("".join(c if c.isprintable() or c == "\n" else "?" for c in text), flush=True)

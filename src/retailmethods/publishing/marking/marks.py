@@ -1,6 +1,5 @@
 """A class's marks: a row for each learner, lab and checked task."""
 
-import os
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from retailmethods.course.labs.tasks import Task, lab_tasks
+from retailmethods.machine import cores, room_for
 from retailmethods.publishing.lab_notebooks import DECIDE, YOUR_ANSWER, lab_notebook
 from retailmethods.publishing.marking.finding import Learner, Submission
 from retailmethods.publishing.marking.running import Mark, Runner
@@ -25,7 +25,7 @@ def mark_labs(
     marks = {one: known for one in found if (known := _without_running(one))}
     waiting = [one for one in found if one not in marks]
     runner = Runner(limit, [learner.folder for learner in learners], threading.Event())
-    with ThreadPoolExecutor(jobs or os.cpu_count()) as pool:
+    with ThreadPoolExecutor(jobs or min(cores(), room_for())) as pool:
         try:
             done = pool.map(runner.marks, waiting)
             shown = tqdm(done, "Marking", len(waiting), leave=False, unit="lab", disable=None)
