@@ -49,14 +49,14 @@ dependencies:
   - ruff>=0.8
   - scipy>=1.13
   - sphinx>=7
-  - statsmodels>=0.14.5
+  - statsmodels>=0.14.6
   - threadpoolctl>=3
   - tqdm>=4.66
   - pip
   - pip:
-      - arch>=7
+      - arch>=8
       - arviz-stats>=0.8
-      - emd-signal>=1.6
+      - emd-signal>=1.6.4
       - sphinx-exercise>=1.2
       - sphinx-mathjax-offline>=0.0.2
       - stanli==0.24.0

@@ -17,22 +17,81 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
-    timeout-minutes: 40
-    strategy:
-      matrix:
-        python: ["3.11", "3.13"]
+    timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
-          python-version: ${{ matrix.python }}
+          python-version: "3.11"
           cache: pip
       - run: bash .ci/run
       - run: make book
-      - if: matrix.python == '3.11'
-        uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+
+  platforms:
+    # As the README tells those who have no make.
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 75
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - {system: windows-latest, python: "3.13"}
+          - {system: macos-latest, python: "3.13"}
+          - {system: ubuntu-latest, python: "3.15"}
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: ${{ matrix.python }}
+          cache: pip
+      - run: python -m pip install --constraint requirements.txt --editable ".[test,dask]"
+      - run: python -m pytest --numprocesses=auto
+
+  lowest-versions:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: python -m pip install uv
+      - run: uv venv
+      - run: uv pip install --resolution lowest-direct --editable ".[test,dask]"
+      - run: .venv/bin/pytest --numprocesses=auto
+
+  cmdstan:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    defaults:
+      run:
+        shell: bash -el {0}
+    env:
+      # With this, a missing CmdStan is a failure and not a skip.
+      RETAILMETHODS_STAN: cmdstanpy
+    steps:
+      - uses: actions/checkout@v6
+      - uses: mamba-org/setup-micromamba@v3
+        with:
+          environment-file: environment.yml
+          cache-downloads: true
+      - run: python -c "from retailmethods.stan.engines import describe_engine; print(describe_engine())"
+      - run: pytest --numprocesses=2 tests/states tests/workbench
+
+  lint-workflow:
+    runs-on: ubuntu-latest
+    timeout-minutes: 10
+    steps:
+      - uses: actions/checkout@v6
+      - uses: mamba-org/setup-micromamba@v3
+        with:
+          environment-name: lint
+          create-args: actionlint
+      - run: actionlint
+        shell: bash -el {0}
 
   publish:
     # On request, or on every push once the repository variable PUBLISH_BOOK is "true".
@@ -48,4 +107,4 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

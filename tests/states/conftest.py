@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,8 @@ from retailmethods.states import icar_basis
 
 @pytest.fixture(autouse=True)
 def stanli_by_default(monkeypatch):
-    monkeypatch.setenv("RETAILMETHODS_STAN", "stanli")
+    """CmdStan takes minutes to compile the programs, so it runs only when it is asked for."""
+    monkeypatch.setenv("RETAILMETHODS_STAN", os.environ.get("RETAILMETHODS_STAN") or "stanli")
 
 
 @pytest.fixture

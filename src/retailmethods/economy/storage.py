@@ -1,7 +1,6 @@
 """Write the economy's tables to a folder of Parquet files, and read them back."""
 
 import json
-import tempfile
 from collections.abc import Callable
 from itertools import chain
 from os import PathLike
@@ -9,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from retailmethods.drafts import draft_folder
 from retailmethods.economy import tables
 from retailmethods.economy.calendar import MONTHS
 from retailmethods.economy.truth import Economy
@@ -54,8 +54,8 @@ def write_tables(
     folder.mkdir(parents=True, exist_ok=True)
     earlier = _files(folder) if (folder / MANIFEST).exists() else set()
     extra = tables.establishment_sales(economy) if establishment_sales else ()
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        draft, entries = Path(scratch), {}
+    with draft_folder(folder) as draft:
+        entries = {}
         for table in chain(tables.tables(economy), extra):
             if progress:
                 progress(table.name)

@@ -6,12 +6,12 @@ import json
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from retailmethods.drafts import draft_folder, try_writing
 from retailmethods.errors import InputError
 from retailmethods.publishing import parameters
 from retailmethods.publishing.sources import read_notebook
@@ -102,8 +102,7 @@ def replace_together(changes: Mapping[Path, Path | None]) -> None:
         for place, source in changes.items():
             place.parent.mkdir(parents=True, exist_ok=True)
             # Beside its place, a file can be moved in as one step.
-            beside = tempfile.TemporaryDirectory(prefix=".partial", dir=place.parent)
-            folder = Path(stack.enter_context(beside))
+            folder = stack.enter_context(draft_folder(place.parent))
             new, old = folder / "new", folder / "old"
             if source:
                 shutil.copyfile(source, new)
@@ -141,7 +140,7 @@ def _check_writable(folder: Path, option: str) -> None:
     if not nearest.is_dir():
         raise InputError(f"{option} needs the folder {folder}, but {nearest} is not a folder.")
     try:
-        tempfile.TemporaryFile(dir=nearest).close()
+        try_writing(nearest)
     except OSError as error:
         raise InputError(f"{option} cannot write in {nearest}: {error.strerror}.") from None
 

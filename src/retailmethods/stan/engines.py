@@ -19,6 +19,7 @@ import numpy as np
 from filelock import FileLock
 from platformdirs import user_cache_path
 
+from retailmethods.drafts import try_writing
 from retailmethods.errors import StanError, listed
 from retailmethods.survey.columns import Floats
 
@@ -213,7 +214,7 @@ def _cache_folder() -> Path:
     folder = Path(chosen) / "stan"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        try_writing(folder)
     except OSError as error:
         raise ValueError(f"Set RETAILMETHODS_CACHE to a folder that is writable. {error}") from None
     return folder

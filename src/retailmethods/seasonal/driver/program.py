@@ -67,7 +67,8 @@ def run_batch(
     """Run jobs through one metafile. ``timeout`` is the longest that any one of them may take."""
     # On a cluster, a job can reach a machine that keeps the program somewhere else.
     program = program if program.exists() else find_program()
-    with tempfile.TemporaryDirectory(prefix="x13") as scratch:
+    # On Windows a virus scanner may still hold a file, and that should not lose the results.
+    with tempfile.TemporaryDirectory(prefix="x13", ignore_cleanup_errors=True) as scratch:
         # Working inside the folder keeps every path that the program sees short and plain.
         folder = Path(scratch)
         for number, job in enumerate(jobs):
