@@ -39,7 +39,7 @@ fill_gaps(shops)  # should be [140, 11, 30, 50]
 # %% [markdown]
 # ## Find the bug: a lemma that does not match
 #
-# `lemma_mse(cell, hidden)` should return the mean squared error of equation (2.3) for rule R2, the ratio of unweighted sums, when `hidden` of the cell's units are hidden. The cell has the same three columns, with no blanks. The function agrees with the package to three figures in large cells, and not in small ones. Mend it.
+# `lemma_mse(cell, hidden)` should return the mean squared error of equation (2.3) for rule R2, the ratio of unweighted sums, when `hidden` of the cell's units are hidden. The cell has the same three columns, with no blanks. The function is close to the package in large cells, and too low in small ones. Mend it.
 
 
 # %% tags=["task"]

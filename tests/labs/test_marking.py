@@ -200,5 +200,7 @@ def test_an_older_folder_gets_the_labs_and_keeps_its_work(tmp_path):
     for asked, count in [([], 2 * len(list(tmp_path.glob("*.ipynb")))), (["--labs", "22", "1"], 6)]:
         assert main(["mark", str(tmp_path), "--out", str(out), *asked]) == 0
         assert [row["status"] for row in rows(out)] == ["not started"] * count
+    chapter = nbformat.read(tmp_path / f"{OTHER}.ipynb", 4)
+    assert f"(labs/{OTHER}.ipynb)" in chapter.cells[-1].source
     worked = nbformat.read(tmp_path / "solutions" / "labs" / mine.name, 4)
     assert worked.cells == lab_notebook(LAB, worked=True).cells

@@ -23,8 +23,27 @@ def sources(lab, kind, worked=False):
     return [c.source for c in notebook(lab, worked=worked).cells if c.cell_type == kind]
 
 
-def test_every_chapter_has_a_lab():
+def run(lab, worked):
+    """Run a lab's cells, and say of each example whether it gives what its comment states."""
+    namespace = {}
+    for source in sources(lab, "code", worked):
+        exec(source, namespace)
+        if stated := re.search(r"# should be (.+)", source):
+            found = eval(ast.unparse(ast.parse(source).body[-1]), namespace)
+            expected = np.asarray(eval(stated[1], {"nan": np.nan}))
+            decimals = max(map(len, re.findall(r"\.(\d+)", stated[1])), default=6)
+            if found is None or expected.dtype.kind == "U":
+                yield np.asarray(found).tolist() == expected.tolist()
+            else:
+                yield np.allclose(found, expected, 0, 0.5 * 10**-decimals, equal_nan=True)
+
+
+def test_every_chapter_has_a_lab_and_the_manual_lists_its_tasks(root):
     assert list(lab_scripts()) == [path.stem for path in Book.installed().chapters]
+    manual = (root / "book" / "labs.md").read_text(encoding="utf-8")
+    for lab in lab_scripts():
+        (row,) = [line for line in manual.splitlines() if f"notebooks/{lab}.ipynb) |" in line]
+        assert re.findall(r"`(\w+)`", row) == list(lab_tasks(lab))
 
 
 @each_lab
@@ -38,27 +57,13 @@ def test_a_lab_has_all_three_kinds_of_task(lab):
 
 @each_lab
 def test_the_worked_copy_passes_and_its_examples_give_what_they_say(lab, capsys):
-    namespace, examples = {}, 0
-    for source in sources(lab, "code", worked=True):
-        exec(source, namespace)
-        if stated := re.search(r"# should be (.+)", source):
-            found = np.asarray(eval(ast.unparse(ast.parse(source).body[-1]), namespace))
-            expected = np.asarray(eval(stated[1], {"nan": np.nan}))
-            if expected.dtype.kind == "U":
-                assert found.tolist() == expected.tolist()
-            else:
-                decimals = max(map(len, re.findall(r"\.(\d+)", stated[1])), default=6)
-                np.testing.assert_allclose(found, expected, rtol=0, atol=0.5 * 10**-decimals)
-            examples += 1
-    assert examples == len(lab_tasks(lab))
-    assert capsys.readouterr().out == "Correct, on all 20 inputs.\n" * examples
+    assert list(run(lab, worked=True)) == [True, True]
+    assert capsys.readouterr().out == "Correct, on all 20 inputs.\n" * 2
 
 
 @each_lab
 def test_a_blank_lab_fails_without_a_traceback(lab, capsys):
-    namespace = {}
-    for source in sources(lab, "code"):
-        exec(source, namespace)
+    assert list(run(lab, worked=False)) == [False, False]
     said = capsys.readouterr()
     assert said.out.count("Not yet.") == len(lab_tasks(lab)) and not said.err
     assert "It returns None" in said.out and "It should give" in said.out

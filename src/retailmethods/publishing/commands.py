@@ -113,6 +113,7 @@ def do_check(options: argparse.Namespace) -> None:
 def do_init(options: argparse.Namespace) -> None:
     written, kept = start_folder(Book.installed(), options.folder, solutions=options.solutions)
     _report(f"Wrote {len(written)} file{'s' * (len(written) != 1)} in {options.folder}")
+    _report(f"Each chapter's lab is in {options.folder / 'labs'}")
     if kept:
         _report(f"Kept the {len(kept)} that were there. To get a fresh copy, rename yours first.")
     _report("Open that folder in JupyterLab, and start with guide/study-paths.md")

@@ -1,7 +1,8 @@
 """Turn a lab's script into a learner's notebook, or into the worked copy."""
 
+import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
 import nbformat
@@ -27,9 +28,14 @@ _SET_UP = (
 )
 
 
-def lab_files(*, solutions: bool) -> Iterator[tuple[PurePosixPath, bytes]]:
-    """Each lab's place in a learner's folder, and its content."""
-    for lab in lab_scripts():
+def with_labs(
+    files: Iterable[tuple[PurePosixPath, bytes]], *, solutions: bool
+) -> Iterator[tuple[PurePosixPath, bytes]]:
+    """Add the labs to a learner's files, and end each chapter with a link to its lab."""
+    labs = lab_scripts()
+    for place, content in files:
+        yield place, _linked(content, place.stem) if place.stem in labs else content
+    for lab in labs:
         for worked in [False, True][: 1 + solutions]:
             place = PurePosixPath("solutions" * worked, "labs", f"{lab}.ipynb")
             yield place, str(nbformat.writes(lab_notebook(lab, worked=worked))).encode()
@@ -62,3 +68,12 @@ def lab_notebook(lab: str, *, worked: bool = False) -> NotebookNode:
     metadata = {"kernelspec": _KERNEL, LAB_KEY: lab}
     notebook: NotebookNode = new_notebook(cells=cells, metadata=metadata)
     return notebook
+
+
+def _linked(chapter: bytes, lab: str) -> bytes:
+    notebook = json.loads(chapter)
+    text = (
+        f"## The lab\n\nNow write the method yourself, in [this chapter's lab](labs/{lab}.ipynb)."
+    )
+    notebook["cells"].append(new_markdown_cell(text, id="the-lab"))
+    return json.dumps(notebook, indent=1, ensure_ascii=False).encode()

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 import nbformat
 from nbformat import NotebookNode
 
-from retailmethods.publishing.lab_notebooks import lab_files
+from retailmethods.publishing.lab_notebooks import with_labs
 from retailmethods.publishing.plain_markdown import PlainMarkdown
 from retailmethods.publishing.prose import filled_in
 from retailmethods.publishing.sources import Book, files_under, read_notebook
@@ -25,7 +25,7 @@ def start_folder(book: Book, folder: Path, *, solutions: bool) -> tuple[list[Pat
     """Add whichever files a folder lacks. Return those that were written, and those kept."""
     written: list[Path] = []
     kept: list[Path] = []
-    for name, content in [*_files(book, solutions), *lab_files(solutions=solutions)]:
+    for name, content in with_labs(_files(book, solutions), solutions=solutions):
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         if os.path.lexists(path):

@@ -90,7 +90,10 @@ def _explained(mistaken: Callable[..., Any], task: Task, failures: Failures) -> 
     count = 0
     for case, outcome in failures:
         theirs = call(mistaken, case.arguments)
-        count += not theirs.error and _gives(outcome, theirs.value, task)
+        if theirs.error:
+            count += type(theirs.error) is type(outcome.error)
+        else:
+            count += _gives(outcome, theirs.value, task)
         if not count:
             break
     return count
