@@ -4,33 +4,44 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import toeplitz
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import argrelextrema, detrend, hilbert
 
 from retailmethods.errors import InputError
 from retailmethods.series import checked_series, on_periods
 from retailmethods.survey.columns import Floats
+from retailmethods.workbench.direct_filters import low_pass
 
 SIFTS, MOST_MODES, FEWEST_PERIODS = 10, 12, 24
 # The kernel's width over the mean gap between turning points. Ten sifts then keep 93% of a wave
 # with that gap, and 3% of one that is twice as long.
 KERNEL_WIDTH = 1.0
+# A direct filter's cutoff over the same gap, which is one and a half periods of the fastest wave.
+CUTOFF = 3
+# This share of the periodogram's mean is added to it, since a pure wave cannot settle many weights.
+FLOOR = 0.001
 
 
 def decompose_modes(
-    series: pd.Series, *, method: Literal["spline", "kernel"] = "spline"
+    series: pd.Series, *, method: Literal["spline", "kernel", "direct"] = "spline"
 ) -> pd.DataFrame:
     """Split a series into oscillations, fastest first, and a ``residue``. They add to the series.
 
-    Each mode is found by subtracting a local mean ten times. With ``spline`` that is the middle of
+    Each mode is what is left when a local mean is taken away. With ``spline`` that is the middle of
     two cubic envelopes, as Huang and others proposed, computed by PyEMD. With ``kernel`` it is a
-    Gaussian average whose width follows the spacing of the turning points.
+    Gaussian average whose width follows the spacing of the turning points. Both are subtracted ten
+    times. With ``direct`` it is subtracted once, and comes from a low-pass direct filter whose
+    cutoff follows that spacing. The filter is fitted afresh for each period near an end.
+
+    The last two are this book's own versions of ideas that iMetrica names without formulas.
+    Chapter 21 gives ours.
 
     Parameters
     ----------
     series : Series
         At least 24 months or quarters, with no blanks.
-    method : {"spline", "kernel"}
+    method : {"spline", "kernel", "direct"}
         How the local mean is found.
 
     Returns
@@ -39,14 +50,14 @@ def decompose_modes(
         Periods by ``mode 1``, ``mode 2`` and so on, up to twelve, and then ``residue``.
     """
     series = checked_series(series)
-    if method not in ("spline", "kernel"):
-        raise InputError(f"method must be 'spline' or 'kernel', not {method!r}.")
+    if method not in ("spline", "kernel", "direct"):
+        raise InputError(f"method must be 'spline', 'kernel' or 'direct', not {method!r}.")
     if len(series) < FEWEST_PERIODS:
         raise InputError(f"A decomposition needs {FEWEST_PERIODS} periods, not {len(series)}.")
     # The library's stopping rules have fixed thresholds, so it gets the series in standard units.
     unit = float(series.std()) or 1.0
     standard = ((series - series.mean()) / unit).to_numpy()
-    modes = _by_splines(standard) if method == "spline" else _by_kernel(standard)
+    modes = {"spline": _by_splines, "kernel": _by_kernel, "direct": _by_filters}[method](standard)
     table = pd.DataFrame(
         {f"mode {k}": unit * mode for k, mode in enumerate(modes, 1)}, series.index
     )
@@ -136,3 +147,38 @@ def _by_kernel(values: Floats) -> list[Floats]:
         modes.append(mode)
         values = values - mode
     return modes
+
+
+def _by_filters(values: Floats) -> list[Floats]:
+    modes: list[Floats] = []
+    n, cutoff = len(values), 0.0
+    while (turns := _turning_points(values)) >= 3 and len(modes) < MOST_MODES:
+        cutoff = max(CUTOFF * n / turns, 1.5 * cutoff)
+        if cutoff > n:
+            break
+        level = detrend(values)
+        modes.append(level - _filtered(level, cutoff))
+        values = values - modes[-1]
+    return modes
+
+
+def _filtered(values: Floats, cutoff: float) -> Floats:
+    """Estimate the cycles of ``cutoff`` periods or more, from the neighbours each period has."""
+    n = len(values)
+    reach = min(int(np.ceil(cutoff)), n // 4)
+    periodogram = np.abs(np.fft.rfft(values)) ** 2
+    periodogram += FLOOR * np.sum(values**2)  # that sum is its mean over all n frequencies
+    gain = low_pass(cutoff)(2 * np.pi * np.fft.rfftfreq(n))
+    # The normal equations of the mean squared error: covariances among lags, and with the target.
+    among = toeplitz(np.fft.irfft(periodogram, n)[: 2 * reach + 1])
+    with_target = np.fft.irfft(gain * periodogram, n)
+    output = np.empty(n)
+    for outside in range(reach + 1):
+        size = outside + 1 + reach
+        distances = np.abs(np.arange(size) - outside)
+        weights = np.linalg.solve(among[:size, :size], with_target[distances])
+        # The criterion is the same backwards, so the two ends share their weights.
+        output[outside] = weights @ values[:size]
+        output[-1 - outside] = weights @ values[::-1][:size]
+    output[reach:-reach] = np.convolve(values, weights, "valid")
+    return output
