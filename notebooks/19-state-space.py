@@ -17,19 +17,20 @@
 # %% [markdown]
 # # Modelling the sampling error too
 #
-# X-11 passes sampling error straight through to the adjusted series. It has no choice, since nobody told it that the error was there. But we know a good deal about that error. Chapter 14 gave us its size in every month, and how long it lasts.
+# The adjusted sales of boat and caravan dealers have jumped, and an analyst wants to know how much of the jump to believe. It is a small industry with a small sample, so part of every movement is sampling error. Chapter 16 lets us put an interval round the figure. But she asks a sharper question: if we know so much about that error, why do we leave it in?
 #
-# In this chapter you will write a series as a sum of parts, each with its own small model, and make the sampling error one of them. This is the idea of the Census Bureau's program regCMPNT {cite:p}`Bell-2011`, which iMetrica uses {cite:p}`Monsell-Blakely`. Then you will see whether it beats X-11 and SEATS.
+# X-11 leaves it in because nobody told it that the error was there. In this chapter you will write a series as a sum of parts, each with its own small model, and make the sampling error one of them. This is the idea of the Census Bureau's program regCMPNT {cite:p}`Bell-2011`, which iMetrica uses {cite:p}`Monsell-Blakely`. You will build the machinery on five numbers, enlarge it to a real series, and then see what it gains.
 #
 # :::{admonition} Questions
 # - Can a model take the sampling error out?
-# - How is a series written as a sum of parts, each with its own model?
+# - How does the Kalman filter weigh a new figure against what we already knew?
+# - How do a trend, a seasonal and a sampling error fit into one system?
 # - Does such a model come closer to the truth than X-11 and SEATS?
 # :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb), the variance of [chapter 16](16-adjusted-variance.ipynb) and the partition of [chapter 18](18-sarima-workbench.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.
+# You need the covariance of [chapter 14](14-longitudinal-bootstrap.ipynb), the variance of [chapter 16](16-adjusted-variance.ipynb) and the partition of [chapter 18](18-sarima-workbench.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow an hour and a half.
 # :::
 
 # %% tags=["parameters"]
@@ -46,15 +47,17 @@ cv = None  # or these two, such as 0.02
 lag_correlation = None  # and 0.9
 test_months = 24  # held back from the fitting
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import warnings
+from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy.optimize import curve_fit
+from scipy.linalg import block_diag, solve_discrete_lyapunov
+from scipy.optimize import curve_fit, minimize_scalar
 
-from retailmethods import X13Warning, adjusted_variance, run_tasks, x13
+from retailmethods import adjusted_variance, run_tasks, x13
 from retailmethods.course import page, results
 from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
@@ -63,7 +66,17 @@ from retailmethods.course.series_report import show_latest
 from retailmethods.workbench import Component, fit_components, partition
 
 page.use_style()
-warnings.simplefilter("ignore", X13Warning)
+
+# %% [markdown]
+# We load one series of survey estimates, `case.sales`, with the covariance of its sampling errors, `case.covariance`.
+
+# %%
+sampling_error = {
+    "covariance_file": covariance_file,
+    "replicate_file": replicate_file,
+    "cv": cv,
+    "lag_correlation": lag_correlation,
+}
 case = load_sampled_series(
     seed,
     file,
@@ -72,10 +85,7 @@ case = load_sampled_series(
     end,
     default="4412",
     adjusted=adjusted,
-    covariance_file=covariance_file,
-    replicate_file=replicate_file,
-    cv=cv,
-    lag_correlation=lag_correlation,
+    **sampling_error,
 )
 page.require(
     6 <= test_months <= len(case.sales) - 48,
@@ -91,43 +101,173 @@ page.say(country.describe())
 # %% [markdown]
 # ## Five months by hand
 #
-# Suppose that true sales wander. Each month they take a step with variance 1. We see them with a sampling error of variance 2, and our first two figures are 100 and 105.
+# Start with the simplest case. True sales $\alpha_t$ wander: each month they take a random step $\eta_t$. We never see them. We see the survey's figure $y_t$, which is the truth plus an error $\varepsilon_t$:
 #
-# After the first month, our best guess is 100, with variance 2. A month later the truth has taken a step, so the guess has variance 3. Now comes the new figure, with variance 2. We weight the two by their precisions, as in chapter 12, and move $3/(3+2)$ of the way from 100 to 105. The new guess is 103, with variance $3 \times 2/5 = 1.2$.
+# $$
+# \begin{aligned}
+# \alpha_t &= \alpha_{t-1} + \eta_t , & \operatorname{Var}(\eta_t) &= Q , \\
+# y_t &= \alpha_t + \varepsilon_t , & \operatorname{Var}(\varepsilon_t) &= H .
+# \end{aligned} \tag{19.1}
+# $$
 #
-# Repeat that for every month, and you have the **Kalman filter**. It keeps a guess about the unseen **state**, predicts, and corrects by a share of the surprise. A model written this way is a **state space model**.
+# The steps and errors are all independent and normal, with mean zero. The unseen $\alpha_t$ is called the **state**. The first line is the **state equation**, which says how it moves. The second is the **observation equation**, which says how it shows in the data. Any such pair is a **{term}`state space model <State space model>`**, and this one is the **{term}`local level model <Local level model>`**.
+#
+# Take $Q = 1$ and $H = 2$, and these five figures.
 
 # %%
-seen = pd.Series(
-    [100, 105, 104, 108, 107.0], pd.period_range("2019-01", periods=5, freq="M")
-)
-guess, variance = seen.iloc[0], 2
-for value in seen[1:]:
-    variance += 1
-    share = variance / (variance + 2)
-    guess, variance = guess + share * (value - guess), (1 - share) * variance
-print(f"Last month: {guess:.2f}, with variance {variance:.2f}")
+five_months = pd.period_range("2019-01", periods=5, freq="M")
+seen = pd.Series([100.0, 105, 104, 108, 107], five_months)
 
 # %% [markdown]
-# The filter gives two more things. Its surprises make the likelihood, so we can estimate variances that we do not know. And a second pass, backwards, lets later months improve earlier guesses. That is **smoothing**.
+# ### Forwards: the filter
 #
-# The package builds such models on statsmodels' filter. A component is described by the sum that turns it into noise. For a random walk, this month minus last month is noise, so its weights are `[1, -1]`. In the last month, filtering and smoothing agree.
+# After January, all we have is the figure itself. So our best guess at the truth is 100, with variance 2.
+#
+# Before February's figure arrives, we still guess 100. But the truth has taken a step, so the guess now has variance $2 + 1 = 3$. Then the figure comes in at 105, a surprise of 5. How much of that is real? The surprise has variance $3 + 2 = 5$, of which 3 comes from the truth and 2 from the survey. So we believe $3/5$ of it, and guess 103. Having learned something, we cut the variance by the same share, to 1.2.
+#
+# Repeat that every month, and you have the **{term}`Kalman filter <Kalman filter>`**. Write $a_t$ for the guess after month $t$, and $P_t$ for its variance. Then
+#
+# $$
+# \begin{aligned}
+# \text{predict:} \quad & a_t^- = a_{t-1} , & P_t^- &= P_{t-1} + Q , \\
+# \text{compare:} \quad & v_t = y_t - a_t^- , & F_t &= P_t^- + H , \\
+# \text{correct:} \quad & a_t = a_t^- + K_t v_t , & P_t &= (1 - K_t) P_t^- .
+# \end{aligned} \tag{19.2}
+# $$
+#
+# A raised minus marks a prediction, made before the month's figure is in. The surprise is $v_t$, its variance is $F_t$, and $K_t = P_t^- / F_t$ is the share that we believe, called the **{term}`Kalman gain <Kalman gain>`**.
+
+
+# %%
+def level_filter(y, Q, H):
+    a, P = y.iloc[0], H
+    rows = [{"a": a, "P": P}]
+    for figure in y.iloc[1:]:
+        P = P + Q
+        v = figure - a
+        F = P + H
+        K = P / F
+        a = a + K * v
+        P = (1 - K) * P
+        rows.append({"v": v, "F": F, "K": K, "a": a, "P": P})
+    return pd.DataFrame(rows, y.index)
+
+
+steps = level_filter(seen, Q=1, H=2)
+
+# %% [markdown]
+# ### Backwards: the smoother
+#
+# The filter's guess for April used nothing after April. But May's figure says something about April too, because the truth moves slowly. Using later months to improve earlier guesses is called **{term}`smoothing <Smoothing>`**.
+#
+# Write $\hat\alpha_t$ for the guess from all five months, and $V_t$ for its variance. For May nothing later exists, so they are the filter's $a_t$ and $P_t$. Now go back a month. May turned out higher than we predicted in April. Either April was higher than we thought, or May's step was upward. We share the blame by the two variances, $P_t$ and $Q$, so that April's share is $J_t = P_t / P_{t+1}^-$:
+#
+# $$
+# \begin{aligned}
+# \hat\alpha_t &= a_t + J_t \, (\hat\alpha_{t+1} - a_{t+1}^-) , \\
+# V_t &= P_t + J_t^2 \, (V_{t+1} - P_{t+1}^-) .
+# \end{aligned} \tag{19.3}
+# $$
+
+# %%
+a, P = steps["a"].to_numpy(), steps["P"].to_numpy()
+smoothed, V = a.copy(), P.copy()
+for t in [3, 2, 1, 0]:
+    predicted_P = P[t] + 1  # Q is 1
+    J = P[t] / predicted_P
+    smoothed[t] = a[t] + J * (smoothed[t + 1] - a[t])
+    V[t] = P[t] + J**2 * (V[t + 1] - predicted_P)
+
+# %% [markdown]
+# Table 19.1 has every step. Check its February row against our arithmetic. In Figure 19.1, notice that the filter trails behind a rising series, and that the smoother is surest in the middle, where it has neighbours on both sides.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+shown = {
+    "Figure": seen,
+    "Surprise": steps["v"],
+    "Gain": steps["K"],
+    "Filtered": steps["a"],
+    "Its variance": steps["P"],
+    "Smoothed": smoothed,
+    "Smoothed variance": V,
+}
+page.table(
+    pd.DataFrame(shown).rename_axis("Month"),
+    "The filter works down this table, and the smoother works back up it.",
+    dict.fromkeys(shown, "{:.2f}") | {"Figure": "{:.0f}"},
+    number="19.1",
+)
+names = five_months.strftime("%b")
+fig, ax = plt.subplots(figsize=(6.2, 3.2))
+ax.plot(names, a, "s--", color=page.ORANGE, label="Filtered")
+ax.errorbar(names, smoothed, V**0.5, fmt="^-", color=page.BLUE, label="Smoothed")
+ax.plot(names, seen, "o", color=page.INK, label="The survey's figure")
+ax.set_ylabel("Sales")
+ax.legend()
+page.figure(
+    fig,
+    "The two guesses meet in the last month. Bars show one standard error to each side.",
+    alt="Five rising dots, with a dashed line lagging below them and a flatter solid line through them.",
+    number="19.1",
+)
+
+# %% [markdown]
+# The package's `fit_components` does both passes. We describe each part by the weights that turn it into noise. For a {term}`random walk <Random walk>`, this month minus last month is noise, so the weights are `[1, -1]`. The error is noise already, and needs none.
 
 # %%
 parts = {"truth": Component([1, -1], variance=1), "error": Component(variance=2)}
-last = fit_components(seen, parts).signal("truth").iloc[-1]
-assert np.allclose([last["estimate"], last["standard_error"] ** 2], [guess, variance])
+package = fit_components(seen, parts).signal("truth")
+
+assert np.allclose(package["estimate"], smoothed)
+assert np.allclose(package["standard_error"] ** 2, V)
 
 # %% [markdown]
-# ## Trend, seasonal and irregular
+# ### When a variance is unknown
 #
-# A real series needs more parts. In logs,
+# In practice nobody tells us $Q$. But the filter's surprises are independent and normal, with variances $F_t$, so they give the log likelihood:
 #
 # $$
-# y_t = X_t \beta + C_t + S_t + I_t .
+# \ell = -\frac12 \sum_t \left( \ln 2\pi F_t + \frac{v_t^2}{F_t} \right) . \tag{19.4}
 # $$
 #
-# The regressors $X_t$ are those of chapter 6, and we borrow them from an X-13 run. The trend $C_t$ is a random walk with a steady drift. The seasonal $S_t$ may change slowly: any twelve months in a row add up to noise, so its weights are twelve ones. The irregular $I_t$ is white noise.
+# The first month has no prediction, and is left out. We try values of $Q$, running the filter for each, and keep the one that maximises equation (19.4). The package does so for any part that is given no variance.
+
+
+# %%
+def log_likelihood(Q):
+    run = level_filter(seen, Q, H=2).iloc[1:]
+    return -0.5 * (np.log(2 * np.pi * run["F"]) + run["v"] ** 2 / run["F"]).sum()
+
+
+best = minimize_scalar(lambda Q: -log_likelihood(Q), bounds=(0, 100))
+unknown = fit_components(seen, parts | {"truth": Component([1, -1])})
+
+assert np.isclose(unknown.parameters["truth sd"] ** 2, best.x, rtol=0.001)
+
+# %% [markdown]
+# ## The parts of a real series
+#
+# Real sales have more parts than two. With $y_t$ now the log of the survey's estimate, we write
+#
+# $$
+# y_t = X_t \beta + C_t + S_t + I_t + h_t u_t . \tag{19.5}
+# $$
+#
+# The regressors $X_t$ are the calendar effects and outliers of chapter 6. The last term is the sampling error, which we come to shortly. The other three each get the simplest model that suits them:
+#
+# - The {term}`trend <Trend>` $C_t$ is a random walk. To let it grow steadily too, we add the regressor $0, 1, 2, \dots$, called the drift.
+# - The {term}`seasonal <Seasonal>` $S_t$ would sum to zero over any twelve months if it never changed. We let that sum be noise, so that the pattern can change slowly. Its weights are twelve ones.
+# - The {term}`irregular <Irregular>` $I_t$ is {term}`white noise <White noise>`.
+
+# %%
+usual = {
+    "trend": Component([1, -1]),
+    "seasonal": Component([1] * 12),
+    "irregular": Component(),
+}
+
+# %% [markdown]
+# We borrow the regressors from a run of X-13, which saves them as its table `rmx`. Both X-13 and the search for the variances may warn. So we call them through `noted`, which keeps their warnings in a list for us to read at the end.
 
 # %%
 specs = {
@@ -135,122 +275,354 @@ specs = {
     "regression": country.regression("tdnolpyear", "lpyear") | {"save": ["rmx"]},
     "arima": {"model": "(0 1 1)(0 1 1)"},
     "estimate": {"maxiter": 5000},
+    "outlier": {},
 }
-usual = {
-    "trend": Component([1, -1]),
-    "seasonal": Component([1] * 12),
-    "irregular": Component(),
-}
+messages = []
 
 
+def noted(log, function, *arguments, **options):
+    """Call a function, and add its warnings to a list."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        answer = function(*arguments, **options)
+    log.extend(str(warning.message) for warning in caught)
+    return answer
+
+
+# %%
 def regressors(fit):
     X = fit.table("rmx").loc[fit.series.index]
     return X.assign(drift=np.arange(len(X)))
 
 
-# %%
-x11 = x13(case.sales, **specs, outlier={}, x11={})
-y, X = np.log(case.sales), regressors(x11)
-plain = fit_components(y, usual, X)
-
-# The outliers and the drift stay in the series.
-kept = ["trend", *x11.outliers.index, "drift"]
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-dates = y.index.to_timestamp()
-fig, axes = plt.subplots(3, 1, sharex=True, figsize=(6.2, 5))
-axes[0].plot(dates, y, color=page.GREY, linewidth=0.7)
-for ax, (title, names) in zip(
-    axes,
-    {
-        "Log sales, and the trend with any outliers": kept,
-        "Seasonal": ["seasonal"],
-        "Irregular": ["irregular"],
-    }.items(),
-    strict=True,
-):
-    ax.plot(dates, plain.signal(names)["estimate"], linewidth=1.2)
-    ax.set_title(title)
-page.date_axis(axes[-1])
-sizes = plain.parameters
-page.figure(
-    fig,
-    f"The smoothed components. Their shocks have standard deviations of {sizes['trend sd']:.2%}, {sizes['seasonal sd']:.2%} and {sizes['irregular sd']:.2%}.",
-    alt="Three stacked charts: a trend through a seasonal series, a repeating pattern, and small noise.",
-)
-
+x11 = noted(messages, x13, case.sales, **specs, x11={})
+y = np.log(case.sales)
+X = regressors(x11)
 
 # %% [markdown]
 # (sampling-component)=
-# ## A component for the sampling error
+# ### A model for the sampling error
 #
-# So far, sampling error hides in the trend and the irregular. To give it a place of its own, write it as $h_t u_t$. The known $h_t$ is the month's CV, and $u_t$ has variance 1.
+# An error in logs is a relative error. So its standard deviation $h_t$ is the month's {term}`coefficient of variation <Coefficient of variation>`, or CV, which we know. That leaves $u_t$, a series with variance 1, and we need to say how long it lasts.
 #
-# We need a model for $u_t$, and the bootstrap's correlations supply it. Part of the error lasts, because the same firms stay in the sample. Part is new each month. So we fit the curve $a \rho^k$ to the correlation at lag $k$. The lasting share $a$ becomes an AR(1), and the rest is white noise.
+# Part of the error lasts, because the same firms stay in the sample. Part is new each month. Suppose that a share $s$ of the variance is an {term}`autoregression <Autoregression (AR)>` with coefficient $\rho$, and the rest is white noise. Then errors $k$ months apart have the correlation $s\rho^k$. We average the covariance's correlations at each lag from 1 to 24, and fit that curve by least squares.
+
+# %%
+lags = np.arange(1, 25)
+
+
+def correlation_by_lag(covariance):
+    se = np.sqrt(np.diag(covariance))
+    products = np.outer(se, se).clip(
+        1e-300
+    )  # a census month has no error to divide by
+    correlation = covariance.to_numpy() / products
+    return np.array([np.diag(correlation, k).mean() for k in lags])
+
+
+def fit_curve(correlations):
+    limits = ([0, -0.999], [1, 0.999])
+    (s, rho), _ = curve_fit(
+        lambda k, s, rho: s * rho**k, lags, correlations, [0.8, 0.9], bounds=limits
+    )
+    return s, rho
+
+
+# %% [markdown]
+# An autoregression's variance is that of its shocks divided by $1 - \rho^2$. So the lasting part needs shocks of variance $s(1 - \rho^2)$, and the fresh part gets the remaining $1 - s$. Both are multiplied by $h_t$, which the package calls their `scale`.
 
 
 # %%
 def sampling_components(sales, covariance):
-    spread = np.sqrt(np.diag(covariance))
-    h = spread / sales
+    h = np.sqrt(np.diag(covariance)) / sales
     if not h.any():
-        return {}, None
-    correlation = covariance.to_numpy() / np.outer(spread, spread).clip(1e-300)
-    found = np.array([np.diag(correlation, k).mean() for k in range(1, 25)])
-    (a, rho), _ = curve_fit(
-        lambda k, a, r: a * r**k,
-        range(1, 25),
-        found,
-        [0.8, 0.9],
-        bounds=([0, -0.999], [1, 0.999]),
-    )
-    lasting = Component(ar=[rho], variance=a * (1 - rho**2), scale=h)
-    return {"lasting": lasting, "fresh": Component(variance=1 - a, scale=h)}, (
-        a,
-        rho,
-        found,
-    )
+        return {}  # a census
+    s, rho = fit_curve(correlation_by_lag(covariance))
+    return {
+        "lasting": Component(ar=[rho], variance=s * (1 - rho**2), scale=h),
+        "fresh": Component(variance=1 - s, scale=h),
+    }
 
 
-# %% [markdown]
-# These two are *fixed*. The series alone could never tell sampling error from a real movement, and it is the survey that does.
-
-# %%
-sampling, curve = sampling_components(case.sales, case.covariance)
-full = fit_components(y, usual | sampling, X)
+sampling = sampling_components(case.sales, case.covariance)
+correlations = correlation_by_lag(case.covariance)
+s, rho = fit_curve(correlations) if sampling else (0, 0)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-a, rho, found = curve or (0, 0, np.zeros(24))
 fig, ax = plt.subplots(figsize=(6.2, 3))
-ax.plot(range(1, 25), found, "o", label="From the covariance")
-ax.plot(range(1, 25), a * rho ** np.arange(1, 25), label="The fitted curve")
-ax.set(
-    xlabel="Months apart",
-    ylabel="Correlation of the errors",
-    ylim=(min(found.min(), 0), 1.05),
-)
+ax.plot(lags, correlations, "o", label="From the covariance")
+ax.plot(lags, s * rho**lags, label="The fitted curve")
+ax.set(xlabel="Months apart", ylabel="Correlation of the errors")
+ax.set_ylim(min(correlations.min(), 0), 1.05)
 ax.legend()
 page.figure(
     fig,
-    f"Of the sampling variance, {a:.0%} lasts, and keeps {rho:.1%} of itself each month. With it in the model, the trend's shocks go from "
-    f"{sizes['trend sd']:.2%} to {full.parameters['trend sd']:.2%}, and the irregular from {sizes['irregular sd']:.2%} to {full.parameters['irregular sd']:.2%}.",
+    f"Of the sampling variance, {s:.0%} lasts, with a coefficient of {rho:.3f}.",
     alt="Dots for the correlation at each lag, with a curve through them.",
+    number="19.2",
 )
 
 # %% [markdown]
-# The adjusted series is now the trend, the irregular and any outliers. It leaves out the seasonal and the calendar, as always, and the sampling error too. The smoother gives its standard error directly.
+# Figure 19.2 shows the fit. Notice that these two variances come from the survey, and stay fixed. To the series alone, a lasting error looks like trend and a fresh one looks like irregular, so it could never tell them apart. Only the three variances in `usual` are left to the likelihood. We estimate them with and without the sampling error, for Table 19.2.
 
 # %%
-levels = full.signal([*kept, "irregular"])
-movements = full.signal([*kept, "irregular"], movement=True)
+plain = noted(messages, fit_components, y, usual, X)
+full = noted(messages, fit_components, y, usual | sampling, X)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+sizes = pd.DataFrame(
+    {"Three components": plain.parameters, "With sampling error": full.parameters}
+)
+page.table(
+    sizes.rename(lambda name: name.removesuffix(" sd").capitalize()).T,
+    "The standard deviation of each component's monthly shock. In the first row, any "
+    "sampling error has to be counted as one of these three.",
+    "{:.2%}",
+    number="19.2",
+)
+
+# %% [markdown]
+# ## One system
+#
+# What did `fit_components` just do? The filter can only step from last month's state to this month's. Yet the seasonal depends on eleven earlier months. The trick is to make the state a vector that carries everything the model must remember. Then equation (19.1) becomes
+#
+# $$
+# \begin{aligned}
+# \alpha_t &= T \alpha_{t-1} + \eta_t , & \operatorname{Var}(\eta_t) &= Q , \\
+# y_t &= Z_t \alpha_t .
+# \end{aligned} \tag{19.6}
+# $$
+#
+# The matrix $T$ moves the state on by a month, and the row $Z_t$ adds up the entries that appear in this month's figure. There is no $\varepsilon_t$, because every kind of noise now has its own place in the state.
+#
+# ### A block for each component
+#
+# To keep it small, picture a quarterly seasonal, whose rule is $S_t = -S_{t-1} - S_{t-2} - S_{t-3} + \text{shock}$. Its state is its latest three values:
+#
+# $$
+# \begin{pmatrix} S_t \\ S_{t-1} \\ S_{t-2} \end{pmatrix}
+# = \begin{pmatrix} -1 & -1 & -1 \\ 1 & 0 & 0 \\ 0 & 1 & 0 \end{pmatrix}
+# \begin{pmatrix} S_{t-1} \\ S_{t-2} \\ S_{t-3} \end{pmatrix}
+# + \begin{pmatrix} \text{shock} \\ 0 \\ 0 \end{pmatrix} .
+# $$
+#
+# The top row is the rule. The other rows just move each value down a place. Any {term}`ARIMA model <ARIMA model>` goes the same way. Multiply its differencing weights by its AR polynomial, and solve for this month's value $c_t$ in terms of earlier values and shocks $e_t$:
+#
+# $$
+# c_t = \phi_1 c_{t-1} + \dots + \phi_p c_{t-p} + e_t + \theta_1 e_{t-1} + \dots + \theta_q e_{t-q} . \tag{19.7}
+# $$
+#
+# The state is the latest $p$ values and then the latest $q$ shocks, and the top row of $T$ holds the $\phi$s and $\theta$s. We always keep at least two values, so that the state also holds the month's movement.
+#
+# The filter needs somewhere to start, so we give the first month's state a mean of zero and a variance $P_1^-$. A stationary component starts with its long-run variance, which solves $P = TPT' + Q$. A trend or seasonal has no such thing, so we admit ignorance, and give its values a huge variance. That is a **{term}`diffuse start <Diffuse start>`**.
+
+# %%
+HUGE = 1000  # beside variances of log sales
+
+
+def block(part):
+    """Return one component's T, Q and starting variance."""
+    phi = -np.convolve(part.differencing, np.r_[1, -np.array(part.ar)])[1:]
+    p, q = max(len(phi), 2), len(part.ma)
+    T = np.eye(p + q, k=-1)  # move everything down a place
+    T[0, : len(phi)] = phi
+    T[0, p:] = part.ma
+    T[p:, :p] = 0  # but an old value does not become a shock
+    shocked = np.isin(
+        np.arange(p + q), [0, p]
+    )  # the newest value and the newest shock
+    Q = part.variance * np.outer(shocked, shocked)
+    if len(part.differencing) == 1:
+        return T, Q, solve_discrete_lyapunov(T, Q)
+    return T, Q, np.diag([HUGE] * p + [part.variance] * q)
+
+
+# %% [markdown]
+# ### Stacking the blocks
+#
+# The components are independent, so their blocks go down the diagonal of $T$, $Q$ and $P_1^-$, with zeros elsewhere. A regression coefficient is one more block, of a single entry. It never moves, so its $T$ is 1 and its $Q$ is 0, and it has a diffuse start.
+#
+# The components meet only in $Z_t$. It has a 1 for each component's newest value, or $h_t$ for a sampling error, and the regressor's value for each coefficient. So $Z_t \alpha_t$ is equation (19.5).
+
+
+# %%
+def stack(parts, X):
+    """Return T, Q, the starting variance, and a table with each month's Z as a row."""
+    blocks = []
+    Z = pd.DataFrame(index=X.index)
+    for name, part in parts.items():
+        blocks.append(block(part))
+        Z[name] = 1.0 if part.scale is None else part.scale
+        for place in range(1, len(blocks[-1][0])):
+            Z[f"{name} {place}"] = 0.0  # remembered, but not in this month's figure
+    blocks += [(1, 0, HUGE)] * X.shape[1]
+    T, Q, first_P = (block_diag(*matrices) for matrices in zip(*blocks, strict=True))
+    return T, Q, first_P, Z.join(X)
+
+
+# %%
+fitted = {}
+for name, part in usual.items():
+    fitted[name] = replace(part, variance=full.parameters[f"{name} sd"] ** 2)
+
+T, Q, first_P, Z = stack(fitted | sampling, X)
+
+# %% [markdown]
+# Figure 19.3 shows the $T$ that we have built. Find the seasonal's row of minus ones, with its staircase of ones below.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, ax = plt.subplots(figsize=(6.2, 4.4))
+image = ax.imshow(T, cmap="RdBu", vmin=-1, vmax=1)
+labels = [name.capitalize() for name in fitted | sampling] + ["Coefficients"]
+firsts = [Z.columns.get_loc(name) for name in [*fitted, *sampling, X.columns[0]]]
+for first, stop in zip(firsts, [*firsts[1:], len(T)], strict=True):
+    corner, side = (first - 0.5, first - 0.5), stop - first
+    ax.add_patch(
+        plt.Rectangle(corner, side, side, fill=False, color=page.INK, lw=0.8)
+    )
+ax.set_yticks(firsts, labels, fontsize=8)
+ax.set(xticks=[], xlabel="Last month's state", ylabel="This month's state")
+ax.grid(visible=False)
+fig.colorbar(image, label="Entry of T", ticks=[-1, 0, 1])
+page.figure(
+    fig,
+    f"The matrix T, for a state of {len(T)} entries. Each component has its own block, and "
+    "everything outside the blocks is zero.",
+    alt="A square grid, empty except for outlined blocks along its diagonal.",
+    number="19.3",
+)
+
+# %% [markdown]
+# ### The same filter, with matrices
+#
+# The filter takes the three steps of equation (19.2). The guess $a_t$ and the gain $K_t$ are now vectors, so one surprise is shared out among all the components, each according to how unsure we were of it.
+#
+# $$
+# \begin{aligned}
+# \text{predict:} \quad & a_t^- = T a_{t-1} , & P_t^- &= T P_{t-1} T' + Q , \\
+# \text{compare:} \quad & v_t = y_t - Z_t a_t^- , & F_t &= Z_t P_t^- Z_t' , \\
+# \text{correct:} \quad & a_t = a_t^- + K_t v_t , & P_t &= P_t^- - K_t F_t K_t' ,
+# \end{aligned} \tag{19.8}
+# $$
+#
+# with $K_t = P_t^- Z_t' / F_t$. The first month's prediction is the start that we chose, so the loop begins by comparing.
+
+
+# %%
+def kalman_filter(y, T, Q, first_P, Z):
+    a, P = np.zeros(len(T)), first_P
+    record = []
+    for figure, z in zip(y, Z.to_numpy(), strict=True):
+        v = figure - z @ a
+        F = z @ P @ z
+        K = P @ z / F
+        record.append((a, P, z, v, F, K))
+        a = a + K * v
+        P = P - F * np.outer(K, K)
+        a = T @ a  # the prediction for next month
+        P = T @ P @ T.T + Q
+    return record
+
+
+# %% [markdown]
+# The smoother needs one change. Equation (19.3) divides by $P_{t+1}^-$, but that matrix has no inverse, because last month's components must add up to last month's figure exactly. So we use a form that gives the same answer and divides only by $F_t$.
+#
+# It carries a vector $r$ backwards, which sums up the surprises from month $t$ onward, and the variance $N$ of that vector. Both start at zero after the last month. The matrix $L_t = T(\mathbf I - K_t Z_t)$ says how much of an error in this month's prediction survives into next month's, and so how much the later surprises can tell us about it.
+#
+# $$
+# \begin{aligned}
+# r_t &= Z_t' v_t / F_t + L_t' r_{t+1} , & \hat\alpha_t &= a_t^- + P_t^- r_t , \\
+# N_t &= Z_t' Z_t / F_t + L_t' N_{t+1} L_t , & V_t &= P_t^- - P_t^- N_t P_t^- .
+# \end{aligned} \tag{19.9}
+# $$
+
+
+# %%
+def kalman_smoother(record, T):
+    r, N = np.zeros(len(T)), np.zeros_like(T)
+    states, variances = [], []
+    for a, P, z, v, F, K in reversed(record):
+        L = T - np.outer(T @ K, z)
+        r = z * v / F + L.T @ r
+        N = np.outer(z, z) / F + L.T @ N @ L
+        states.append(a + P @ r)
+        variances.append(P - P @ N @ P)
+    return np.array(states[::-1]), np.array(variances[::-1])
+
+
+record = kalman_filter(y, T, Q, first_P, Z)
+states, variances = kalman_smoother(record, T)
+
+# %% [markdown]
+# ### Reading off the adjusted series
+#
+# The adjusted series is the trend with its drift, the irregular and any outliers. It leaves out the seasonal and the calendar, as always, and now the sampling error too. So we copy $Z_t$ into a row $w_t$, and put zeros for all that we leave out. The estimate is $w_t \hat\alpha_t$, and its variance is $w_t V_t w_t'$.
+
+# %%
+kept = ["trend", "drift", "irregular", *x11.outliers.index]
+w = Z.to_numpy() * Z.columns.isin(kept)
+by_hand = (w * states).sum(axis=1)
+variance = np.array([w[t] @ variances[t] @ w[t] for t in range(len(y))])
+
+# %% [markdown]
+# The package uses statsmodels' filter, which works out the limit as the huge variance goes to infinity. Ours is only huge, so we expect to agree closely and not exactly. Huge numbers also cost digits when equation (19.9) subtracts them, so we compare variances only in the last month, when the start is long forgotten.
+
+# %%
+levels = full.signal(kept)
+
+assert np.allclose(levels["estimate"], by_hand, rtol=0, atol=1e-4)
+assert np.isclose(levels["standard_error"].iloc[-1] ** 2, variance[-1], rtol=0.001)
+
+# %% [markdown]
+# Figure 19.4 shows how the series has been divided.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+terms = Z * states
+panels = {
+    "Log sales, and the trend with any outliers": terms[kept].drop(
+        columns="irregular"
+    ),
+    "Seasonal": terms[["seasonal"]],
+    "Irregular": terms[["irregular"]],
+    "Sampling error": terms[list(sampling)],
+}
+dates = y.index.to_timestamp()
+fig, axes = plt.subplots(4, 1, sharex=True, figsize=(6.2, 6))
+axes[0].plot(dates, y, color=page.GREY, linewidth=0.7)
+for ax, (title, columns) in zip(axes, panels.items(), strict=True):
+    ax.plot(dates, columns.sum(axis=1), linewidth=1.2)
+    ax.set_title(title)
+page.date_axis(axes[-1])
+page.figure(
+    fig,
+    "The smoothed components, in logs, so that 0.01 is about 1% of sales. With the calendar "
+    "effects they add up to the series. Each panel has its own scale.",
+    alt="Four stacked charts: a trend through a seasonal series, a repeating pattern, noise, and a small wandering error.",
+    number="19.4",
+)
+
+# %% [markdown]
+# A movement is read off in the same way, since the state remembers last month. Its row $w_t$ has 1 on each kept component's newest value, $-1$ on the value before, and each kept regressor's change. The package builds that row when we ask for a `movement`.
+#
+# One small step remains before we leave logs. Our seasonal averages zero in logs, so its factors average a little over 1. X-11's average 1, so we move the difference into the adjusted series.
+
+
+# %%
+def adjusted_logs(model, kept):
+    mean_factor = np.exp(model.signal("seasonal")["estimate"]).mean()
+    return model.signal(kept)["estimate"] + np.log(mean_factor)
+
+
+movements = full.signal(kept, movement=True)
 
 estimates = pd.DataFrame({"original": case.sales}).rename_axis("period")
-mean_factor = np.exp(full.signal("seasonal")["estimate"]).mean()  # X-11's average 1
-estimates["adjusted"] = np.exp(levels["estimate"]) * mean_factor
+estimates["adjusted"] = np.exp(adjusted_logs(full, kept))
 estimates["se"] = estimates["adjusted"] * levels["standard_error"]
 estimates["log_change"] = movements["estimate"]
 estimates["log_change_se"] = movements["standard_error"]
 results.keep("estimates", estimates)
+
+# %% [markdown]
+# Figure 19.5 is our answer to the analyst. Where a square lies further from zero than the line, the model has put part of X-11's movement down to sampling error, or to the seasons.
 
 # %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
 if file:
@@ -263,227 +635,259 @@ if file:
     )
 
 # %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
-recent = y.index[-30:]
+recent = movements.tail(30).to_timestamp()
+middle, margin = recent["estimate"], 1.96 * recent["standard_error"]
+by_x11 = np.log(x11.adjusted).diff()
 fig, ax = plt.subplots()
-middle, margin = (
-    movements.loc[recent, "estimate"],
-    1.96 * movements.loc[recent, "standard_error"],
-)
 ax.fill_between(
-    recent.to_timestamp(),
-    middle - margin,
-    middle + margin,
-    color=page.SKY,
-    alpha=0.3,
-    linewidth=0,
+    recent.index, middle - margin, middle + margin, color=page.SKY, alpha=0.3, lw=0
 )
-ax.plot(recent.to_timestamp(), middle, label="State space, with its 95% interval")
-ax.plot(
-    recent.to_timestamp(),
-    np.log(x11.adjusted).diff()[recent],
-    "s",
-    markersize=3.5,
-    label="X-11",
-)
+ax.plot(recent.index, middle, label="State space, with its 95% interval")
+ax.plot(recent.index, by_x11.tail(30), "s", markersize=3.5, label="X-11")
 ax.set(ylabel="Monthly change in adjusted sales")
 ax.yaxis.set_major_formatter(page.percent)
 page.date_axis(ax)
 fig.legend(loc="outside upper center", ncols=2)
 page.figure(
     fig,
-    f"Over the whole series, the model's movements have a standard deviation of {movements['estimate'].std():.2%}, against {np.log(x11.adjusted).diff().std():.2%} for X-11's.",
+    "The latest movements. Over the whole series, the model's have a standard deviation of "
+    f"{movements['estimate'].std():.2%}, against {by_x11.std():.2%} for X-11's.",
     alt="A line inside a band, with X-11's movements as squares near it.",
+    number="19.5",
 )
 
 # %% [markdown]
-# ## In and out of sample
+# ## Can forecasts tell us that it worked?
 #
-# Does the extra structure forecast better? We estimate each model's variances on the training months, and then let the filter run on. The airline model gets the same treatment. It too can be written as a single component, with the two differences multiplied together and the MA coefficients that X-13 found.
+# In chapter 18 we judged models by their forecasts, and the filter's surprises are just that: errors one month ahead. So we estimate the variances on the training months, and let the filter run on through the test months. Only outliers found in the training months may be used.
+#
+# The {term}`airline model <Airline model>` can join in as a single component, with its two differences multiplied together. X-13 writes its MA coefficients with the opposite sign to equation (19.7).
 
 # %%
-split = partition(y, test_months)
-ahead = {"maxlead": test_months}
-early = x13(np.exp(split.train), **specs, outlier={}, forecast=ahead)
-theta, Theta = early.coefficients["estimate"].iloc[-2:]
-airline = Component(
-    np.convolve([1, -1], [1, *[0] * 11, -1]),
-    ma=np.convolve([1, -theta], [1, *[0] * 11, -Theta])[1:],
-)
+split = partition(case.sales, test_months)
+early = noted(messages, x13, split.train, **specs, forecast={"maxlead": test_months})
+known = early.table("rmx").loc[y.index]
+theta, seasonal_theta = early.coefficients["estimate"].iloc[-2:]
 
-# Only outliers that were known in the training months may be used.
-known = early.table("rmx").loc[y.index].assign(drift=X["drift"])
-models = {
-    "Airline": ({"all": airline}, known.drop(columns="drift")),
-    "Three components": (usual, known),
-    "With sampling error": (usual | sampling, known),
-}
-errors = pd.DataFrame(
-    {
-        name: fit_components(y, *model, estimate_before=split.start).errors
-        for name, model in models.items()
-    }
-)
+differencing = np.convolve([1, -1], [1, *[0] * 11, -1])
+ma = np.convolve([1, -theta], [1, *[0] * 11, -seasonal_theta])
+airline = {"all": Component(differencing, ma=ma[1:])}
+
+
+# %%
+def surprises(parts, X):
+    fit = noted(messages, fit_components, y, parts, X, estimate_before=split.start)
+    return fit.errors
+
+
+errors = pd.DataFrame({"Airline": surprises(airline, known)})
+with_drift = known.assign(drift=X["drift"])
+errors["Three components"] = surprises(usual, with_drift)
+errors["With sampling error"] = surprises(usual | sampling, with_drift)
+forecast_scores = split.rmse(errors)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
-    split.rmse(errors),
+    forecast_scores,
     "Root mean squared errors of forecasts one month ahead.",
     "{:.2%}",
+    number="19.3",
 )
 
 
 # %% [markdown]
-# Do not expect much of a gain here. These forecasts are of the *published* series, sampling error included, and any model that captures its autocorrelations will do. The reason to name the sampling error is to take it out. Only the truth can show whether that worked.
+# Do not expect the last two rows of Table 19.3 to differ much. These are forecasts of the survey's figure, sampling error included, and any model that captures its autocorrelations will do. Forecasts test the sum of the parts. Only the truth can show whether we divided it well.
 #
 # (state-space-truth)=
 # ## Against the truth
 #
-# We adjust a dozen industries four ways. X-11 gets chapter 16's variance, and SEATS gets the standard error that it reports. The model's seasonal sums to zero in logs, so we rescale its factors to average 1, as the others' do.
+# So we adjust a dozen of the economy's industries in four ways. Each way gives the adjusted series in logs, and standard errors for its levels and movements. X-11 gets the variance of chapter 16, divided by the adjusted values to put it in logs. SEATS gets the standard error that it reports, which is for levels only.
 
 
-# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
+# %%
+def by_x11_variance(fit, covariance):
+    total = adjusted_variance(fit, covariance).total.to_numpy()
+    total = total / np.outer(fit.adjusted, fit.adjusted)
+    level = np.diag(total)
+    movement = level[1:] + level[:-1] - 2 * np.diag(total, 1)
+    return np.log(fit.adjusted), np.sqrt(level), np.sqrt(movement)
+
+
+def by_seats(sales):
+    fit = x13(sales, **specs, seats={"save": ["ase"]})
+    return np.log(fit.adjusted), fit.table("ase")[sales.index] / fit.adjusted, None
+
+
+# %%
+def by_components(fit, parts):
+    model = fit_components(np.log(fit.series), parts, regressors(fit))
+    kept = ["trend", "drift", "irregular", *fit.outliers.index]
+    level_se = model.signal(kept)["standard_error"]
+    movement_se = model.signal(kept, movement=True)["standard_error"]
+    return adjusted_logs(model, kept), level_se, movement_se
+
+
 def four_ways(sales, covariance):
-    """For each method: its adjusted logs, and the standard errors of their levels and movements."""
-    logs, fit = np.log(sales), x13(sales, **specs, outlier={}, x11={})
-    seats = x13(sales, **specs, outlier={}, seats={"save": ["ase"]})
-    total = adjusted_variance(fit, covariance).total.to_numpy() / np.outer(
-        fit.adjusted, fit.adjusted
-    )
-    steps = np.diff(np.eye(len(sales)), axis=0)
-    by_method = {
-        "X-11": (
-            np.log(fit.adjusted),
-            np.sqrt(np.diag(total)),
-            np.sqrt(np.diag(steps @ total @ steps.T)),
-        ),
-        "SEATS": (
-            np.log(seats.adjusted),
-            seats.table("ase")[sales.index] / seats.adjusted,
-            np.nan,
-        ),
+    fit = x13(sales, **specs, x11={})
+    all_parts = usual | sampling_components(sales, covariance)
+    return {
+        "X-11": by_x11_variance(fit, covariance),
+        "SEATS": by_seats(sales),
+        "Three components": by_components(fit, usual),
+        "With sampling error": by_components(fit, all_parts),
     }
-    X = regressors(fit)
-    names = ["trend", "irregular", *fit.outliers.index, "drift"]
-    for label, parts in {
-        "Three components": usual,
-        "With sampling error": usual | sampling_components(sales, covariance)[0],
-    }.items():
-        model = fit_components(logs, parts, X)
-        level, shift = (
-            model.signal(names),
-            np.log(np.exp(model.signal("seasonal")["estimate"]).mean()),
-        )
-        by_method[label] = (
-            level["estimate"] + shift,
-            level["standard_error"],
-            model.signal(names, movement=True)["standard_error"],
-        )
-    return by_method
 
-
-if case.samples is None:
-    page.skipped("the comparison with the true adjusted series")
-else:
-    rows = {}
-    codes = [
-        "4411",
-        "4412",
-        "4413",
-        "4421",
-        "4422",
-        "44413",
-        "4452",
-        "4453",
-        "4481",
-        "4483",
-        "45111",
-        "4533",
-    ]
-    surveys = [case.samples.linked(code).between(None, "2019-12") for code in codes]
-    adjustments = run_tasks(
-        lambda one: four_ways(one.estimate / 1e6, one.covariance / 1e12),
-        surveys,
-        label="Industries",
-    )
-    for code, linked, found in zip(codes, surveys, adjustments, strict=True):
-        true = np.log(
-            case.samples.economy.components(code)["adjusted"][linked.estimate.index]
-            / 1e6
-        )
-        for method, (estimate, level_se, movement_se) in found.items():
-            miss, step = estimate - true, (estimate - true).diff()[1:]
-            rows[method, code] = {
-                "Error of levels": np.sqrt((miss**2).mean()),
-                "Levels covered": (miss.abs() <= 1.96 * level_se).mean(),
-                "Error of movements": np.sqrt((step**2).mean()),
-                "Movements covered": (step.abs() <= 1.96 * movement_se).mean()
-                if method != "SEATS"
-                else np.nan,
-            }
-    every = pd.DataFrame(rows).T
-    by_method = every.groupby(level=0, sort=False).mean()
-    page.table(
-        by_method,
-        "Root mean squared errors and the coverage of 95% intervals, averaged over twelve industries.",
-        dict(zip(by_method.columns, ["{:.2%}", "{:.0%}"] * 2, strict=True)),
-    )
-    gain = (
-        1
-        - every.loc["With sampling error", "Error of movements"]
-        / every.loc["X-11", "Error of movements"]
-    )
-    page.say(f"""Modelling the sampling error changes the error of a movement by {-gain.mean():+.0%} against X-11, with a standard error of {gain.sem():.0%}. It is better in
-    {(gain > 0).sum()} of the 12. The intervals that know nothing of sampling cover {by_method.loc["SEATS", "Levels covered"]:.0%} and
-    {by_method.loc["Three components", "Levels covered"]:.0%} of the levels. With it, the model covers {by_method.loc["With sampling error", "Levels covered"]:.0%}.""")
 
 # %% [markdown]
-# So does the model beat X-11? Read the first and last rows together. It can trim the error, because it shrinks each surprise by the share that is probably sampling. But lasting errors look much like trend, so most of them stay. And X-11 can count them too, with chapter 16's variance. The largest gain is in coverage, over the methods that ignore sampling.
+# We score each against the true adjusted series, by its root mean squared error and by the {term}`coverage <Coverage>` of its 95% intervals.
+
+
+# %%
+def score(true, estimate, level_se, movement_se):
+    miss = estimate - true[estimate.index]
+    step = miss.diff().iloc[1:]
+    row = {"Error of levels": np.sqrt((miss**2).mean())}
+    row["Levels covered"] = (miss.abs() <= 1.96 * level_se).mean()
+    row["Error of movements"] = np.sqrt((step**2).mean())
+    if movement_se is not None:
+        row["Movements covered"] = (step.abs() <= 1.96 * movement_se).mean()
+    return row
+
+
+def study(industry):
+    survey, true = industry
+    log = []
+    found = noted(log, four_ways, survey.estimate / 1e6, survey.covariance / 1e12)
+    rows = {method: score(true, *answer) for method, answer in found.items()}
+    return pd.DataFrame(rows).T, log
+
+
+# %%
+codes = ["4411", "4412", "4413", "4421", "4422", "44413"]
+codes += ["4452", "4453", "4481", "4483", "45111", "4533"]
+
+if case.samples is not None:
+    industries = []
+    for code in codes:
+        survey = case.samples.linked(code).between(None, "2019-12")
+        true = case.samples.economy.components(code)["adjusted"] / 1e6
+        industries.append((survey, np.log(true)))
+    tables = []
+    for table, log in run_tasks(study, industries, label="Industries"):
+        tables.append(table)
+        messages += log
+
+# %% [markdown]
+# Then we average over the industries. To compare two methods, we take their ratio within each industry, since some industries are harder for both.
+
+# %% tags=["evidence"]
+if case.samples is not None:
+    every = pd.concat(tables, keys=codes, names=["industry", "method"])
+    by_method = every.groupby("method", sort=False).mean()
+    noise = every.groupby("method").sem()
+    model_rows = every.xs("With sampling error", level="method")
+    against_x11 = model_rows / every.xs("X-11", level="method") - 1
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if case.samples is None:
+    page.skipped("the comparison with the true adjusted series, in Table 19.4")
+else:
+    page.table(
+        by_method.rename_axis("Method"),
+        "Root mean squared errors, and the coverage of 95% intervals, averaged over twelve "
+        "industries. Standard errors of coverage are at most "
+        f"{noise.filter(like='covered').max(axis=None):.0%}.",
+        dict(zip(by_method.columns, ["{:.2%}", "{:.0%}"] * 2, strict=True)),
+        number="19.4",
+    )
+    of_levels = against_x11["Error of levels"]
+    of_movements = against_x11["Error of movements"]
+    page.say(f"""Against X-11, modelling the sampling error changes the error of levels by
+{of_levels.mean():+.0%}, with a standard error of {of_levels.sem():.0%}. It changes the error of
+movements by {of_movements.mean():+.0%}, with a standard error of {of_movements.sem():.0%}.""")
+
+# %% [markdown]
+# Read the errors in Table 19.4 first. The model can trim them, because it discounts each surprise by the share that is probably sampling. But it cannot remove them. Knowing how large an error tends to be does not tell us its sign this month, and an error that lasts for years looks just like trend.
+#
+# Now read the coverage of levels. SEATS and the three components take the survey's figure as exact, so their intervals allow only for doubt about the seasonal and the calendar. The other two count the sampling error, each in its own way. That matters far more than the choice between a filter and a model.
 #
 # ## Where it breaks: a wrong standard error
 #
-# The model believes whatever we tell it about the survey. Suppose that the CVs were overstated by a half.
+# The model believes whatever we tell it about the survey. Suppose that our CVs were overstated by a half, which multiplies the covariance by $1.5^2$.
 
 # %%
-inflated, _ = sampling_components(case.sales, 1.5**2 * case.covariance)
-misled = fit_components(y, usual | inflated, X)
-calmer = misled.signal([*kept, "irregular"], movement=True)["estimate"]
+inflated = sampling_components(case.sales, 1.5**2 * case.covariance)
+misled = noted(messages, fit_components, y, usual | inflated, X)
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The irregular's standard deviation goes from {full.parameters["irregular sd"]:.2%} to {misled.parameters["irregular sd"]:.2%}, and that of the published movements from
-{movements["estimate"].std():.2%} to {calmer.std():.2%}. With X-11 a wrong variance spoils only the interval. Here it changes the estimate, which is one reason that offices are slow to publish such figures.""")
+changes = pd.DataFrame({"CVs as given": movements["estimate"]})
+changes["CVs overstated"] = misled.signal(kept, movement=True)["estimate"]
+damage = pd.DataFrame({"Size of movements": changes.std()})
 if case.samples is not None:
-    real = np.log(
-        case.samples.economy.components(series or "4412")["adjusted"]
-    ).diff()[calmer.index]
-    right, wrong = (
-        np.sqrt(((found - real) ** 2).mean())
-        for found in (movements["estimate"], calmer)
-    )
-    page.say(
-        f"""The true movements have a standard deviation of {real.std():.2%}. Our error in them goes from {right:.2%} to {wrong:.2%}. A smoother series is not thereby a better one."""
-    )
+    true = case.samples.economy.components(series or "4412")["adjusted"]
+    true_changes = np.log(true).diff()[changes.index]
+    misses = changes.sub(true_changes, axis=0)
+    damage["Their error"] = np.sqrt((misses**2).mean())
+    damage.loc["The truth", "Size of movements"] = true_changes.std()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    damage,
+    "The monthly movements that we would publish. Their size is their standard deviation.",
+    "{:.2%}",
+    number="19.5",
+)
 
 # %% [markdown]
+# Told that the survey is noisier than it is, the model throws away real movements as sampling error. Table 19.5 shows how much calmer that makes the series. A calm series looks like a good one, so nobody would complain.
+#
+# With X-11, a wrong variance spoils only the interval. Here it changes the estimate itself. And even with the right CVs, a best guess varies less than the thing guessed at, so the model's series understates how much sales really move.
+#
+# ### What the programs warned of
+#
+# Table 19.6 counts the warnings that we kept, by their first sentence.
+
+# %%
+first_sentences = [message.split(". ")[0] for message in messages]
+warning_counts = pd.Series(first_sentences, dtype=str).value_counts()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+ending = " in one or more of the estimated spectra"
+shortened = warning_counts.rename(lambda text: text.removesuffix(ending))
+shortened["All warnings"] = len(messages)
+page.table(
+    shortened.rename_axis("Warning").to_frame("Times"),
+    "The warnings from all of this chapter's fits so far.",
+    number="19.6",
+)
+
+# %% [markdown]
+# Follow up X-13's warnings as in chapter 7. If the search for the likelihood's maximum ever fails to converge, do not use that fit's variances: fix one of them, or drop a component.
+#
 # ## What the source says, and what we found
 #
-# The source describes a module that adds ARIMA components to regression effects, and gives no results. Its example is a trend, a seasonal and an irregular. We found that without a sampling component its intervals for a survey's levels are far too narrow. Our intervals take the fitted variances as known, so they are somewhat too narrow.
+# The source describes a module that adds ARIMA components to regression effects, and gives no formulas or results. Its example is a trend, a seasonal and an irregular. We found that such a model's intervals for a survey's levels are far too narrow until it is given a sampling component. Our intervals also take the fitted variances as known, which makes them a little too narrow even then.
 #
 # ## Exercises
 #
-# ```{exercise} The third month
+# ```{exercise} A sixth month
 # :label: third-month
 #
-# Continue the example by hand. The guess is 103 with variance 1.2, and the third figure is 104. What is the new guess?
+# Continue Table 19.1 by hand. June's figure is 112, but it comes from a poor sample, with an error variance of 6. What is the filter's new guess, to one decimal place?
 # ```
 
 # %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
+may, may_variance = steps[["a", "P"]].iloc[-1]
 check_guess = SelfCheck(
-    103 + 2.2 / 4.2,
+    may + (112 - may) * (may_variance + 1) / (may_variance + 7),
     {
-        "Add the step's variance before you weight.": 103 + 1.2 / 3.2,
-        "The share is the guess's variance over the sum.": 103 + 2 / 4.2,
+        "Add the step's variance before you weigh.": may
+        + (112 - may) * may_variance / (may_variance + 6),
+        "June's error variance is 6, not 2.": may
+        + (112 - may) * (may_variance + 1) / (may_variance + 3),
+        "The gain is the prediction's variance over the sum.": may
+        + (112 - may) * 6 / (may_variance + 7),
     },
-    tolerance=0.0001,
+    tolerance=0.0005,
 )
 
 # %% tags=["answer"]
@@ -494,21 +898,26 @@ check_guess(None)
 # :class: dropdown
 # ```
 #
-# The guess's variance grows to 2.2, so we move $2.2/4.2$ of the way.
+# Follow equation (19.2) from May's row, with $H = 6$.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-third = fit_components(seen[:3], parts).signal("truth")["estimate"].iloc[-1]
-print(f"{third:.2f}")
-check_guess(third)
+predicted_P = steps["P"].iloc[-1] + 1
+gain = predicted_P / (predicted_P + 6)
+june = steps["a"].iloc[-1] + gain * (112 - steps["a"].iloc[-1])
+
+page.say(f"The gain is {gain:.2f}, and the new guess is {june:.1f}.")
+check_guess(june)
 
 # %% [markdown]
+# A poor month gets a small gain. That is what $h_t$ does in the full model, and it is something that X-11's fixed weights cannot do.
+#
 # ```{solution-end}
 # ```
 #
 # ```{exercise} The price of being current
 # :label: price-of-current
 #
-# In the model with three components, compare the standard error of the trend in the middle of the series with that in its last month. Why do they differ?
+# In the model with three components, compare the standard error of the trend in a typical month with that in the last month. Why do they differ?
 # ```
 #
 # ```{solution-start} price-of-current
@@ -516,12 +925,37 @@ check_guess(third)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-spread = plain.signal(kept)["standard_error"]
-print(f"The median month: {spread.median():.2%}")
-print(f"Last month: {spread.iloc[-1]:.2%}")
+trend_se = plain.signal(["trend", "drift", *x11.outliers.index])["standard_error"]
+
+page.say(f"""The standard error is {trend_se.median():.2%} in the median month, and
+{trend_se.iloc[-1]:.2%} in the last.""")
 
 # %% [markdown]
-# In the middle, later months show whether a surprise lasted, and so whether it was trend or irregular. The last month has no later ones. The gap is the part of today's error that revisions will remove.
+# In the middle, later months show whether a surprise lasted, and so whether it was trend or irregular. The last month has no later ones, as in Figure 19.1. The gap is the part of today's error that revisions will remove.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} The airline model in your own filter
+# :label: airline-in-filter
+#
+# Give the `airline` component any variance you like, and pass it through `stack` and `kalman_filter` with the regressors `known`. Do your surprises in the test months match the package's? Why does the variance not matter?
+# ```
+#
+# ```{solution-start} airline-in-filter
+# :class: dropdown
+# ```
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+system = stack({"all": replace(airline["all"], variance=0.001)}, known)
+mine = pd.Series([v for _, _, _, v, _, _ in kalman_filter(y, *system)], y.index)
+gap = (mine - errors["Airline"])[split.start :].abs().max()
+
+assert gap < 1e-4
+page.say(f"The largest gap in the test months is {gap:.6f}.")
+
+# %% [markdown]
+# With a single component, doubling its variance doubles both $P_t^-$ and $F_t$, and leaves the gain as it was. Estimates depend only on the ratios between variances. Their overall size matters for the standard errors.
 #
 # ```{solution-end}
 # ```
@@ -538,14 +972,22 @@ print(f"Last month: {spread.iloc[-1]:.2%}")
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 smooth = usual | sampling | {"trend": Component([1, -2, 1])}
-other = fit_components(
-    y, smooth, known.drop(columns="drift"), estimate_before=split.start
-)
-both = errors[["With sampling error"]].assign(**{"With a smooth trend": other.errors})
+other = fit_components(y, smooth, known, estimate_before=split.start)
+both = pd.DataFrame({"Random walk": errors["With sampling error"]})
+both["Smooth trend"] = other.errors
+
 page.table(split.rmse(both), "Forecast errors one month ahead.", "{:.2%}")
 
 # %% [markdown]
-# The two models forecast about equally well, so forecasts can hardly choose between their trends. The data say much about the sum, and little about how to divide it. So a trend is partly a choice, and a release should say which was made.
+# One trend is jagged and the other is a gentle curve, and the irregular takes up the difference. Unless one of them forecasts clearly worse, the data cannot choose, for they say much about the sum and little about how to divide it. So a trend is partly a choice, and a release should say which was made.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - A model can take out some of the sampling error, if the survey tells it how large that error is and how long it lasts. Errors that last look like trend, and mostly stay.
+# - The Kalman filter predicts, compares and corrects. It believes a surprise in proportion to how unsure it was, and its surprises give the likelihood. The smoother then lets later months improve earlier ones.
+# - Each ARIMA component is a block of one large state. The blocks move separately, and meet only in the observation equation.
+# - The model's estimates are not far from those of X-11 and SEATS. What matters most is that an interval for a level counts the sampling error, by this route or by chapter 16's.
+# - A wrong CV changes a model's estimate, and not only its interval.
