@@ -119,6 +119,7 @@ Expect large gains only when a second input knows something that the first does 
 # | Allow for a large, known sampling error | A state space model, [chapter 19](notebooks/19-state-space.ipynb) | A wrong CV now changes the estimate |
 # | Call a turn early | A direct filter, [chapter 20](notebooks/20-direct-filters.ipynb) | False alarms, and overfitting |
 # | Explore a long series with smooth, changing waves | Mode decomposition, [chapter 21](notebooks/21-mode-decomposition.ipynb) | Mixed modes, the ends, and cycles in pure noise |
+# | Separate noisy waves that keep to their own speeds | {ref}`Modes by direct filters <direct-modes>`, in chapter 21 | A wave that changes speed is cut in two |
 # | Give intervals that widen in stormy times | GARCH or stochastic volatility, [chapter 22](notebooks/22-bayesian-volatility.ipynb) | Short series, and single huge months |
 # | Find what several series share | A factor model, [its second part](notebooks/22-factor-models.ipynb) | Series that overlap |
 #
@@ -133,5 +134,4 @@ Expect large gains only when a second input knows something that the first does 
 # | Comparing models by signal extraction diagnostics | The source does not say which. Chapter 7 has the usual diagnostics. |
 # | A Metropolis–Hastings sampler | Stan draws from the same posteriors, and has better checks. |
 # | Multivariate HEAVY, and more than one factor | They need far longer series than monthly statistics have. |
-# | Mode decomposition by direct filters | The source gives no formulas. We offer the kernel variant. |
 # | The regCMPNT program itself | statsmodels has the same Kalman filter, and needs no compiler. |

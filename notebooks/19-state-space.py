@@ -413,7 +413,7 @@ page.table(
 #
 # The state is the latest $p$ values and then the latest $q$ shocks, and the top row of $T$ holds the $\phi$s and $\theta$s. We always keep at least two values, so that the state also holds the month's movement.
 #
-# The filter needs somewhere to start, so we give the first month's state a mean of zero and a variance $P_1^-$. A stationary component starts with its long-run variance, which solves $P = TPT' + Q$. A trend or seasonal has no such thing, so we admit ignorance, and give its values a huge variance. That is a **{term}`diffuse start <Diffuse start>`**.
+# The filter needs somewhere to start, so we give the first month's state a mean of zero and a variance $P_1^-$. A stationary component starts with its long-run variance, which solves $P = TPT' + Q$. A trend or seasonal has no such thing, so we admit ignorance, and give its values a huge variance. That is a **{term}`diffuse start <Diffuse start>`**. (If a component has both differencing and an AR part, the package is diffuse about the differencing alone. None of ours has both.)
 
 # %%
 HUGE = 1000  # beside variances of log sales
@@ -979,7 +979,7 @@ both["Smooth trend"] = other.errors
 page.table(split.rmse(both), "Forecast errors one month ahead.", "{:.2%}")
 
 # %% [markdown]
-# One trend is jagged and the other is a gentle curve, and the irregular takes up the difference. Unless one of them forecasts clearly worse, the data cannot choose, for they say much about the sum and little about how to divide it. So a trend is partly a choice, and a release should say which was made.
+# The smooth trend cannot jump, so it leaves any jumps to the irregular. Unless one of them forecasts clearly worse, the data cannot choose, for they say much about the sum and little about how to divide it. So a trend is partly a choice, and a release should say which was made.
 #
 # ```{solution-end}
 # ```

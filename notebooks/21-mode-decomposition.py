@@ -17,19 +17,20 @@
 # %% [markdown]
 # # Letting the series name its own cycles
 #
-# Every method so far was told what to look for: a yearly pattern, a smooth trend. Someone now asks a looser question. Is the swing between summer and winter shrinking? Is there a slower rhythm underneath?
+# A user writes in about one of our series. He has run it through a method that "assumes nothing", and has found a cycle of about three years that our trend and seasonal never mention. He wants to know why we do not publish it. Your manager passes the letter to you.
 #
-# **Empirical mode decomposition** is told nothing {cite:p}`Huang-1998`. It peels off the fastest wiggle, then the next, until only a trend is left. Each layer may change its size and speed over time. It is one of iMetrica's modules {cite:p}`Monsell-Blakely`. In this chapter you will build it, watch it work on a signal made for it, and then see what retail sales do to it.
+# His method is **{term}`empirical mode decomposition <Empirical mode decomposition>`** {cite:p}`Huang-1998`, which is also one of iMetrica's modules {cite:p}`Monsell-Blakely`. Every method so far was told what to look for. This one peels off the fastest wiggle, then the next, until only a trend is left, and each layer may change its size and speed over time. To answer him, you will build it in three versions, test them on a signal whose parts you know, and see what they do to retail sales.
 #
 # :::{admonition} Questions
 # - What do we see if we assume no model at all?
-# - How does sifting split a series into modes?
+# - How does sifting split a series into modes, and what else could do that job?
+# - How do we measure a wave whose size and speed keep changing?
 # - When should we distrust the modes?
 # :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need moving averages from [chapter 5](05-x11-by-hand.ipynb), and the partition of [chapter 18](18-sarima-workbench.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.
+# You need moving averages from [chapter 5](05-x11-by-hand.ipynb), the partition of [chapter 18](18-sarima-workbench.ipynb) and, for one section, the direct filter of [chapter 20](20-direct-filters.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow an hour and a half.
 # :::
 
 # %% tags=["parameters"]
@@ -42,12 +43,13 @@ adjusted = False  # True takes the publisher's adjusted series from the file
 calendar = None  # a country code such as "AU", or "none"; the economy is "US"
 test_months = 24  # held back, to measure revisions
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
-from scipy.signal import argrelextrema
+from scipy.linalg import toeplitz
+from scipy.signal import detrend
 
 from retailmethods.course import page, results
 from retailmethods.course.calendars import load_calendar
@@ -58,12 +60,15 @@ from retailmethods.course.series_report import show_latest
 from retailmethods.workbench import (
     decompose_modes,
     instantaneous,
+    low_pass,
     partition,
     time_frequency,
 )
 
 page.use_style()
 rng = np.random.default_rng(seed)
+
+# %%
 case = load_series(seed, file, series, start, end, adjusted=adjusted)
 page.require(
     6 <= test_months <= len(case.sales) - 48,
@@ -72,166 +77,516 @@ page.require(
 country = load_calendar(calendar, file, case.sales.index)
 country = country.within(case.sales.index[:-test_months])
 regression = country.regression("td")
-METHODS = {"spline": "Splines", "kernel": "Kernel"}
 
 # %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
 page.say(case.description)
 page.say(f"{country.describe()} Only the comparisons with X-11 use the calendar.")
 
 # %% [markdown]
-# ## Six values by hand
+# ## Seven values by hand
 #
-# Take the values 3, 0, 5, 2, 7, 4. They zigzag, and they also drift up.
+# Take the values 0, 4, 1, 6, 3, 10, 5. They zigzag, and they also drift up. We want to separate the two without choosing a moving average.
 #
-# Join the peaks, 3, 5 and 7, with a line. That is the **upper envelope**, and it rises by 1 each step. Join the troughs, 0, 2 and 4, for the lower one. At the third value the envelopes are 5 and 1, so their middle is 3. At the fourth they are 6 and 2, with a middle of 4.
-#
-# Subtract the middle from the series, and you have $+2, -2$, and so on. That pure zigzag is the first **mode**. What remains, 1, 2, 3, 4, 5, 6, has no peaks, so we stop and call it the **residue**.
-#
-# ## Sifting
-#
-# On a real series the envelopes are curved, so we draw them with cubic splines. One subtraction does not quite centre the wiggle, so we repeat it, here ten times. That is called **sifting**. Then we take the mode away, and start again on the rest.
-
+# Join the peaks, 4, 6 and 10, with straight lines. That is the upper **{term}`envelope <Envelope>`**. Join the troughs, 0, 1, 3 and 5, for the lower one. At the third value the envelopes are 5 and 1, so their middle is 3. Call that the **local mean**. Subtract it from the value, and $-2$ is left. Table 21.1 does the same wherever both envelopes exist.
 
 # %%
-def first_mode(values):
-    t = np.arange(len(values))
-    for _ in range(10):
-        turns = [argrelextrema(values, side)[0] for side in (np.greater, np.less)]
-        upper, lower = (CubicSpline(at, values[at])(t) for at in turns)
-        values = values - (upper + lower) / 2
-    return values
+hand = pd.DataFrame({"Value": [0, 4, 1, 6, 3, 10, 5]}, index=range(1, 8))
+hand["Upper"] = hand["Value"].loc[[2, 4, 6]]
+hand["Lower"] = hand["Value"].loc[[1, 3, 5, 7]]
+hand = hand.interpolate(limit_area="inside")
 
+hand["Local mean"] = (hand["Upper"] + hand["Lower"]) / 2
+hand["What is left"] = hand["Value"] - hand["Local mean"]
 
-# %% [markdown]
-# To test it, we build a signal from known parts. One wave has a changing amplitude and a rising frequency, which engineers call **AM-FM**. We add a slow wave and a trend.
-
-# %%
-t = np.arange(360)
-months = pd.period_range("1990-01", periods=360, freq="M")
-amplitude = 1 + 0.4 * np.sin(2 * np.pi * t / 180)
-frequency = 1 / 16 + t / 360 * (1 / 8 - 1 / 16)  # in cycles a month
-fast = amplitude * np.cos(2 * np.pi * np.cumsum(frequency))
-signal = pd.Series(fast + 1.2 * np.sin(2 * np.pi * t / 70) + t / 200, months)
-
-modes = decompose_modes(signal)
-middle = slice(60, 300)
-assert np.allclose(modes.sum(axis=1), signal)
-assert (
-    np.abs(first_mode(signal.to_numpy()) - modes["mode 1"]).iloc[middle].max() < 0.05
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    hand.rename_axis("Month"),
+    "One sift. The local mean takes the drift, and what is left zigzags about zero.",
+    dict.fromkeys(hand, "{:.2f}") | {"Value": "{:.0f}"},
+    number="21.1",
 )
 
 # %% [markdown]
-# The package uses the library PyEMD, which takes more care at the ends than we did. So we compare only the middle.
+# That step is one **sift**. What is left is on its way to being a **{term}`mode <Mode>`**: a wave that swings evenly about zero, though its size may change. Notice the dashes. At each end we lack a peak to draw the line to, and that small gap will turn out to be the method's great weakness.
 #
-# Splines are not the only way to find a local middle. The **kernel** variant uses a bell-shaped moving average instead, about as wide as the gap between peaks and troughs. It is still the series that sets the width. But the average uses every value, so one odd peak cannot bend it far.
+# ## Sifting
+#
+# To try the full method, we build a signal from known parts. A fast wave swells and shrinks, and its period wanders between about 8 and 12 months. A slow wave takes 50 months, and a straight line runs under both. Each wave starts at a random point of its cycle.
+
+
+# %%
+def make_signal(n, rng):
+    t = np.arange(n)
+    offsets = rng.uniform(0, 2 * np.pi, 4)
+    amplitude = 1 + 0.4 * np.sin(2 * np.pi * t / 180 + offsets[0])
+    frequency = 0.1 + 0.02 * np.sin(
+        2 * np.pi * t / 240 + offsets[1]
+    )  # cycles a month
+    fast = amplitude * np.cos(2 * np.pi * frequency.cumsum() + offsets[2])
+    slow = 1.2 * np.sin(2 * np.pi * t / 50 + offsets[3])
+    parts = {
+        "amplitude": amplitude,
+        "frequency": frequency,
+        "fast": fast,
+        "slow": slow,
+    }
+    parts["signal"] = fast + slow + t / 200
+    return pd.DataFrame(parts, pd.period_range("1980-01", periods=n, freq="M"))
+
+
+truth = make_signal(240, rng)
+signal = truth["signal"].to_numpy()
+
+
+# %% [markdown]
+# ### The envelopes, and their ends
+#
+# A **turning point** is a peak or a trough: a value that is above both its neighbours, or below both. So it is where the monthly change switches sign.
+
+
+# %%
+def turning_points(x):
+    change = np.diff(x)
+    return np.flatnonzero(change[:-1] * change[1:] < 0) + 1
+
+
+# %% [markdown]
+# Before we can draw envelopes we must deal with the ends. The usual answer is to invent a few turning points beyond each end, by holding up a mirror. A mirror at time $m$ copies the value at time $t$ to time $2m - t$. The package uses the library PyEMD, and these are its rules for the start of a series:
+#
+# 1. Usually the mirror stands on the first turning point, and reflects the next four. That gives two more peaks and two more troughs.
+# 2. But the series may start beyond its second turning point. Say that it rises to its first peak from below its first trough. The lower envelope would then pass above the first value. So that value counts as a turning point itself, and the mirror stands on it and reflects the next three.
+# 3. If the images of rule 1 leave either envelope short of the first month, the mirror moves to that month, and reflects the first four turning points.
+
+
+# %%
+def images(x):
+    """Return the times of the invented turning points, and the times that they copy."""
+    turns = turning_points(x)
+    first, second = turns[:2]
+    if abs(x[0] - x[first]) >= abs(x[second] - x[first]):  # rule 2
+        mirror, copied = 0, np.r_[0, turns[:3]]
+    else:  # rule 1
+        mirror, copied = first, turns[1:5]
+        if 2 * mirror - copied[-2] > 0:  # rule 3: the shorter envelope stops here
+            mirror, copied = 0, turns[:4]
+    return 2 * mirror - copied, copied
+
+
+# %% [markdown]
+# For the other end, we apply the same rules to the series backwards. Then we sort all the points, real and invented, into peaks and troughs.
+
+
+# %%
+def peaks_and_troughs(x):
+    last = len(x) - 1
+    turns = turning_points(x)
+    before, copied_before = images(x)
+    after, copied_after = images(x[::-1])
+    times = np.r_[before[::-1], turns, last - after]
+    copied = np.r_[copied_before[::-1], turns, last - copied_after]
+    above_neighbour = np.r_[x[:-1] > x[1:], x[-1] > x[-2]]
+    is_peak = above_neighbour[copied]
+    values = x[copied]
+    return (times[is_peak], values[is_peak]), (times[~is_peak], values[~is_peak])
+
+
+# %% [markdown]
+# Straight lines would put corners into the modes. So each envelope is a **cubic spline**, a smooth curve made of cubic pieces. We use SciPy's default kind, except that PyEMD takes the "natural" kind when there are only three points.
+
+
+# %%
+def envelopes(x):
+    curves = []
+    for times, values in peaks_and_troughs(x):
+        kind = "natural" if len(times) == 3 else "not-a-knot"
+        spline = CubicSpline(times, values, bc_type=kind)
+        curves.append(spline(np.arange(len(x))))
+    return curves
+
+
+upper, lower = envelopes(signal)
+points = peaks_and_troughs(signal)
+
+# %% [markdown]
+# Figure 21.1 shows the first five years. The local mean already follows the slow wave, though nobody said how slow it was.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, axes = plt.subplots(3, 1, sharex=True, figsize=(6.2, 4.8))
-by_kernel = decompose_modes(signal, method="kernel")
-axes[0].plot(t, signal, color=page.INK, linewidth=1)
-for found, style, label in [(modes, "-", "Splines"), (by_kernel, "--", "Kernel")]:
-    axes[1].plot(t, found["mode 1"], style, linewidth=1, label=label)
-    axes[2].plot(t, signal - found["mode 1"], style, linewidth=1.2)
-for ax, title in zip(axes, ["The signal", "Its first mode", "The rest"], strict=True):
-    ax.set_title(title)
-axes[2].set_xlabel("Month")
-fig.legend(loc="outside upper center", ncols=2)
-misses = [
-    np.abs(found["mode 1"] - fast).iloc[middle].mean() for found in (modes, by_kernel)
-]
+fig, ax = plt.subplots()
+ax.axvspan(-24, 0, color=page.GREY, alpha=0.15, linewidth=0)
+ax.plot(signal[:61], color=page.INK, linewidth=1, label="Signal")
+ax.plot(upper[:61], "--", color=page.BLUE, linewidth=1.2, label="Envelopes")
+ax.plot(lower[:61], "--", color=page.BLUE, linewidth=1.2)
+ax.plot((upper + lower)[:61] / 2, color=page.ORANGE, label="Local mean")
+times, values = np.hstack(points)
+real, invented = (times > 0) & (times <= 60), times <= 0
+ax.plot(times[real], values[real], "o", color=page.BLUE, markersize=4)
+ax.plot(times[invented], values[invented], "x", color=page.BLUE, label="Invented")
+ax.set(xlabel="Month", xlim=(-24, 61))
+fig.legend(loc="outside upper center", ncols=4, columnspacing=1)
 page.figure(
     fig,
-    f"Both variants find the fast wave. Away from the ends, the splines miss it by {misses[0]:.3f} on average and the kernel by {misses[1]:.3f}.",
-    alt="A wiggly signal is split into a wave that speeds up and a slow, rising wave.",
+    "The first sift. The grey band is before the series begins, and its turning points are "
+    "mirror images.",
+    alt="A wave runs between two dashed curves, with a slow line midway. Crosses to the left continue its peaks and troughs.",
+    number="21.1",
+)
+
+# %% [markdown]
+# ### The loop, and when to stop
+#
+# Subtracting the local mean moves the turning points a little, so the result is still not quite centred. So we sift it again. Starting from $h^{(0)} = x$, with envelopes $U$ and $L$,
+#
+# $$
+# h^{(k)} = h^{(k-1)} - \tfrac12 \left[ U(h^{(k-1)}) + L(h^{(k-1)}) \right] . \tag{21.1}
+# $$
+#
+# This is **{term}`sifting <Sifting>`**, and it needs a rule for stopping. Too few sifts leave the wave lopsided, and too many iron out real changes in its size. Some programs stop when a sift changes little. We apply equation (21.1) exactly ten times, so that a small change in the data cannot change the count.
+
+
+# %%
+def sift(x):
+    """Return the fastest mode, or None if too few turning points are left."""
+    for _ in range(10):
+        if len(turning_points(x)) < 3:
+            return None
+        upper, lower = envelopes(x)
+        x = x - (upper + lower) / 2
+    return x
+
+
+# %% [markdown]
+# Now take that mode away, and sift the rest for the next one. We stop when a sift meets fewer than three turning points, since no wave is then left. What remains is the **residue**. The modes and the residue add up to the series.
+
+
+# %%
+def by_splines(x):
+    modes = []
+    while (mode := sift(x)) is not None:
+        modes.append(mode)
+        x = x - mode
+    return np.column_stack([*modes, x])
+
+
+modes = decompose_modes(truth["signal"])
+
+assert np.allclose(by_splines(signal), modes)
+
+# %% [markdown]
+# The package has three more rules, for cases that our signal lacks. It takes the middle of a flat top or bottom as a turning point. It stops when the range of the rest is under a thousandth of the series' standard deviation. And it never finds more than twelve modes.
+#
+# ## Two other local means
+#
+# Envelopes rest on the turning points alone, so one odd peak can bend them a long way. Any other smooth line through the middle of the wiggle would serve as a local mean. The source says that iMetrica has a version with kernels and direct filters, and gives no formulas. **The two versions here are our own**, and need not match it.
+#
+# Both let the series say how much to smooth. If $n$ months hold $T$ turning points, the mean gap between them is $n/T$, which is half a period of the fastest wave.
+#
+# ### A kernel
+#
+# A **kernel** is a bell-shaped moving average. We give it a width $\sigma$ equal to that gap:
+#
+# $$
+# m_t = \sum_k w_k \, x_{t+k} , \qquad w_k \propto \exp\left( -\frac{k^2}{2\sigma^2} \right) . \tag{21.2}
+# $$
+#
+# The weights stop at $4\sigma$ on each side, rounded to a whole month, and add to 1. Beyond an end we mirror the series about its end value.
+
+
+# %%
+def kernel_mean(x, width):
+    reach = int(4 * width + 0.5)
+    k = np.arange(-reach, reach + 1)
+    weights = np.exp(-(k**2) / (2 * width**2))
+    mirrored = np.pad(x, reach, mode="reflect")
+    return np.convolve(mirrored, weights / weights.sum(), "valid")
+
+
+# %% [markdown]
+# We sift ten times as before, with three precautions. A mirrored slope makes a corner, so we first take out the least squares line with `detrend`. A faint ripple left by one mode could keep the next width from growing, so each width is at least 1.5 times the last. And we stop when the width passes a third of the series.
+
+
+# %%
+def by_kernel(x):
+    n, width, modes = len(x), 0, []
+    while (turns := len(turning_points(x))) >= 3:
+        width = max(n / turns, 1.5 * width)
+        if width > n / 3:
+            break
+        mode = detrend(x)
+        for _ in range(10):
+            mode = mode - kernel_mean(mode, width)
+        modes.append(mode)
+        x = x - mode
+    return np.column_stack([*modes, x])
+
+
+assert np.allclose(
+    by_kernel(signal), decompose_modes(truth["signal"], method="kernel")
+)
+
+# %% [markdown]
+# (direct-modes)=
+# ### A direct filter
+#
+# Both versions so far invent what lies beyond the ends. Chapter 20 showed another way: name a target, and fit the best weights on the months that you do have.
+#
+# Our target $\Gamma$ is the {term}`low-pass filter <Low-pass filter>` that keeps cycles of $p = 3n/T$ months or more. That is one and a half periods of the fastest wave, so the wave is left out even if its speed wanders. Each month may use its neighbours up to $M$ months away, where $M$ is $p$ rounded up, but no more than $n/4$ rounded down. Near an end, it uses those of them that exist. Its weights $b_k$, on the month $k$ steps away, minimise the error of equation (20.3):
+#
+# $$
+# \sum_j \Big| \Gamma(\omega_j) - \sum_k b_k \, e^{ik\omega_j} \Big|^2 I_j . \tag{21.3}
+# $$
+#
+# This time the sum runs over all $n$ frequencies $2\pi j/n$, with those above $\pi$ counted as negative. A pure wave has too few frequencies to settle many weights, so we add a thousandth of the {term}`periodogram's <Periodogram>` mean to every $I_j$.
+#
+# We have a regression to solve for every month, so we go straight to the normal equations. Setting the derivatives of equation (21.3) to zero gives one equation for each neighbour $k$:
+#
+# $$
+# \sum_l c_{|k-l|} \, b_l = g_{|k|} , \qquad
+# c_k = \sum_j I_j \cos k\omega_j , \qquad
+# g_k = \sum_j \Gamma(\omega_j) \, I_j \cos k\omega_j . \tag{21.4}
+# $$
+#
+# In effect, $c_k$ is the covariance of two months $k$ apart, and $g_k$ is that of a month with the target.
+
+
+# %%
+def covariances(x, cutoff):
+    omega = 2 * np.pi * np.fft.fftfreq(len(x))
+    power = np.abs(np.fft.fft(x)) ** 2
+    power = power + 0.001 * power.mean()
+    target = low_pass(cutoff)(np.abs(omega))
+    cosines = np.cos(np.outer(np.arange(len(x)), omega))
+    return cosines @ power, cosines @ (target * power)
+
+
+# %%
+def direct_mean(x, cutoff):
+    n = len(x)
+    reach = min(int(np.ceil(cutoff)), n // 4)
+    c, g = covariances(x, cutoff)
+    mean = np.empty(n)
+    for t in range(n):
+        near = np.arange(max(t - reach, 0), min(t + reach + 1, n))
+        weights = np.linalg.solve(toeplitz(c[: len(near)]), g[np.abs(near - t)])
+        mean[t] = weights @ x[near]
+    return mean
+
+
+# %% [markdown]
+# This filter already aims at a sharp cut between fast and slow, so one subtraction is enough. The loop is otherwise the kernel's. It stops when the cutoff is longer than the series.
+
+
+# %%
+def by_filters(x):
+    n, cutoff, modes = len(x), 0, []
+    while (turns := len(turning_points(x))) >= 3:
+        cutoff = max(3 * n / turns, 1.5 * cutoff)
+        if cutoff > n:
+            break
+        level = detrend(x)
+        modes.append(level - direct_mean(level, cutoff))
+        x = x - modes[-1]
+    return np.column_stack([*modes, x])
+
+
+direct = decompose_modes(truth["signal"], method="direct")
+assert np.allclose(by_filters(signal), direct)
+
+# %% [markdown]
+# Figure 21.2 sets each version's first mode against the fast wave that we put in. Look at where the errors are largest.
+
+# %%
+METHODS = {"Splines": "spline", "Kernel": "kernel", "Direct filters": "direct"}
+
+misses = pd.DataFrame(index=truth.index)
+for label, method in METHODS.items():
+    found = decompose_modes(truth["signal"], method=method)
+    misses[label] = found["mode 1"] - truth["fast"]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, axes = plt.subplots(3, 1, sharex=True, figsize=(6.2, 5.2))
+axes[0].plot(signal, color=page.INK, linewidth=1)
+axes[1].plot(truth["fast"].to_numpy(), color=page.INK, linewidth=1)
+for label, style in zip(METHODS, ["-", "--", ":"], strict=True):
+    axes[2].plot(misses[label].to_numpy(), style, linewidth=1.3, label=label)
+titles = ["The signal", "Its fast wave", "The first mode, less the fast wave"]
+for ax, title in zip(axes, titles, strict=True):
+    ax.set_title(title)
+axes[2].set_xlabel("Month")
+fig.legend(loc="outside lower center", ncols=3)
+page.figure(
+    fig,
+    "All three versions find the fast wave. Note the finer scale of the bottom panel.",
+    alt="A wiggly signal, the fast wave inside it, and three lines of small errors that grow at the ends.",
+    number="21.2",
 )
 
 # %% [markdown]
 # ## Amplitude and frequency, month by month
 #
-# A mode looks like $a_t \cos \varphi_t$. The **Hilbert transform** shifts every cycle by a quarter turn, which gives $a_t \sin \varphi_t$. Take the two as the coordinates of a point going round a circle. Its distance from the centre is the **instantaneous amplitude** $a_t$. The speed at which it turns is the **instantaneous frequency**.
+# A mode looks like $a_t \cos \varphi_t$, with a changing size $a_t$ and an angle $\varphi_t$ that advances at a changing speed. Picture a point going round a circle of radius $a_t$. The mode is its shadow on the horizontal axis. If we also had its height, $a_t \sin \varphi_t$, we could read off both the radius and the angle.
+#
+# The **{term}`Hilbert transform <Hilbert transform>`** supplies the height. A cosine is the mean of two points circling in opposite directions, $\cos \omega t = \tfrac12 (e^{i\omega t} + e^{-i\omega t})$. So we take the mode's Fourier transform, drop the negative frequencies, double the positive ones, and transform back. The result is a complex series $z_t$, whose real part is the mode and whose imaginary part is the height:
+#
+# $$
+# z_t = a_t \, e^{i\varphi_t} , \qquad a_t = |z_t| , \qquad f_t = \frac{\varphi_{t+1} - \varphi_{t-1}}{2 \times 2\pi} . \tag{21.5}
+# $$
+#
+# We call $a_t$ the **instantaneous amplitude**, and $f_t$ the **{term}`instantaneous frequency <Instantaneous frequency>`**, in cycles a month. The first and last months use the change in angle over one month.
+#
+# Two details matter. The Fourier transform joins the end of a series to its start, so we keep them apart with $n$ zeros. And a computed angle jumps by $2\pi$ on every lap, which `unwrap` undoes.
+
+# %%
+mode = modes["mode 1"].to_numpy()
+n = len(mode)
+waves = np.fft.fft(mode, 2 * n)  # with n zeros after the end
+waves[1:n] *= 2  # the positive frequencies; 0 and pi stay as they are
+waves[n + 1 :] = 0  # the negative ones
+z = np.fft.ifft(waves)[:n]
+
+amplitude = np.abs(z)
+frequency = np.gradient(np.unwrap(np.angle(z))) / (2 * np.pi)
 
 # %%
 local = instantaneous(modes["mode 1"])
+assert np.allclose(local["amplitude"], amplitude)
+assert np.allclose(local["frequency"], frequency)
+
+grid = time_frequency(modes, bins=100)
+
+# %% [markdown]
+# `time_frequency` does this for every mode, and puts each month's amplitude in the row for its frequency. Figure 21.3 draws the result. A {term}`spectrum <Spectrum>` would show our fast wave as one broad hump, while this map shows when it had each speed.
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def draw_map(ax, modes, top):
-    grid = time_frequency(modes, bins=60)
+def draw_map(grid, top):
+    fig, ax = plt.subplots()
     image = ax.imshow(
         grid,
         origin="lower",
         aspect="auto",
         cmap="Blues",
-        extent=(0, len(modes), 0, 0.5),
+        extent=(0, grid.shape[1], 0, 0.5),
         vmin=0,
         interpolation="nearest",
     )
     ax.set(xlabel="Month", ylabel="Cycles a month", ylim=(0, top))
     ax.grid(visible=False)
-    plt.colorbar(image, ax=ax, label="Amplitude")
+    fig.colorbar(image, label="Amplitude")
+    return fig, ax
 
 
-fig, ax = plt.subplots()
-draw_map(ax, modes, 0.17)
-ax.plot(
-    t,
-    frequency,
-    "--",
-    color=page.ORANGE,
-    linewidth=1.2,
-    label="True frequency of the fast wave",
-)
+fig, ax = draw_map(grid, 0.17)
+label = "True frequency of the fast wave"
+ax.plot(truth["frequency"].to_numpy(), "--", color=page.ORANGE, lw=1.2, label=label)
 ax.legend(loc="upper left")
-off = [
-    np.abs(local[name] / true - 1).iloc[middle].mean()
-    for name, true in [("amplitude", amplitude), ("frequency", frequency)]
-]
+off = (local / truth - 1).abs().iloc[24:-24].mean()
 page.figure(
     fig,
-    f"A time-frequency map marks each mode's frequency in each month. Away from the ends, the fast wave's amplitude is right to {off[0]:.1%} on average and its frequency to {off[1]:.1%}.",
-    alt="A rising band follows the dashed line, and a level band lies near the bottom.",
+    "A time-frequency map. Leaving out two years at each end, the fast wave's amplitude is "
+    f"right to {off['amplitude']:.1%} on average, and its frequency to {off['frequency']:.1%}.",
+    alt="A wavy band follows the dashed line, and a level band lies near the bottom.",
+    number="21.3",
 )
 
 
 # %% [markdown]
-# A spectrum would show that rising wave as one broad hump. The map shows when it had each speed.
+# (modes-by-length)=
+# ## Against the truth
 #
-# ### Against the truth, with noise
+# ### How long must a series be?
 #
-# That signal was clean. We add noise, and ask whether *any* single mode still holds the fast wave.
+# One signal proves little. So we make twenty at each of five lengths, and ask how close each version comes to the two waves. We are generous, and let whichever mode is closest stand for a wave. The error is a root mean square, as a share of the wave's own. So 100% is no better than finding nothing.
 
 
 # %%
-def recovery(noise, method):
-    found = decompose_modes(signal + rng.normal(0, noise, 360), method=method)
-    return found.iloc[middle].corrwith(pd.Series(fast, months)).max()
+def error(found, wave):
+    candidates = found.drop(columns="residue").assign(nothing=0.0)
+    gaps = candidates.sub(wave, axis=0)
+    return np.sqrt((gaps**2).mean().min() / (wave**2).mean())
 
+
+rows = []
+for length in [36, 60, 120, 240, 480]:
+    for _ in range(20):
+        parts = make_signal(length, rng)
+        for label, method in METHODS.items():
+            found = decompose_modes(parts["signal"], method=method)
+            fast, slow = error(found, parts["fast"]), error(found, parts["slow"])
+            rows.append([label, length, fast, slow])
+
+recovery = pd.DataFrame(rows, columns=["method", "length", "fast", "slow"])
+by_length = recovery.groupby(["method", "length"]).agg(["mean", "sem"])
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-trials = pd.DataFrame(
-    [
-        {
-            "noise": f"{noise:g}",
-            **{label: recovery(noise, m) for m, label in METHODS.items()},
-        }
-        for noise in (0.02, 0.1, 0.3, 0.6)
-        for _ in range(20)
-    ]
-).groupby("noise")
-page.table(
-    trials.mean().rename_axis("Noise"),
-    f"The best mode's correlation with the fast wave, over 20 trials. Standard errors are at most {trials.sem().max(axis=None):.2f}.",
-    "{:.2f}",
+fig, axes = plt.subplots(1, 2, figsize=(6.8, 3.3))
+titles = {"fast": "The wave of about 10 months", "slow": "The wave of 50 months"}
+for ax, (wave, title) in zip(axes, titles.items(), strict=True):
+    for label, style in zip(METHODS, ["o-", "s--", "^:"], strict=True):
+        line = by_length.loc[label, wave]
+        ax.errorbar(line.index, line["mean"], 2 * line["sem"], fmt=style, label=label)
+    ax.set(title=title, xlabel="Months in the series", xscale="log", ylim=(0, None))
+    ax.set_xticks(line.index, map(str, line.index))
+    ax.minorticks_off()
+    ax.yaxis.set_major_formatter(page.percent)
+axes[0].set_ylabel("Error, as a share of the wave")
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+page.figure(
+    fig,
+    "A wave is recovered only when the series holds several of its cycles. Bars show two "
+    "standard errors, and the panels have different scales.",
+    alt="In two panels, errors fall as the series lengthens. For the slow wave they start near 100%.",
+    number="21.4",
 )
 
 # %% [markdown]
-# Even a little noise makes extra peaks in some stretches and not in others. The wave then falls into the first mode here and the second there. That is called **mode mixing**.
+# In Figure 21.4, find the length of your own series. The ends spoil about a cycle each, so what counts is the number of cycles. Five years are plenty for the fast wave and too few for the slow one.
 #
-# ## On retail sales
+# The kernel gains least from a longer series. A bell-shaped average has no sharp cutoff, so it leaves a ripple of the fast wave behind, and the slow wave is then shared among several modes. Do not make too much of the direct filters' record, either. We chose their settings on signals like these, whose waves keep to separate bands of frequency. An exercise takes that advantage away.
+#
+# ### With noise
+#
+# Those signals were clean, and sales never are. We add white noise to twenty years of signal, and look for the fast wave again.
 
 # %%
+rows = []
+for noise in [0.1, 0.3, 0.6]:
+    for _ in range(12):
+        parts = make_signal(240, rng)
+        noisy = parts["signal"] + rng.normal(0, noise, 240)
+        row = {"noise": noise}
+        for label, method in METHODS.items():
+            row[label] = error(decompose_modes(noisy, method=method), parts["fast"])
+        rows.append(row)
+
+by_noise = pd.DataFrame(rows).groupby("noise")
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    by_noise.mean().rename(str).rename_axis("Standard deviation of the noise"),
+    "The closest mode's error for the fast wave, whose own standard deviation is about 0.7. "
+    f"Standard errors over twelve trials are at most {by_noise.sem().max(axis=None):.0%}.",
+    "{:.0%}",
+    number="21.2",
+)
+
+# %% [markdown]
+# Compare the splines in the first row of Table 21.2 with their error on clean signals. Even a little noise makes extra turning points in some stretches and not in others. The wave then falls into the first mode here and the second there. That is called **{term}`mode mixing <Mode mixing>`**. The other two versions smooth by the same amount throughout, which protects them.
+#
+# ## On retail sales
+#
+# We decompose the log of sales by splines, as the user did. To describe a mode, we take its mean frequency, and turn that into a period.
+
+
+# %%
+def mean_periods(modes):
+    waves = modes.drop(columns="residue")
+    frequencies = [instantaneous(waves[name])["frequency"].mean() for name in waves]
+    return 1 / pd.Series(frequencies, waves.columns)
+
+
 logs = np.log(case.sales)
 retail = decompose_modes(logs)
+periods = mean_periods(retail)
 results.keep("modes", retail.rename_axis("period"))
 
 # %% tags=["remove-input", "own-file", "lead"] jupyter={"source_hidden": true}
@@ -244,147 +599,165 @@ if file:
     )
 
 # %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
-shown = retail.iloc[:, :3].assign(**{"The rest": retail.iloc[:, 3:].sum(axis=1)})
-fig, axes = plt.subplots(4, 1, sharex=True, figsize=(6.2, 5.4))
-for ax, (name, values) in zip(axes, shown.items(), strict=True):
+count = retail.shape[1]
+fig, axes = plt.subplots(
+    count, 1, sharex=True, figsize=(6.2, 1 + count), squeeze=False
+)
+for ax, (name, values) in zip(axes[:, 0], retail.items(), strict=True):
     ax.plot(logs.index.to_timestamp(), values, linewidth=0.9)
-    ax.set_title(name.capitalize())
-page.date_axis(axes[-1])
-lengths = [
-    1 / instantaneous(values)["frequency"].mean()
-    for _, values in retail.iloc[:, :3].items()
-]
+    about = f": about {periods[name]:.0f} months" if name in periods else ""
+    ax.set_title(name.capitalize() + about)
+page.date_axis(ax)
 page.figure(
     fig,
-    f"Log sales, by splines. The first three modes have mean periods of {page.in_words(f'{length:.0f}' for length in lengths)} months.",
-    alt="Four stacked series, from a fast jagged one at the top to a slow one at the bottom.",
+    "The modes of log sales, with their mean periods. Each panel has its own scale.",
+    alt="Stacked series, from a fast jagged one at the top to a slow one at the bottom.",
+    number="21.5",
 )
 
 # %% [markdown]
+# Figure 21.5 is the kind of picture that the user sent. It is tempting to give each panel a name. There are three reasons not to.
+#
 # (mode-mixing)=
 # ### Where it breaks: December is not a wave
 #
-# We might have hoped for one mode called "seasonal". But a seasonal pattern is a year-long wave plus faster ones, which sharpen it into a December spike. Sifting works by speed, so it deals the pattern out among several modes, and mixes each with the irregular. We can measure that against X-11's seasonal.
+# We might have hoped for one mode called "seasonal". But a seasonal pattern is a year-long wave plus faster ones, which sharpen it into a December spike. Sifting works by speed, so it deals the pattern out among several modes, and mixes each with the irregular. We can measure that against X-11's seasonal. The modes' covariances with it add up to the series' own, so each has a share.
 
 # %%
 x11 = adjust({"sales": case.sales}, regression=regression)["sales"]
 seasonal = np.log(x11.seasonal)
 shares = retail.apply(seasonal.cov) / seasonal.cov(logs)
+retail_grid = time_frequency(retail, bins=60)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, ax = plt.subplots()
-draw_map(ax, retail, 0.5)
+fig, ax = draw_map(retail_grid, 0.5)
 for cycles in range(1, 7):
     ax.axhline(cycles / 12, color=page.ORANGE, linewidth=0.6)
+listed = page.in_words(f"{share:.0%}" for share in shares.iloc[:3])
 page.figure(
     fig,
-    f"The orange lines are the seasonal frequencies. The modes jump among them. The first three hold {page.in_words(f'{share:.0%}' for share in shares[:3])} of the seasonal pattern.",
-    alt="A band lies near the yearly frequency. Above it, the marks are scattered.",
-)
-
-# %% [markdown]
-# So do not read a mode of retail sales as a thing in the world. For the question that we began with, X-11's seasonal factors give a plainer answer.
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-swing = (
-    x11.seasonal.groupby(x11.seasonal.index.year)
-    .agg(lambda year: year.max() / year.min() if len(year) == 12 else np.nan)
-    .dropna()
-)
-page.say(
-    f"The busiest month was {swing.iloc[0]:.2f} times the quietest in {swing.index[0]}, and {swing.iloc[-1]:.2f} times in {swing.index[-1]}."
+    "The map for sales. The orange lines are the seasonal frequencies. The first three modes "
+    f"hold {listed} of the seasonal pattern.",
+    alt="Marks are scattered among six horizontal lines, and do not keep to any one.",
+    number="21.6",
 )
 
 
 # %% [markdown]
+# A steady seasonal pattern lies on the orange lines of Figure 21.6. The modes jump about between them, and so report changes of speed that never happened.
+#
 # (end-effects)=
 # ### Where it breaks: the ends
 #
-# An envelope needs a peak on each side. At the end of a series the next peak has not happened, so the method must invent one. We test that with the partition. Call everything slower than about a year and a half the trend. For each test month, compare the trend as first estimated with the trend from the whole series.
+# An office cares most about the latest month, which is where we had to invent turning points. We can see what that costs by watching a trend being revised. Call the trend the residue plus every mode slower than a year and a half. A wave crosses zero twice in each cycle, which gives a quick measure of its speed.
 
 
 # %%
-def slow_part(logs, method):
-    found = decompose_modes(logs, method=method)
+def slow_part(sales, method):
+    found = decompose_modes(np.log(sales), method=method)
     crossings = (np.sign(found).diff().abs() > 0).sum()
     fast = (crossings > 2 * len(found) / 18) & (found.columns != "residue")
     return found.loc[:, ~fast].sum(axis=1)
 
 
-split = partition(case.sales, test_months)
-histories = dict(split.histories())
+# %% [markdown]
+# We estimate that trend as it stood in each of the last months, and do the same for X-11's. Each such {term}`vintage <Vintage>` is a column, named by its last month.
 
+# %%
+split = partition(case.sales, test_months)
+last_months = case.sales.index[-test_months - 1 :]
+histories = {month: case.sales[:month] for month in last_months}
+
+vintages = {}
+for label, method in METHODS.items():
+    trends = {month: slow_part(sales, method) for month, sales in histories.items()}
+    vintages[label] = pd.DataFrame(trends)
+fits = adjust(histories, regression=regression)
+vintages["X-11"] = pd.DataFrame({month: np.log(fits[month].trend) for month in fits})
+
+# %% [markdown]
+# A {term}`revision <Revision>` is the gap from the final vintage. We measure it for each month when it was the latest, and for the whole of the earliest vintage, most of which was already long past.
+
+# %% tags=["evidence"]
+rows = {}
+for label, trends in vintages.items():
+    gaps = trends.sub(trends[last_months[-1]], axis=0)
+    past = gaps[split.start - 1].dropna()
+    latest = pd.Series([gaps.loc[month, month] for month in last_months[:-1]])
+    rows[label] = {"The whole past": past, "The latest month": latest}
+
+revisions = pd.DataFrame(rows).T.map(lambda gap: np.sqrt((gap**2).mean()))
+ratio = revisions["The latest month"] / revisions.loc["X-11", "The latest month"]
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def trends(sales_by_name):
-    found = {
-        label: {
-            name: slow_part(np.log(sales), method)
-            for name, sales in sales_by_name.items()
-        }
-        for method, label in METHODS.items()
-    }
-    return found | {
-        "X-11": {
-            name: np.log(fit.trend)
-            for name, fit in adjust(sales_by_name, regression=regression).items()
-        }
-    }
-
-
-vintages, whole = trends(histories), trends({"all": case.sales})
-revisions = pd.DataFrame(
-    {
-        # Training months are judged as they stood at the split, and each test month as it first stood.
-        label: pd.concat(
-            [
-                found[split.start].iloc[:-1],
-                *(trend.iloc[-1:] for trend in found.values()),
-            ]
-        )
-        - whole[label]["all"]
-        for label, found in vintages.items()
-    }
-)
-fig, axes = plt.subplots(1, 3, sharey=True, figsize=(6.8, 3))
-for ax, (label, found) in zip(axes, vintages.items(), strict=True):
-    since = split.start - 18
-    for trend in list(found.values())[::2]:
-        ax.plot(
-            trend[since:].index.to_timestamp(),
-            trend[since:],
-            color=page.SKY,
-            linewidth=0.7,
-        )
-    ax.plot(
-        logs[since:].index.to_timestamp(), whole[label]["all"][since:], color=page.INK
-    )
+fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(6.2, 4.6))
+for ax, (label, trends) in zip(axes.flat, vintages.items(), strict=True):
+    recent = trends[split.start - 18 :].to_timestamp()
+    ax.plot(recent.iloc[:, :-1:2], color=page.SKY, linewidth=0.7)
+    ax.plot(recent.iloc[:, -1], color=page.INK)
     ax.set_title(label)
     page.date_axis(ax, most=4)
-axes[0].set_ylabel("Trend of log sales")
+fig.supylabel("Trend of log sales", fontsize="medium")
 page.figure(
     fig,
     "Each thin line is the trend as it stood in one month. The black line uses the whole series.",
-    alt="In each of three panels, thin lines fan out from a black one.",
+    alt="In each of four panels, thin lines fan out from a black one.",
+    number="21.7",
 )
-scores = split.rmse(revisions)
 page.table(
-    scores,
-    "Root mean squared revision of the trend: for the training months, and for each test month when it was the latest.",
-    "{:.1%}",
+    revisions.assign(**{"The latest, over X-11's": ratio}),
+    "Root mean squared revisions to the trend.",
+    dict.fromkeys(revisions, "{:.1%}") | {"The latest, over X-11's": "{:.1f}"},
+    number="21.3",
 )
-
-# %% tags=["remove-input", "evidence"] jupyter={"source_hidden": true}
-ratio = scores["Out of sample"] / scores.loc["X-11", "Out of sample"]
-page.say(f"""At the end of the series, the spline trend is revised {ratio["Splines"]:.1f} times as much as X-11's, and the kernel trend {ratio["Kernel"]:.1f} times. Look at the first column too.
-One new month can change how many modes there are, so even the distant past can move.""")
 
 # %% [markdown]
+# The wider the fan in Figure 21.7, the less a trend's last value means. X-11 has an advantage that the others lack: it knows that December comes every year, and forecasts it. A mirror takes a December spike at the end of the series for a turn.
+#
+# Look at the first column of Table 21.3 too. One new month can change how many modes there are, or how much is smoothed, so even the distant past can move.
+#
+# ### Where it breaks: a cycle in nothing
+#
+# That leaves the user's three-year cycle. A fair test is to run his method on series that we know have no cycle. A {term}`random walk <Random walk>` is one, since each of its steps is independent of all the others. How often does it have a mode of two to four years?
+
+# %%
+has_cycle = []
+for _ in range(30):
+    walk = pd.Series(rng.normal(size=len(logs)).cumsum(), logs.index)
+    found = mean_periods(decompose_modes(walk))
+    has_cycle.append(found.between(24, 48).any())
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(
+    f"We find such a mode in {sum(has_cycle)} of the {len(has_cycle)} random walks."
+)
+
+# %% [markdown]
+# Sifting splits any rough series into modes whose periods roughly double from one to the next. So one of them often falls in any band from a period to its double. That is your reply: the method is quite likely to find such a cycle when there is none. To be believed, his must be stronger than those of series like these.
+#
 # ## What the source says, and what we found
 #
-# The source offers the spline method and a variant with kernels and direct filters, and gives no detail of the second. Our kernel variant is one simple version of that idea, and need not match it.
+# The source offers the spline method and a variant with kernels and direct filters, and gives no results. The method did what its inventors claim on a clean signal with well-separated waves. Monthly retail sales are short, noisy and spiky, and we want to know most about their last few months. Use modes to explore, and not to publish.
 #
-# The method did what its inventors claim on a clean signal with well-separated waves. Monthly retail sales are short, noisy and spiky, and we want to know most about their last few months. Use it to explore, and not to publish.
+# Our yardstick was X-11, so we should also read what X-13 said about it. `adjust` leaves the warnings in each fit.
+
+# %%
+fitted = [x11, *fits.values()]
+first_sentences = [text.split(". ")[0] for fit in fitted for text in fit.warnings]
+warning_counts = pd.Series(first_sentences, dtype=str).value_counts()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+ending = " in one or more of the estimated spectra"
+shortened = warning_counts.rename(lambda text: text.removesuffix(ending))
+shortened["All warnings"] = len(first_sentences)
+page.table(
+    shortened.rename_axis("Warning").to_frame("Times"),
+    f"X-13's warnings in {len(fitted)} runs.",
+    number="21.4",
+)
+
+# %% [markdown]
+# Follow up any in Table 21.4 as in chapter 7.
 #
 # ## Exercises
 #
@@ -414,8 +787,9 @@ check_sift(None)
 # The upper envelope there is 14, and the lower is halfway between 4 and 6.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-sifted = 14 - (14 + np.interp(2, [1, 3], [4, 6])) / 2
-print(sifted)
+sifted = 14 - (14 + (4 + 6) / 2) / 2
+
+page.say(f"The third value becomes {sifted}.")
 check_sift(sifted)
 
 # %% [markdown]
@@ -425,7 +799,7 @@ check_sift(sifted)
 # ```{exercise} How close is too close?
 # :label: too-close
 #
-# Add a 12-month wave to one of the same size with a period of 48, 30, 20 or 15 months. When does the first mode stop being the 12-month wave?
+# Add a 12-month wave to one of the same size with a period of 48, 30, 20 or 15 months. When does each version stop finding the 12-month wave?
 # ```
 #
 # ```{solution-start} too-close
@@ -433,45 +807,51 @@ check_sift(sifted)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-yearly = pd.Series(np.sin(2 * np.pi * t / 12 + 0.3), months)
-for other in (48, 30, 20, 15):
-    found = decompose_modes(yearly + np.sin(2 * np.pi * t / other))["mode 1"]
-    print(
-        f"{other} months: error {(found - yearly).iloc[middle].std() / yearly.std():.0%}"
-    )
+t = np.arange(233)  # whole numbers of cycles would flatter the periodogram
+yearly = pd.Series(np.sin(2 * np.pi * t / 12 + 0.3), truth.index[t])
+table = pd.DataFrame()
+for other in [48, 30, 20, 15]:
+    pair = yearly + np.sin(2 * np.pi * t / other)
+    for label, method in METHODS.items():
+        found = decompose_modes(pair, method=method)
+        table.loc[f"{other} months", label] = error(found, yearly)
 
+page.table(table, "The error for the 12-month wave.", "{:.0%}")
 
 # %% [markdown]
-# Two waves of similar speed look like one wave whose amplitude beats, and the method has no way to prefer either story. A changing amplitude is not proof that anything changed.
+# Two waves of similar speed look like one wave whose amplitude beats, and no version has a way to prefer either story. A changing amplitude is not proof that anything changed.
 #
 # ```{solution-end}
 # ```
 #
-# ```{exercise} A cycle in nothing
-# :label: cycle-in-nothing
+# ```{exercise} A wave that speeds up
+# :label: speeding-wave
 #
-# A colleague finds a mode with a period of about three years in adjusted sales, and calls it a stock cycle. Decompose some random walks of the same length. How often do they have a mode of two to four years?
+# Make a single wave whose frequency rises steadily from 1/40 to 1/6 of a cycle a month, over twenty years. Which version keeps it in one mode, and why? Which would you use on a series that you knew nothing about?
 # ```
 #
-# ```{solution-start} cycle-in-nothing
+# ```{solution-start} speeding-wave
 # :class: dropdown
 # ```
 
-
 # %% tags=["solution"] jupyter={"source_hidden": true}
-def has_cycle():
-    walk = pd.Series(rng.normal(size=len(logs)).cumsum(), logs.index)
-    found = decompose_modes(walk).drop(columns="residue")
-    return any(
-        1 / 48 <= instantaneous(m)["frequency"].mean() <= 1 / 24
-        for _, m in found.items()
-    )
+rising = np.linspace(1 / 40, 1 / 6, 240)
+speeding = pd.Series(np.cos(2 * np.pi * rising.cumsum()), truth.index)
+found = {}
+for label, method in METHODS.items():
+    found[label] = error(decompose_modes(speeding, method=method), speeding)
 
-
-print(f"{np.mean([has_cycle() for _ in range(40)]):.0%} of 40 random walks")
+page.table(pd.Series(found).to_frame("Error"), "The closest mode's error.", "{:.0%}")
 
 # %% [markdown]
-# Sifting splits any series into modes whose periods roughly double, so it finds a cycle of almost any length. Before naming one, show that it is stronger than those in series that you know have none.
+# The splines follow the turning points wherever they are, so they keep the wave whole. The other two choose one amount of smoothing for the whole series, and cut the wave in two where its period crosses that line. It is the same property that protected them from noise. So on a new series, run more than one version, and believe only what they agree on.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - With no model, we see a series as waves of different speeds and a residue. We see them whether or not the series has any real cycles.
+# - Sifting subtracts the middle of two envelopes, again and again, until one wave is left. A kernel or a direct filter can supply the local mean instead, which resists noise but follows a change of speed less well.
+# - The Hilbert transform turns a mode into a point going round a circle, whose radius and speed are its amplitude and frequency.
+# - Distrust a mode that the series holds only a few cycles of, one from a noisy or spiky series, and any mode near the end.

@@ -11,8 +11,8 @@ from retailmethods.publishing.delivery import result_names
 from retailmethods.publishing.parameters import names_a_file, settings
 from retailmethods.publishing.sources import Book, read_notebook
 
-# Chapters 19 to 22 still fold their studies away.
-CHAPTERS = [path for path in Book.installed().chapters if not 19 <= int(path.name[:2]) <= 22]
+# Chapter 22 still folds its studies away.
+CHAPTERS = [path for path in Book.installed().chapters if int(path.name[:2]) != 22]
 each_chapter = pytest.mark.parametrize("script", CHAPTERS, ids=lambda path: path.stem)
 FOLDED = {"hide-input", "remove-input", "remove-cell"}
 EXERCISE = {"answer", "solution", "self-check"}

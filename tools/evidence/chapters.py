@@ -83,7 +83,12 @@ FINDINGS = {
             "with sampling error": "by_method.loc['With sampling error', 'Levels covered']",
         },
     ),
-    "direct-filters": Finding({"x-11 month": "first.iloc[2]", "tuned month": "second.iloc[2]"}),
+    "direct-filters": Finding(
+        {
+            "x-11 month": "standings.loc['X-11', 'fair month']",
+            "tuned month": "standings.loc['Timely and smooth', 'fair month']",
+        },
+    ),
     "mode-decomposition": Finding({"spline revisions": "ratio['Splines']"}, US_CLOTHING),
     "bayesian-volatility": Finding(
         {"garch score": "rows['GARCH']['Score'] / rows['ARIMA']['Score']"},
