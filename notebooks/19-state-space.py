@@ -564,13 +564,14 @@ by_hand = (w * states).sum(axis=1)
 variance = np.array([w[t] @ variances[t] @ w[t] for t in range(len(y))])
 
 # %% [markdown]
-# The package uses statsmodels' filter, which works out the limit as the huge variance goes to infinity. Ours is only huge, so we expect to agree closely and not exactly. Huge numbers also cost digits when equation (19.9) subtracts them, so we compare variances only in the last month, when the start is long forgotten.
+# The package uses statsmodels' filter, which works out the limit as the huge variance goes to infinity. Ours is only huge, so we ask to agree within a hundredth of a standard error. In the first year or two, equation (19.9) subtracts one huge number from another, and our variances there are spoiled by rounding. So we compare those of the last two years.
 
 # %%
 levels = full.signal(kept)
+se = levels["standard_error"].to_numpy()
 
-assert np.allclose(levels["estimate"], by_hand, rtol=0, atol=1e-4)
-assert np.isclose(levels["standard_error"].iloc[-1] ** 2, variance[-1], rtol=0.001)
+assert np.allclose(levels["estimate"], by_hand, rtol=0, atol=0.01 * se.max())
+assert np.allclose(se[-24:] ** 2, variance[-24:], rtol=0.001)
 
 # %% [markdown]
 # Figure 19.4 shows how the series has been divided.
@@ -951,7 +952,7 @@ system = stack({"all": replace(airline["all"], variance=0.001)}, known)
 mine = pd.Series([v for _, _, _, v, _, _ in kalman_filter(y, *system)], y.index)
 gap = (mine - errors["Airline"])[split.start :].abs().max()
 
-assert gap < 1e-4
+assert gap < 0.01 * mine[split.start :].std()
 page.say(f"The largest gap in the test months is {gap:.6f}.")
 
 # %% [markdown]

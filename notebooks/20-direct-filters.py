@@ -131,7 +131,7 @@ page.say(f"{country.describe()} {race_note}")
 
 # %%
 def shifts(omega, length):
-    """Return exp(-i k omega), with a row for each frequency and a column for each lag."""
+    """Return exp(-i k omega), as frequencies by lags."""
     return np.exp(-1j * np.outer(omega, np.arange(length)))
 
 
@@ -177,11 +177,11 @@ assert np.isclose(power.sum(), x.var(ddof=0))
 # The gap between the two filters' outputs is a series too, and its variance is shared out in the same way. So the mean squared error of our filter is
 #
 # $$
-# \sum_j \left| \Gamma(\omega_j) - \hat\Gamma(\omega_j) \right|^2 I_j
+# \sum_j | \Gamma - \hat\Gamma |^2 I_j
 # = \sum_j \left[ (\Gamma - \operatorname{Re}\hat\Gamma)^2 + (\operatorname{Im}\hat\Gamma)^2 \right] I_j . \tag{20.3}
 # $$
 #
-# Both parts of $\hat\Gamma$ are linear in the weights. So equation (20.3) is the sum of squares of a regression, $\lVert d - Db \rVert^2$, with two rows for each frequency. One row asks the real part to be $\Gamma$, and the other asks the imaginary part to be zero. Both are multiplied by $\sqrt{I_j}$. We leave room to give the two kinds of row extra weights, which we shall want soon.
+# Here $\Gamma$ and $\hat\Gamma$ are taken at $\omega_j$, and Re and Im are the real and imaginary parts. Both parts are linear in the weights. So equation (20.3) is the sum of squares of a regression, $\lVert d - Db \rVert^2$, with two rows for each frequency. One row asks the real part to be $\Gamma$, and the other asks the imaginary part to be zero. Both are multiplied by $\sqrt{I_j}$. We leave room to give the two kinds of row extra weights, which we shall want soon.
 
 
 # %%
@@ -268,11 +268,10 @@ def three_errors(b, x):
 # To punish noise, we give more weight to the frequencies above the cutoff, and most to the fastest, which make a line look jagged. The tuned criterion is
 #
 # $$
-# \sum_j W_j \left[ (\Gamma - \operatorname{Re}\hat\Gamma)^2 + (1 + \lambda\Gamma)(\operatorname{Im}\hat\Gamma)^2 \right] I_j ,
-# \qquad W_j = \big(1 + \max(\omega_j - \omega_c, 0)\big)^\eta . \tag{20.5}
+# \sum_j W_j \left[ (\Gamma - \operatorname{Re}\hat\Gamma)^2 + (1 + \lambda\Gamma)(\operatorname{Im}\hat\Gamma)^2 \right] I_j . \tag{20.5}
 # $$
 #
-# Here $\omega_c$ is the highest of the $\omega_j$ that the target keeps. The package calls $\lambda$ `timeliness` and $\eta$ `smoothness`. With both at zero we are back at least squares.
+# The weight $W_j$ is 1 up to the cutoff, and $(1 + \omega_j - \omega_c)^\eta$ above it. For $\omega_c$ we take the highest of the $\omega_j$ that the target keeps. The package calls $\lambda$ `timeliness` and $\eta$ `smoothness`. With both at zero we are back at least squares.
 
 
 # %%
@@ -384,9 +383,10 @@ assert same(b, no_delay)
 # A short series has a ragged periodogram, and twelve free weights will fit its accidents. But we know what sensible weights look like. They fade at long lags, and they do not zigzag. **{term}`Regularisation <Regularisation>`** adds a penalty for each of those faults:
 #
 # $$
-# \lVert d - Db \rVert^2
-# + s^2 \delta \sum_{k=0}^{L-1} \left( \frac{2(k+1)}{L} \, b_k \right)^2
-# + s^2 \kappa \sum_{k=1}^{L-2} (b_{k-1} - 2b_k + b_{k+1})^2 . \tag{20.7}
+# \begin{aligned}
+# \lVert d - Db \rVert^2 &+ s^2 \delta \sum_{k=0}^{L-1} \left( \frac{2(k+1)}{L} \, b_k \right)^2 \\
+# &+ s^2 \kappa \sum_{k=1}^{L-2} (b_{k-1} - 2b_k + b_{k+1})^2 .
+# \end{aligned} \tag{20.7}
 # $$
 #
 # The package calls $\delta$ `decay` and $\kappa$ `curvature`. The factor $s^2$ is the sum of squares of a column of $D$, averaged over the columns. It frees the settings from the units of the series, so that a setting of 1 is about as strong as the data.
@@ -608,7 +608,7 @@ slopes = np.concatenate([np.full(216, 0.3), np.full(12, -1.0)])
 sales = slopes.cumsum() + rng.normal(0, irregular, (trials, 228))
 
 # %% [markdown]
-# Running X-13 in every month of every trial would take hours. But with its choices fixed it is a set of weights, as chapter 16 showed. We extend the latest eight years with an airline model's forecasts, apply X-11's matrices, and take the change from the month before.
+# Running X-13 in every month of every trial would be far too slow. But with its choices fixed it is a set of weights, as chapter 16 showed. We extend the latest eight years with an airline model's forecasts, apply X-11's matrices, and take the change from the month before.
 
 # %%
 window = 96

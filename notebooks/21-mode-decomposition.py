@@ -17,7 +17,7 @@
 # %% [markdown]
 # # Letting the series name its own cycles
 #
-# A user writes in about one of our series. He has run it through a method that "assumes nothing", and has found a cycle of about three years that our trend and seasonal never mention. He wants to know why we do not publish it. Your manager passes the letter to you.
+# A user writes in about one of our series. He has run it through a method that "assumes nothing", and has found a cycle of two or three years that our trend and seasonal never mention. He wants to know why we do not publish it. Your manager passes the letter to you.
 #
 # His method is **{term}`empirical mode decomposition <Empirical mode decomposition>`** {cite:p}`Huang-1998`, which is also one of iMetrica's modules {cite:p}`Monsell-Blakely`. Every method so far was told what to look for. This one peels off the fastest wiggle, then the next, until only a trend is left, and each layer may change its size and speed over time. To answer him, you will build it in three versions, test them on a signal whose parts you know, and see what they do to retail sales.
 #
@@ -111,7 +111,7 @@ page.table(
 #
 # ## Sifting
 #
-# To try the full method, we build a signal from known parts. A fast wave swells and shrinks, and its period wanders between about 8 and 12 months. A slow wave takes 50 months, and a straight line runs under both. Each wave starts at a random point of its cycle.
+# To try the full method, we build a signal from known parts. A fast wave swells and shrinks, and its frequency wanders about a tenth of a cycle a month. A slow wave takes 50 months, and a straight line runs under both. Each wave starts at a random point of its cycle.
 
 
 # %%
@@ -119,19 +119,13 @@ def make_signal(n, rng):
     t = np.arange(n)
     offsets = rng.uniform(0, 2 * np.pi, 4)
     amplitude = 1 + 0.4 * np.sin(2 * np.pi * t / 180 + offsets[0])
-    frequency = 0.1 + 0.02 * np.sin(
-        2 * np.pi * t / 240 + offsets[1]
-    )  # cycles a month
-    fast = amplitude * np.cos(2 * np.pi * frequency.cumsum() + offsets[2])
-    slow = 1.2 * np.sin(2 * np.pi * t / 50 + offsets[3])
-    parts = {
-        "amplitude": amplitude,
-        "frequency": frequency,
-        "fast": fast,
-        "slow": slow,
-    }
-    parts["signal"] = fast + slow + t / 200
-    return pd.DataFrame(parts, pd.period_range("1980-01", periods=n, freq="M"))
+    frequency = 0.1 + 0.02 * np.sin(2 * np.pi * t / 240 + offsets[1])
+    months = pd.period_range("1980-01", periods=n, freq="M")
+    parts = pd.DataFrame({"amplitude": amplitude, "frequency": frequency}, months)
+    parts["fast"] = amplitude * np.cos(2 * np.pi * frequency.cumsum() + offsets[2])
+    parts["slow"] = 1.2 * np.sin(2 * np.pi * t / 50 + offsets[3])
+    parts["signal"] = parts["fast"] + parts["slow"] + t / 200
+    return parts
 
 
 truth = make_signal(240, rng)
@@ -155,19 +149,19 @@ def turning_points(x):
 #
 # 1. Usually the mirror stands on the first turning point, and reflects the next four. That gives two more peaks and two more troughs.
 # 2. But the series may start beyond its second turning point. Say that it rises to its first peak from below its first trough. The lower envelope would then pass above the first value. So that value counts as a turning point itself, and the mirror stands on it and reflects the next three.
-# 3. If the images of rule 1 leave either envelope short of the first month, the mirror moves to that month, and reflects the first four turning points.
+# 3. If the images of rule 1 leave either envelope short of the first month, the mirror moves to that month, and reflects the first four turning points. Peaks and troughs take turns, so the last image but one is where the shorter envelope ends.
 
 
 # %%
 def images(x):
-    """Return the times of the invented turning points, and the times that they copy."""
+    """Return the invented times, and the times that they copy."""
     turns = turning_points(x)
     first, second = turns[:2]
     if abs(x[0] - x[first]) >= abs(x[second] - x[first]):  # rule 2
         mirror, copied = 0, np.r_[0, turns[:3]]
     else:  # rule 1
         mirror, copied = first, turns[1:5]
-        if 2 * mirror - copied[-2] > 0:  # rule 3: the shorter envelope stops here
+        if 2 * mirror - copied[-2] > 0:  # rule 3
             mirror, copied = 0, turns[:4]
     return 2 * mirror - copied, copied
 
@@ -319,9 +313,8 @@ def by_kernel(x):
     return np.column_stack([*modes, x])
 
 
-assert np.allclose(
-    by_kernel(signal), decompose_modes(truth["signal"], method="kernel")
-)
+kernel = decompose_modes(truth["signal"], method="kernel")
+assert np.allclose(by_kernel(signal), kernel)
 
 # %% [markdown]
 # (direct-modes)=
@@ -337,15 +330,13 @@ assert np.allclose(
 #
 # This time the sum runs over all $n$ frequencies $2\pi j/n$, with those above $\pi$ counted as negative. A pure wave has too few frequencies to settle many weights, so we add a thousandth of the {term}`periodogram's <Periodogram>` mean to every $I_j$.
 #
-# We have a regression to solve for every month, so we go straight to the normal equations. Setting the derivatives of equation (21.3) to zero gives one equation for each neighbour $k$:
+# We have a regression to solve for every month, so we go straight to the normal equations. Setting the derivatives of equation (21.3) to zero gives an equation for each neighbour:
 #
 # $$
-# \sum_l c_{|k-l|} \, b_l = g_{|k|} , \qquad
-# c_k = \sum_j I_j \cos k\omega_j , \qquad
-# g_k = \sum_j \Gamma(\omega_j) \, I_j \cos k\omega_j . \tag{21.4}
+# \sum_l c_{|k-l|} \, b_l = g_{|k|} , \tag{21.4}
 # $$
 #
-# In effect, $c_k$ is the covariance of two months $k$ apart, and $g_k$ is that of a month with the target.
+# where $l$ runs over the neighbours too. Here $c_k = \sum_j I_j \cos k\omega_j$ is in effect the covariance of two months $k$ apart. And $g_k = \sum_j \Gamma(\omega_j) I_j \cos k\omega_j$ is that of the target with the month $k$ steps away. Scaling the periodogram changes both sides alike, so we need not bother to. SciPy's `toeplitz` lays out the matrix of the $c_{|k-l|}$.
 
 
 # %%
@@ -532,16 +523,16 @@ axes[0].set_ylabel("Error, as a share of the wave")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 page.figure(
     fig,
-    "A wave is recovered only when the series holds several of its cycles. Bars show two "
+    "The more cycles a series holds, the better a wave is recovered. Bars show two "
     "standard errors, and the panels have different scales.",
     alt="In two panels, errors fall as the series lengthens. For the slow wave they start near 100%.",
     number="21.4",
 )
 
 # %% [markdown]
-# In Figure 21.4, find the length of your own series. The ends spoil about a cycle each, so what counts is the number of cycles. Five years are plenty for the fast wave and too few for the slow one.
+# In Figure 21.4, find the length of your own series. The errors are mostly at the ends, so what counts is the number of cycles between them. Five years hold six cycles of the fast wave, and barely one of the slow. With so few turning points our two versions seldom look for the slow wave at all, and leave it in the residue.
 #
-# The kernel gains least from a longer series. A bell-shaped average has no sharp cutoff, so it leaves a ripple of the fast wave behind, and the slow wave is then shared among several modes. Do not make too much of the direct filters' record, either. We chose their settings on signals like these, whose waves keep to separate bands of frequency. An exercise takes that advantage away.
+# The kernel's error stays large however long the series. A bell-shaped average has no sharp cutoff, so part of each wave is left behind for the next mode. Do not make too much of the direct filters' record, either. We chose their settings on signals like these, whose waves keep to separate bands of frequency. An exercise takes that advantage away.
 #
 # ### With noise
 #
@@ -555,7 +546,8 @@ for noise in [0.1, 0.3, 0.6]:
         noisy = parts["signal"] + rng.normal(0, noise, 240)
         row = {"noise": noise}
         for label, method in METHODS.items():
-            row[label] = error(decompose_modes(noisy, method=method), parts["fast"])
+            found = decompose_modes(noisy, method=method)
+            row[label] = error(found, parts["fast"])
         rows.append(row)
 
 by_noise = pd.DataFrame(rows).groupby("noise")
@@ -570,7 +562,7 @@ page.table(
 )
 
 # %% [markdown]
-# Compare the splines in the first row of Table 21.2 with their error on clean signals. Even a little noise makes extra turning points in some stretches and not in others. The wave then falls into the first mode here and the second there. That is called **{term}`mode mixing <Mode mixing>`**. The other two versions smooth by the same amount throughout, which protects them.
+# Compare the splines in the first row of Table 21.2 with their error on clean signals. Even a little noise makes extra turning points in some stretches and not in others. The wave then falls into the first mode here and the second there. That is called **{term}`mode mixing <Mode mixing>`**. The other two versions smooth by the same amount throughout, which gives them some protection.
 #
 # ## On retail sales
 #
@@ -579,9 +571,10 @@ page.table(
 
 # %%
 def mean_periods(modes):
-    waves = modes.drop(columns="residue")
-    frequencies = [instantaneous(waves[name])["frequency"].mean() for name in waves]
-    return 1 / pd.Series(frequencies, waves.columns)
+    periods = {}
+    for name, mode in modes.drop(columns="residue").items():
+        periods[name] = 1 / instantaneous(mode)["frequency"].mean()
+    return pd.Series(periods, dtype=float)
 
 
 logs = np.log(case.sales)
@@ -638,13 +631,13 @@ page.figure(
     fig,
     "The map for sales. The orange lines are the seasonal frequencies. The first three modes "
     f"hold {listed} of the seasonal pattern.",
-    alt="Marks are scattered among six horizontal lines, and do not keep to any one.",
+    alt="A band lies near the yearly frequency. Above it, marks are scattered among the lines.",
     number="21.6",
 )
 
 
 # %% [markdown]
-# A steady seasonal pattern lies on the orange lines of Figure 21.6. The modes jump about between them, and so report changes of speed that never happened.
+# A steady seasonal pattern lies on the orange lines of Figure 21.6. The fast modes jump about between them, and so report changes of speed that never happened.
 #
 # (end-effects)=
 # ### Where it breaks: the ends
@@ -718,7 +711,7 @@ page.table(
 #
 # ### Where it breaks: a cycle in nothing
 #
-# That leaves the user's three-year cycle. A fair test is to run his method on series that we know have no cycle. A {term}`random walk <Random walk>` is one, since each of its steps is independent of all the others. How often does it have a mode of two to four years?
+# That leaves the user's cycle. A fair test is to run his method on series that we know have no cycle. A {term}`random walk <Random walk>` is one, since each of its steps is independent of all the others. How often does it have a mode of two to four years?
 
 # %%
 has_cycle = []
