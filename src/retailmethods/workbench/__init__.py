@@ -15,7 +15,7 @@ from retailmethods.workbench.hub import Partition, Preparation, partition, prepa
 from retailmethods.workbench.model_data import PRIORS
 from retailmethods.workbench.modes import decompose_modes, instantaneous, time_frequency
 from retailmethods.workbench.quasi import fit_quasi
-from retailmethods.workbench.simulators import Simulator
+from retailmethods.workbench.simulators import HeavySample, Simulator
 from retailmethods.workbench.state_space import Component
 from retailmethods.workbench.zero_pole import ZeroPoleFilter, zero_pole_filter
 
@@ -26,6 +26,7 @@ __all__ = [
     "Component",
     "ComponentFit",
     "DirectFilter",
+    "HeavySample",
     "Partition",
     "Preparation",
     "Simulator",

@@ -6,22 +6,31 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.fft import dst
 
-from retailmethods.errors import InputError, StanWarning, listed
+from retailmethods.errors import InputError, StanWarning, listed, require_count
 from retailmethods.stan import convergence, engines
 from retailmethods.survey.columns import Floats
-from retailmethods.workbench import futures
+from retailmethods.workbench import covariances, futures
+from retailmethods.workbench.factors import aligned, named_loadings
 from retailmethods.workbench.hub import inputs
 from retailmethods.workbench.model_data import (
     FACTOR_MODELS,
     PRIORS,
+    SEVERAL_SERIES,
     Priors,
     model_table,
     require_model,
 )
 
 _BELOW_ONE = ("ar", "ma", "beta", "beta_r", "alpha_r", "phi")
-_STATES = {"arima": ["shocks"], "dynamic_factor": ["m", "p"], "heavy": ["v", "expected"]}
+_STATES = {
+    "arima": ["shocks"],
+    "dynamic_factor": [],
+    "heavy": ["v", "expected"],
+    "multivariate_heavy": [],
+}
+ITERATIONS, RERUNS = 1000, 2
 
 
 @dataclass(frozen=True)
@@ -40,8 +49,11 @@ class BayesFit:
         What is wrong with the chains. Empty for a sound fit.
     engine : str
         ``cmdstanpy`` or ``stanli``.
-    volatility : Series or None
-        The posterior mean of each period's standard deviation, or of the factor's.
+    volatility : Series, DataFrame or None
+        The posterior mean of each period's standard deviation, or of the factor's. It has a column
+        for each of several factors, and for each series of ``multivariate_heavy``.
+    reruns : int
+        How many times the chains failed a check and were run again for longer.
     """
 
     model: str
@@ -49,10 +61,33 @@ class BayesFit:
     summary: pd.DataFrame
     problems: tuple[str, ...]
     engine: str
-    volatility: pd.Series | None
+    volatility: pd.Series | pd.DataFrame | None
     _data: pd.DataFrame = field(repr=False)
     _draws: dict[str, Floats] = field(repr=False)
     _differences: int = field(repr=False)
+    _realised: Floats | None = field(default=None, repr=False)
+    reruns: int = 0
+
+    def draw(self, position: int = 0) -> dict[str, Any]:
+        """Return one draw as numbers and arrays, with the log likelihood that Stan found there.
+
+        Parameters
+        ----------
+        position : int
+            A row of ``parameters``, counting from 0.
+
+        Returns
+        -------
+        dict
+            Each parameter under its name in ``PRIORS``, and ``log_likelihood``. ``loading`` is
+            series by factors. A volatility model of one series, or of factors, adds its variances
+            ``v``. Where those have shocks of their own, the likelihood takes them as known.
+        """
+        if not isinstance(position, int | np.integer) or not 0 <= position < len(self.parameters):
+            raise InputError(
+                f"position must be a whole number below {len(self.parameters)}, not {position!r}."
+            )
+        return {name: values[position].copy() for name, values in self._draws.items()}
 
     def forecast(
         self, steps: int = 36, *, paths: int = 1000, seed: int | np.random.Generator | None = None
@@ -71,7 +106,7 @@ class BayesFit:
         Returns
         -------
         DataFrame
-            Periods by paths. For a factor model, the columns are a series and then a path.
+            Periods by paths. For several series, the columns are a series and then a path.
         """
         if not all(isinstance(k, int | np.integer) and k >= 1 for k in (steps, paths)):
             raise InputError("steps and paths must be whole numbers, at least 1.")
@@ -79,10 +114,10 @@ class BayesFit:
         chosen = rng.integers(len(self.parameters), size=paths)
         draws = {name: values[chosen] for name, values in self._draws.items()}
         values = futures.simulate(
-            self.model, draws, self._data.to_numpy(), steps, rng, self._differences
+            self.model, draws, self._data.to_numpy(), steps, rng, self._differences, self._realised
         )
         ahead = pd.period_range(self._data.index[-1] + 1, periods=steps)
-        if self.model not in FACTOR_MODELS:
+        if self.model not in SEVERAL_SERIES:
             return pd.DataFrame(values, ahead)
         columns = pd.MultiIndex.from_product([self._data.columns, range(paths)])
         return pd.DataFrame(values.reshape(steps, -1), ahead, columns)
@@ -111,8 +146,11 @@ def fit_bayes(
     *,
     priors: Priors | None = None,
     order: tuple[int, int, int] = (1, 0, 1),
+    factors: int = 1,
+    realised: pd.DataFrame | None = None,
     seed: int | np.random.Generator | None = None,
-    iterations: int = 1000,
+    iterations: int | None = None,
+    reruns: int | None = None,
     acceptance: float = 0.9,
     engine: str | None = None,
 ) -> BayesFit:
@@ -122,19 +160,30 @@ def fit_bayes(
     ----------
     model : str
         ``arima``, ``garch``, ``egarch``, ``stochastic_volatility``, ``dynamic_factor``,
-        ``factor_volatility`` or ``heavy``.
+        ``factor_volatility``, ``heavy`` or ``multivariate_heavy``.
     data : Series or DataFrame
         With a standard deviation near 1 and, except for ``arima``, a mean of zero. A factor model
-        takes three or more columns, and ``heavy`` takes ``value`` and ``realised``.
+        takes three or more columns, and ``multivariate_heavy`` two or more. ``heavy`` takes
+        ``value`` and ``realised``.
     priors : dict, optional
         A mean and a standard deviation for any parameter in ``PRIORS[model]``. Those of ``ar`` and
         ``ma`` apply to the partial autocorrelations, which are the coefficients at order 1.
     order : tuple of int
         The orders ``(p, d, q)``, for ``arima`` only. MA coefficients have statsmodels' sign.
+    factors : int
+        The number of independent factors, which must be below half the number of series. The first
+        series loads on the first factor alone, the second on the first two, and so on. So begin
+        with one series that clearly follows each factor.
+    realised : DataFrame, optional
+        For ``multivariate_heavy``, a covariance matrix for each period, with rows labelled by
+        period and series. It is rescaled to have the data's own average, so its units are free.
     seed : int or Generator, optional
         Makes the random draws repeatable.
-    iterations : int
-        The draws kept from each of four chains.
+    iterations : int, optional
+        The draws kept from each of four chains. The default is 1,000.
+    reruns : int, optional
+        How often to run again if a check fails, each time three times as long and with smaller
+        steps. The default is 2, or 0 if you give ``iterations``.
     acceptance : float
         Stan's target acceptance rate. A value near 1 takes smaller steps.
     engine : {"cmdstanpy", "stanli"}, optional
@@ -148,52 +197,89 @@ def fit_bayes(
     Warns
     -----
     StanWarning
-        If the chains fail a check.
+        If the last run fails a check.
     """
-    table, engine = model_table(model, data, order), engines.choose_engine(engine)
-    chosen = _checked_priors(model, priors or {})
+    table = model_table(model, data, order, factors, realised)
+    matrices = None
+    if model == "multivariate_heavy":
+        matrices = covariances.realised_matrices(realised, table)
+    chosen, engine = _checked_priors(model, priors or {}), engines.choose_engine(engine)
+    if reruns is None:
+        reruns = RERUNS if iterations is None else 0
+    iterations = ITERATIONS if iterations is None else iterations
     if not isinstance(iterations, int | np.integer) or iterations < 10 or not 0 < acceptance < 1:
         raise InputError("iterations must be at least 10, and acceptance between 0 and 1.")
-    given: dict[str, Any] = {"N": len(table), "K": table.shape[1], "P": order[0], "Q": order[2]}
-    given |= {
-        "y": table.to_numpy() if model in FACTOR_MODELS else table.iloc[:, 0].to_numpy(),
-        "realised": table.iloc[:, -1].to_numpy(),
-    }
+    require_count("reruns", reruns, 0)
+    given = _stan_data(model, table, matrices) | {"P": order[0], "Q": order[2], "R": factors}
     given["prior_mean"], given["prior_sd"] = np.array(list(chosen.values())).T
     absent = [name for name, count in [("ar", order[0]), ("ma", order[2])] if not count]
     names = [name for name in chosen if name not in absent]
-    variables = ["free" if name == "loading" else name for name in names]
-    variables += _STATES.get(model, ["v"])
-    chains = engines.sample(
-        # From a wild start, a recursion for the variance can explode and trap its chain.
-        engines.Program(__package__, model, warmup=300, start_within=0.3),
-        given,
-        variables,
-        engine=engine,
-        seed=int(np.random.default_rng(seed).integers(1, 2**31 - 1)),
-        iterations=iterations,
-        acceptance=acceptance,
-    )
-    draws = {name: x.reshape(-1, *x.shape[2:]) for name, x in chains.draws.items()}
-    if model in FACTOR_MODELS:
-        _fix_sign(draws)
-    parameters = _parameter_table(draws, names, table.columns, iterations)
-    summary = convergence.summarise(
-        {str(k): x.to_numpy().reshape(engines.CHAINS, -1) for k, x in parameters.items()}
-    )
-    if problems := convergence.problems(summary, chains):
+    rng = np.random.default_rng(seed)
+    # One number is taken from a caller's generator, so a rerun does not change its later draws.
+    first_seed = int(rng.integers(1, 2**31 - 1))
+    for rerun in range(reruns + 1):
+        chains = engines.sample(
+            # From a wild start, a recursion for the variance can explode and trap its chain.
+            engines.Program(__package__, model, warmup=300, start_within=0.3),
+            given,
+            [*names, *_STATES.get(model, ["v"]), "log_likelihood"],
+            engine=engine,
+            seed=first_seed,
+            iterations=iterations,
+            acceptance=acceptance,
+            rerun=rerun,
+        )
+        draws = {name: x.reshape(-1, *x.shape[2:]) for name, x in chains.draws.items()}
+        if model in FACTOR_MODELS:
+            draws["loading"] = aligned(draws["loading"])
+        parameters = _parameter_table(draws, names, table.columns)
+        summary = convergence.summarise(
+            {str(k): x.to_numpy().reshape(engines.CHAINS, -1) for k, x in parameters.items()}
+        )
+        if not (problems := convergence.problems(summary, chains)):
+            break
+    if problems:
         warnings.warn(
             f"The {model} fit may be unsound: {'; '.join(problems)}.", StanWarning, stacklevel=2
         )
-    volatility = None
-    if "v" in draws:
-        volatility = pd.Series(
-            np.sqrt(draws["v"][:, : len(table)]).mean(axis=0), table.index, name="volatility"
-        )
+    volatility = _volatility(draws, table, matrices)
     differences = order[1] if model == "arima" else 0
-    return BayesFit(
-        model, parameters, summary, problems, engine, volatility, inputs(data), draws, differences
-    )
+    private = inputs(data), draws, differences, matrices
+    return BayesFit(model, parameters, summary, problems, engine, volatility, *private, rerun)
+
+
+def _stan_data(model: str, table: pd.DataFrame, realised: Floats | None) -> dict[str, Any]:
+    values = table.to_numpy()
+    sizes = {"N": len(table), "K": table.shape[1]}
+    if realised is not None:
+        average = realised.mean(axis=0)
+        return sizes | {
+            "y": values.T,
+            "average": average,
+            "news": (realised - average).T[np.tril_indices(len(average))],
+            "realised_root": np.linalg.cholesky(realised).T,
+        }
+    if model == "dynamic_factor":
+        return sizes | {"waves": dst(values, type=1, norm="ortho", axis=0)}
+    if model == "factor_volatility":
+        return sizes | {"y": values}
+    return sizes | {"y": values[:, 0], "realised": values[:, -1]}
+
+
+def _volatility(
+    draws: dict[str, Floats], table: pd.DataFrame, realised: Floats | None
+) -> pd.Series | pd.DataFrame | None:
+    if realised is not None:
+        pairs = zip(draws["alpha"], draws["beta"], strict=True)
+        variances = np.diagonal(realised, axis1=1, axis2=2)
+        total = sum(np.sqrt(covariances.recursion(variances, *pair)[:-1]) for pair in pairs)
+        return pd.DataFrame(total / len(draws["beta"]), table.index, table.columns)
+    if "v" not in draws:
+        return None
+    spread = np.sqrt(draws["v"][:, : len(table)]).mean(axis=0).reshape(len(table), -1)
+    if spread.shape[1] == 1:
+        return pd.Series(spread[:, 0], table.index, name="volatility")
+    return pd.DataFrame(spread, table.index, [f"factor {k + 1}" for k in range(spread.shape[1])])
 
 
 def _checked_priors(model: str, priors: Priors) -> Priors:
@@ -211,29 +297,18 @@ def _checked_priors(model: str, priors: Priors) -> Priors:
     return {**PRIORS[model], **priors}
 
 
-def _fix_sign(draws: dict[str, Floats]) -> None:
-    """Turn every draw of the factor the same way, so that its main loadings are positive."""
-    free = draws.pop("free")
-    direction = np.linalg.svd(free, full_matrices=False)[2][0]
-    sign = np.sign(free @ direction * (direction.sum() or 1))[:, None]
-    draws["loading"] = sign * free
-    if "m" in draws:
-        draws["m"] = sign * draws["m"]
-
-
-def _parameter_table(
-    draws: dict[str, Floats], names: list[str], series: pd.Index, iterations: int
-) -> pd.DataFrame:
+def _parameter_table(draws: dict[str, Floats], names: list[str], series: pd.Index) -> pd.DataFrame:
     columns = {}
     for name in names:
-        if draws[name].ndim == 1:
-            columns[name] = draws[name]
+        values = draws[name]
+        if name == "loading":
+            columns |= named_loadings(values, series)
+        elif values.ndim == 1 or (name in ("phi", "eta") and values.shape[1] == 1):
+            columns[name] = values.ravel()
         else:
-            labels = series if name in ("loading", "noise") else range(1, draws[name].shape[1] + 1)
-            columns |= {
-                f"{name} {label}": x for label, x in zip(labels, draws[name].T, strict=True)
-            }
+            labels = series if name == "noise" else range(1, values.shape[1] + 1)
+            columns |= {f"{name} {label}": x for label, x in zip(labels, values.T, strict=True)}
     index = pd.MultiIndex.from_product(
-        [range(engines.CHAINS), range(iterations)], names=["chain", "iteration"]
+        [range(engines.CHAINS), range(len(values) // engines.CHAINS)], names=["chain", "iteration"]
     )
     return pd.DataFrame(columns, index)

@@ -1,9 +1,11 @@
 """Carry each posterior draw of a model forward from the end of the data."""
 
+from itertools import islice
+
 import numpy as np
 
 from retailmethods.survey.columns import Floats
-from retailmethods.workbench import volatility
+from retailmethods.workbench import covariances, factors, volatility
 
 
 def simulate(
@@ -13,14 +15,18 @@ def simulate(
     steps: int,
     rng: np.random.Generator,
     differences: int,
+    realised: Floats | None,
 ) -> Floats:
     """Steps by paths, or steps by series by paths. Each draw in ``p`` makes one path."""
-    paths = len(next(iter(p.values())))
-    shocks, moves = rng.standard_normal((2, steps, paths))
+    if realised is not None:
+        return _multivariate_heavy(p, realised, steps, rng)
+    # A factor model has a phi for each path and each factor, and needs a shock for each.
+    shocks, moves = rng.standard_normal((2, steps, *p.get("phi", p["log_likelihood"]).shape))
     if model == "arima":
         return _arima(p, data[:, 0], shocks, differences)
     if model == "dynamic_factor":
-        first = p["m"][:, -1] + np.sqrt(p["p"][:, -1]) * shocks[0]
+        mean, covariance = factors.next_factors(data, p["loading"], p["noise"], p["phi"])
+        first = mean + np.einsum("pij,pj->pi", np.linalg.cholesky(covariance), shocks[0])
         return _load(
             p, volatility.autoregression(np.sqrt(1 - p["phi"] ** 2) * shocks, first, p["phi"]), rng
         )
@@ -42,9 +48,23 @@ def simulate(
     return _load(p, values, rng) if model == "factor_volatility" else values
 
 
-def _load(p: dict[str, Floats], factor: Floats, rng: np.random.Generator) -> Floats:
-    common = p["loading"].T * factor[:, None, :]
+def _load(p: dict[str, Floats], values: Floats, rng: np.random.Generator) -> Floats:
+    common = np.einsum("pjk,tpk->tjp", p["loading"], values)
     return common + p["noise"].T * rng.standard_normal(common.shape)
+
+
+def _multivariate_heavy(
+    p: dict[str, Floats], realised: Floats, steps: int, rng: np.random.Generator
+) -> Floats:
+    average = realised.mean(axis=0)
+    ages = np.arange(len(realised))[::-1]
+    covariance, expected = (
+        average + np.tensordot(p[alpha][:, None] * p[beta][:, None] ** ages, realised - average, 1)
+        for alpha, beta in [("alpha", "beta"), ("alpha_r", "beta_r")]
+    )
+    ahead = islice(covariances.steps(covariance, expected, average, p, rng), steps)
+    roots = np.linalg.cholesky([covariance for covariance, _ in ahead])
+    return np.asarray(np.einsum("tpij,tpj->tip", roots, rng.standard_normal(roots.shape[:3])))
 
 
 def _arima(p: dict[str, Floats], series: Floats, shocks: Floats, differences: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The seven models of the last chapters: their default priors, and the data that each takes."""
+"""The eight models of the last chapters: their default priors, and the data that each takes."""
 
 from collections.abc import Mapping
 
@@ -28,18 +28,27 @@ PRIORS: dict[str, Priors] = {
         "omega": (0.0, 1.0), "alpha": (0.0, 1.0), "beta": (0.5, 0.5),
         "omega_r": (0.0, 1.0), "alpha_r": (0.0, 0.5), "beta_r": (0.5, 0.5), "shape": (0.0, 10.0),
     },
+    "multivariate_heavy": {
+        "alpha": (0.0, 0.5), "beta": (0.5, 0.5),
+        "alpha_r": (0.0, 0.5), "beta_r": (0.5, 0.5), "days": (0.0, 50.0),
+    },
 }  # fmt: skip
 FACTOR_MODELS = ("dynamic_factor", "factor_volatility")
+SEVERAL_SERIES = (*FACTOR_MODELS, "multivariate_heavy")
 FEWEST_PERIODS = 36
 
 
 def require_model(model: str) -> None:
     if model not in PRIORS:
-        raise InputError(f"model must be one of {listed(PRIORS, 7)}, not {model!r}.")
+        raise InputError(f"model must be one of {listed(PRIORS, 8)}, not {model!r}.")
 
 
 def model_table(
-    model: str, data: pd.Series | pd.DataFrame, order: tuple[int, int, int]
+    model: str,
+    data: pd.Series | pd.DataFrame,
+    order: tuple[int, int, int],
+    factors: int = 1,
+    realised: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Check that the data suit a model, and difference them if it is an ARIMA."""
     require_model(model)
@@ -48,9 +57,12 @@ def model_table(
         if not {"value", "realised"} <= set(table.columns) or not (table["realised"] > 0).all():
             raise InputError("HEAVY needs a column 'value', and a positive column 'realised'.")
         table = table[["value", "realised"]]
-    elif (table.shape[1] < 3) if model in FACTOR_MODELS else (table.shape[1] != 1):
-        wanted = "three or more series" if model in FACTOR_MODELS else "one series"
-        raise InputError(f"The model {model!r} takes {wanted}, not {table.shape[1]}.")
+    else:
+        _require_width(model, table.shape[1], factors)
+    if factors != 1 and model not in FACTOR_MODELS:
+        raise InputError(f"Only a factor model takes factors, and this is {model!r}.")
+    if realised is not None and model != "multivariate_heavy":
+        raise InputError(f"Only 'multivariate_heavy' takes realised, and this is {model!r}.")
     if model == "arima":
         if len(order) != 3 or not all(isinstance(k, int) and 0 <= k <= 12 for k in order):
             raise InputError(
@@ -68,10 +80,27 @@ def model_table(
             f"The series {listed(table.columns[odd])} is constant, or far from the scale of 1 that "
             "these models assume. Use prepare(series, demean=True, scale=True)."
         )
-    centred = table.drop(columns="realised", errors="ignore")
+    centred = table[["value"]] if model == "heavy" else table
     if model != "arima" and (odd := centred.mean().abs() > centred.std()).any():
         raise InputError(
             f"The model {model!r} assumes a mean of zero, which {listed(centred.columns[odd])} is "
             "far from. Use prepare(series, demean=True, scale=True)."
         )
     return table
+
+
+def _require_width(model: str, count: int, factors: int) -> None:
+    if model in FACTOR_MODELS:
+        if not isinstance(factors, int | np.integer) or factors < 1:
+            raise InputError(f"factors must be a whole number, at least 1, not {factors!r}.")
+        # With fewer series, the data cannot tell a series' own noise from the factors.
+        sound = count > 2 * factors
+        wanted = "three or more series"
+        if factors > 1:
+            wanted = f"{2 * factors + 1} or more series for {factors} factors"
+    elif model in SEVERAL_SERIES:
+        sound, wanted = count >= 2, "two or more series"
+    else:
+        sound, wanted = count == 1, "one series"
+    if not sound:
+        raise InputError(f"The model {model!r} takes {wanted}, not {count}.")

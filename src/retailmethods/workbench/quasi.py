@@ -9,6 +9,8 @@ from scipy.signal import lfilter
 
 from retailmethods.errors import InputError
 from retailmethods.survey.columns import Floats
+from retailmethods.workbench import covariances
+from retailmethods.workbench.factors import named_loadings, signs
 from retailmethods.workbench.model_data import model_table
 
 # The mean and variance of the log of a squared standard normal.
@@ -17,13 +19,18 @@ Result = tuple[dict[str, float], bool]
 
 
 def fit_quasi(
-    model: str, data: pd.Series | pd.DataFrame, *, order: tuple[int, int, int] = (1, 0, 1)
+    model: str,
+    data: pd.Series | pd.DataFrame,
+    *,
+    order: tuple[int, int, int] = (1, 0, 1),
+    factors: int = 1,
+    realised: pd.DataFrame | None = None,
 ) -> pd.Series:
     """Estimate a model of :func:`fit_bayes` by maximising a normal likelihood.
 
     statsmodels fits ``arima`` and ``dynamic_factor``, and arch fits ``garch`` and ``egarch``. For
-    ``stochastic_volatility``, the log squares are treated as an AR(1) plus normal noise. ``heavy``
-    has one likelihood for each of its two equations. ``factor_volatility`` has no such form.
+    ``stochastic_volatility``, the log squares are treated as an AR(1) plus normal noise. The two
+    HEAVY models have one likelihood for each equation. ``factor_volatility`` has no such form.
 
     Parameters
     ----------
@@ -33,18 +40,23 @@ def fit_quasi(
         Centred and scaled, as for :func:`fit_bayes`.
     order : tuple of int
         The orders ``(p, d, q)``, for ``arima`` only. MA coefficients have statsmodels' sign.
+    factors : int
+        The number of factors, for ``dynamic_factor`` only, as for :func:`fit_bayes`.
+    realised : DataFrame, optional
+        The realised covariances, for ``multivariate_heavy`` only, as for :func:`fit_bayes`.
 
     Returns
     -------
     Series
-        The estimates, under the names that :func:`fit_bayes` uses. ``heavy`` has no ``shape``.
+        The estimates, under the names that :func:`fit_bayes` uses. There is no ``shape`` or
+        ``days``, which a quasi-likelihood does not need.
 
     Warns
     -----
     UserWarning
         If the search did not converge.
     """
-    table = model_table(model, data, order)
+    table = model_table(model, data, order, factors, realised)
     if model == "factor_volatility":
         raise InputError("factor_volatility has no quasi-likelihood here. Use fit_bayes.")
     y = table.iloc[:, 0].to_numpy()
@@ -53,7 +65,10 @@ def fit_quasi(
         if model == "arima":
             estimates, converged = _arma(y, order)
         elif model == "dynamic_factor":
-            estimates, converged = _factor(table)
+            estimates, converged = _factor(table, factors)
+        elif model == "multivariate_heavy":
+            matrices = covariances.realised_matrices(realised, table)
+            estimates, converged = _multivariate_heavy(table.to_numpy(), matrices)
         elif model == "heavy":
             estimates, converged = _heavy(y, table["realised"].to_numpy())
         else:
@@ -101,19 +116,55 @@ def _log_squares(y: Floats) -> Result:
     return estimates, fit.mle_retvals["converged"]
 
 
-def _factor(table: pd.DataFrame) -> Result:
+def _factor(table: pd.DataFrame, factors: int) -> Result:
     from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 
-    fit = DynamicFactor(table.to_numpy(), k_factors=1, factor_order=1).fit(disp=False, maxiter=1000)
-    (loadings, variances), phi = fit.params[:-1].reshape(2, -1), fit.params[-1]
-    # statsmodels gives the factor's shocks a variance of 1, where we give it to the factor.
-    loadings = loadings * np.sign(loadings.sum()) / np.sqrt(1 - phi**2)
+    model = DynamicFactor(table.to_numpy(), k_factors=factors, factor_order=1)
+    count = table.shape[1]
+    free = np.tril(np.ones((count, factors), dtype=bool))
+
+    def unpacked(point: Floats) -> tuple[Floats, Floats, Floats]:
+        loadings = np.zeros(free.shape)
+        loadings[free], noise, phi = np.split(point, [free.sum(), free.sum() + count])
+        return loadings, noise, phi
+
+    def cost(point: Floats) -> float:
+        loadings, noise, phi = unpacked(point)
+        # statsmodels gives the factors' shocks a variance of 1, where we give it to the factors.
+        theirs = np.r_[(loadings * np.sqrt(1 - phi**2)).ravel(), noise**2, np.diag(phi).ravel()]
+        return float(-model.loglike(theirs) / len(table))
+
+    # statsmodels' own search leaves several factors free to rotate, so we search its likelihood,
+    # starting from the principal components turned into the triangular pattern.
+    _, sizes, directions = np.linalg.svd(table / np.sqrt(len(table)), full_matrices=False)
+    start = 0.9 * np.linalg.qr(sizes[:factors, None] * directions[:factors], mode="r").T
+    left = np.sqrt((table**2).mean() - (start**2).sum(axis=1))
+    bounds = [(None, None)] * free.sum() + [(1e-3, None)] * count + [(-0.999, 0.999)] * factors
+    fit = minimize(cost, np.r_[start[free], left, np.zeros(factors)], bounds=bounds)
+    loadings, noise, phi = unpacked(fit.x)
+    named = named_loadings(loadings * signs(loadings), table.columns)
+    estimates = {name: float(value) for name, value in named.items()}
+    estimates |= {f"noise {label}": x for label, x in zip(table.columns, noise, strict=True)}
+    estimates |= {"phi" + f" {k}" * (factors > 1): x for k, x in enumerate(phi, 1)}
+    return estimates, fit.success
+
+
+def _multivariate_heavy(y: Floats, realised: Floats) -> Result:
     estimates: dict[str, float] = {}
-    for name, values in [("loading", loadings), ("noise", np.sqrt(variances))]:
-        estimates |= {
-            f"{name} {label}": value for label, value in zip(table.columns, values, strict=True)
-        }
-    return estimates | {"phi": phi}, fit.mle_retvals["converged"]
+    converged = True
+    for suffix, outcome in [("", covariances.products(y)), ("_r", realised)]:
+
+        def cost(point: Floats, outcome: Floats = outcome) -> float:
+            share, beta = point  # alpha is a share of 1 - beta, so that their sum stays below 1
+            expected = covariances.recursion(realised, share * (1 - beta), beta)[:-1]
+            misfit = np.einsum("tii->t", np.linalg.solve(expected, outcome))
+            return float(np.mean(np.linalg.slogdet(expected)[1] + misfit))
+
+        fit = minimize(cost, np.array([0.7, 0.5]), bounds=[(0, 0.999), (0, 0.999)])
+        share, beta = fit.x
+        estimates |= {"alpha" + suffix: share * (1 - beta), "beta" + suffix: beta}
+        converged &= fit.success
+    return estimates, converged
 
 
 def _heavy(y: Floats, realised: Floats) -> Result:

@@ -1,20 +1,43 @@
 """Made-up series with known parameters, for practice and for testing a method."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from retailmethods.errors import InputError, listed
+from retailmethods.errors import InputError, listed, require_count
 from retailmethods.seasonal.regarima_matrices import Arima
 from retailmethods.spellings import also_spelt
 from retailmethods.survey.columns import Floats
-from retailmethods.workbench import volatility
+from retailmethods.workbench import covariances, volatility
 
 INNOVATIONS = ("normal", "t", "skewed")
 BURN_IN = 300
 LONGEST = 50_000
+Loadings = Sequence[float] | Sequence[Sequence[float]] | Floats
+EachFactor = float | Sequence[float] | Floats
+
+
+@dataclass(frozen=True)
+class HeavySample:
+    """Series from multivariate HEAVY. Matrices have rows labelled by month and series.
+
+    Attributes
+    ----------
+    values : DataFrame
+        Months by series.
+    realised : DataFrame
+        Each month's realised covariance matrix.
+    covariance : DataFrame
+        The true covariance matrix of each month's values.
+    """
+
+    values: pd.DataFrame
+    realised: pd.DataFrame
+    covariance: pd.DataFrame
 
 
 class Simulator:
@@ -232,40 +255,47 @@ class Simulator:
         )
 
     def dynamic_factor(
-        self, loadings: Sequence[float], *, phi: float = 0.7, noise: float = 0.5
+        self, loadings: Loadings, *, phi: EachFactor = 0.7, noise: float = 0.5
     ) -> pd.DataFrame:
-        """Several series that share an AR(1) factor of variance 1.
+        """Several series that share one or more independent AR(1) factors of variance 1.
 
         Parameters
         ----------
-        loadings : list of float
-            Each series' multiple of the factor.
-        phi : float
-            The factor's AR coefficient, between −1 and 1.
+        loadings : list
+            Each series' multiple of the factor. For several factors, a list for each series.
+        phi : float or list of float
+            The factors' AR coefficient, or one for each, between −1 and 1.
         noise : float
             The standard deviation of each series' own noise.
 
         Returns
         -------
         DataFrame
-            Months by ``series 1``, ``series 2`` and so on, and then the ``factor``.
+            Months by ``series 1``, ``series 2`` and so on, and then the ``factor``. Several are
+            called ``factor 1``, ``factor 2`` and so on.
         """
-        _require(abs(phi) < 1, "phi must lie between -1 and 1")
-        return self._load(self.sarima(ar=[phi], sd=np.sqrt(1 - phi**2)), loadings, noise)
+        matrix, settings = _each_factor(loadings, phi=phi)
+        factors = [self.sarima(ar=[phi], sd=np.sqrt(1 - phi**2)) for (phi,) in settings]
+        return self._load(factors, matrix, noise)
 
     def factor_volatility(
-        self, loadings: Sequence[float], *, phi: float = 0.9, eta: float = 0.4, noise: float = 0.5
+        self,
+        loadings: Loadings,
+        *,
+        phi: EachFactor = 0.9,
+        eta: EachFactor = 0.4,
+        noise: float = 0.5,
     ) -> pd.DataFrame:
-        """Several series that share a factor with stochastic volatility.
+        """Several series that share one or more independent factors with stochastic volatility.
 
         Parameters
         ----------
-        loadings : list of float
-            Each series' multiple of the factor.
-        phi : float
-            The AR coefficient of the factor's log variance, between −1 and 1.
-        eta : float
-            The standard deviation of that log variance's shocks.
+        loadings : list
+            Each series' multiple of the factor. For several factors, a list for each series.
+        phi : float or list of float
+            The AR coefficient of the factors' log variances, or one for each, between −1 and 1.
+        eta : float or list of float
+            The standard deviation of those log variances' shocks, or one for each.
         noise : float
             The standard deviation of each series' own noise.
 
@@ -273,10 +303,12 @@ class Simulator:
         -------
         DataFrame
             Months by ``series 1``, ``series 2`` and so on, then the ``factor`` and its
-            ``volatility``.
+            ``volatility``. Several are numbered, as in ``factor 1`` and ``volatility 1``.
         """
-        factor = self.stochastic_volatility(phi=phi, eta=eta)
-        return self._load(factor["value"], loadings, noise).join(factor["volatility"])
+        matrix, settings = _each_factor(loadings, phi=phi, eta=eta)
+        drawn = [self.stochastic_volatility(phi=phi, eta=eta) for phi, eta in settings]
+        table = self._load([factor["value"] for factor in drawn], matrix, noise)
+        return table.assign(**_numbered("volatility", [factor["volatility"] for factor in drawn]))
 
     def heavy(
         self,
@@ -333,6 +365,62 @@ class Simulator:
         )
         return self._scaled(shocks, variances).assign(realised=realised[BURN_IN:])
 
+    def multivariate_heavy(
+        self,
+        count: int = 3,
+        *,
+        correlation: float = 0.5,
+        alpha: float = 0.4,
+        beta: float = 0.55,
+        alpha_r: float = 0.4,
+        beta_r: float = 0.55,
+        days: float = 20.0,
+    ) -> HeavySample:
+        """HEAVY for several series, in which a realised covariance drives next month's covariance.
+
+        Parameters
+        ----------
+        count : int
+            The number of series, each with a long-run variance of 1.
+        correlation : float
+            The long-run correlation of any two, from 0 to below 1.
+        alpha : float
+            The covariance's weight on last month's realised covariance.
+        beta : float
+            Its weight on its own last value. With ``alpha`` it must add to less than 1.
+        alpha_r : float
+            The expected realised covariance's weight on last month's realised covariance.
+        beta_r : float
+            Its weight on its own last value. With ``alpha_r`` it must add to less than 1.
+        days : float
+            The independent days behind each realised covariance, at least ``count``.
+
+        Returns
+        -------
+        HeavySample
+            The ``values``, their ``realised`` covariances and their true ``covariance``.
+        """
+        require_count("count", count, 2)
+        _require(0 <= correlation < 1, "correlation must lie from 0 to below 1")
+        _require(count <= days < np.inf, "days must be at least the number of series")
+        _require(
+            min(alpha, beta, alpha_r, beta_r) >= 0 and alpha + beta < 1 and alpha_r + beta_r < 1,
+            "HEAVY needs alpha and beta at least 0 with a sum below 1, in both equations",
+        )
+        given = {"alpha": alpha, "beta": beta, "alpha_r": alpha_r, "beta_r": beta_r, "days": days}
+        average = correlation + (1 - correlation) * np.eye(count)
+        steps = covariances.steps(average[None], average[None], average, given, self._rng)
+        drawn = np.array(list(islice(steps, BURN_IN, BURN_IN + len(self._months))))
+        covariance, realised = drawn[:, 0, 0], drawn[:, 1, 0]
+        roots = np.linalg.cholesky(covariance)
+        values = np.einsum("tij,tj->ti", roots, self._shocks(count)[BURN_IN:])
+        names = _series_names(count)
+        return HeavySample(
+            pd.DataFrame(values, self._months, names),
+            covariances.stacked(realised, self._months, names),
+            covariances.stacked(covariance, self._months, names),
+        )
+
     def _shocks(self, *width: int) -> Floats:
         size = (BURN_IN + len(self._months), *width)
         if self._innovations == "t":
@@ -347,10 +435,33 @@ class Simulator:
             {"value": spread * shocks[BURN_IN:], "volatility": spread}, self._months
         )
 
-    def _load(self, factor: pd.Series, loadings: Sequence[float], noise: float) -> pd.DataFrame:
-        values = np.outer(factor, loadings) + noise * self._shocks(len(loadings))[BURN_IN:]
-        names = [f"series {k + 1}" for k in range(len(loadings))]
-        return pd.DataFrame(values, self._months, names).assign(factor=factor)
+    def _load(self, factors: list[pd.Series], loadings: Floats, noise: float) -> pd.DataFrame:
+        common = np.column_stack(factors) @ loadings.T
+        values = common + noise * self._shocks(len(loadings))[BURN_IN:]
+        table = pd.DataFrame(values, self._months, _series_names(len(loadings)))
+        return table.assign(**_numbered("factor", factors))
+
+
+def _series_names(count: int) -> pd.Index:
+    return pd.Index([f"series {k + 1}" for k in range(count)])
+
+
+def _numbered(name: str, columns: list[pd.Series]) -> dict[str, pd.Series]:
+    return {name + f" {k}" * (len(columns) > 1): one for k, one in enumerate(columns, 1)}
+
+
+def _each_factor(loadings: Loadings, **settings: EachFactor) -> tuple[Floats, Floats]:
+    """The loadings as series by factors, and the settings as factors by settings."""
+    try:
+        matrix = np.array(loadings, dtype=float).reshape(len(loadings), -1)
+    except (TypeError, ValueError):
+        raise InputError("loadings needs a number, or an equally long list, per series.") from None
+    _require(bool(np.isfinite(matrix).all()), "loadings must be finite numbers")
+    count = matrix.shape[1]
+    for name, value in settings.items():
+        _require(np.shape(value) in [(), (count,)], f"{name} needs one number, or one per factor")
+    _require(bool((np.abs(settings["phi"]) < 1).all()), "phi must lie between -1 and 1")
+    return matrix, np.column_stack([np.broadcast_to(x, count) for x in settings.values()])
 
 
 def _require(sound: bool, rule: str) -> None:

@@ -34,11 +34,12 @@ transformed parameters {
       shocks[t] -= ma[k] * shocks[t - k];
     }
   }
+  real log_likelihood = normal_lpdf(shocks | 0, sigma);
 }
 model {
   mu ~ normal(prior_mean[1], prior_sd[1]);
   sigma ~ normal(prior_mean[2], prior_sd[2]);
   ar_partial ~ normal(prior_mean[3], prior_sd[3]);
   ma_partial ~ normal(prior_mean[4], prior_sd[4]);
-  target += normal_lpdf(shocks | 0, sigma);
+  target += log_likelihood;
 }

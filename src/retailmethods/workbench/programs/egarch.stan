@@ -15,17 +15,21 @@ parameters {
 transformed parameters {
   vector[N + 1] h;
   h[1] = log(variance(y));
-  for (t in 1:N) {
-    real news = alpha * abs(y[t]) + gamma * y[t];
-    h[t + 1] = omega + news * exp(-h[t] / 2) - alpha * sqrt(2 / pi()) + beta * h[t];
+  {
+    vector[N] news = alpha * abs(y) + gamma * y;
+    real constant = omega - alpha * sqrt(2 / pi());
+    for (t in 1:N) {
+      h[t + 1] = constant + news[t] * exp(-0.5 * h[t]) + beta * h[t];
+    }
   }
+  real log_likelihood = normal_lpdf(y | 0, exp(h[1:N] / 2));
 }
 model {
   target += normal_lpdf([omega, alpha, gamma, beta] | prior_mean, prior_sd);
   // A small alpha leaves gamma little room, which must not count against it.
   target += -log_diff_exp(normal_lcdf(alpha | prior_mean[3], prior_sd[3]),
                           normal_lcdf(-alpha | prior_mean[3], prior_sd[3]));
-  y ~ normal(0, exp(h[1:N] / 2));
+  target += log_likelihood;
 }
 generated quantities {
   vector[N + 1] v = exp(h);

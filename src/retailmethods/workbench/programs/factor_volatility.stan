@@ -1,9 +1,11 @@
-// Several series load on one factor with stochastic volatility. The factor is integrated out.
+// K series load on R independent factors with stochastic volatility, which are integrated out.
 functions {
+  #include each_month.stan
+  #include loadings.stan
   #include log_variance.stan
 }
 data {
-  int<lower=1> N, K;
+  int<lower=1> N, K, R;
   matrix[N, K] y;
   vector[4] prior_mean, prior_sd;  // loading, noise, phi, eta
 }
@@ -11,27 +13,37 @@ transformed data {
   vector[K] squares = columns_dot_self(y)';
 }
 parameters {
-  vector[K] free;  // the loadings, whose common sign the data cannot tell
+  vector[K * R - (R * (R - 1)) %/% 2] free;  // the data cannot tell the sign of a factor's loadings
   vector<lower=0>[K] noise;
-  real<lower=0, upper=0.995> phi;
-  real<lower=0> eta;
-  vector[N] u;
+  vector<lower=0, upper=0.995>[R] phi;
+  vector<lower=0>[R] eta;
+  array[R] vector[N] u;
 }
 transformed parameters {
-  // The log variance is made to average zero, which leaves the scale to the loadings.
-  vector[N] v;
+  matrix[K, R] loading = triangular(free, K, R);
+  matrix[N, R] v;
+  real log_likelihood;
   {
-    vector[N] h = log_variance(u, phi, eta);
-    v = exp(h - mean(h));
+    array[R] vector[N] before;
+    for (k in 1:R) {
+      // The log variance is made to average zero, which leaves the scale to the loadings.
+      // It also makes the log determinants of these precisions add up to zero.
+      vector[N] h = log_variance(u[k], phi[k], eta[k]);
+      before[k] = exp(mean(h) - h);
+      v[:, k] = inv(before[k]);
+    }
+    array[R, R] vector[N] root = cholesky_each(precision_after(before, loading, noise));
+    log_likelihood = noise_alone(squares, noise, N) - half_log_determinants(root)
+                     + 0.5 * sum_of_squares(solve_each(root, weighted_sums(y, loading, noise)));
   }
 }
 model {
-  vector[N] s = y * (free ./ square(noise));
-  real q = dot_self(free ./ noise);
   free ~ normal(prior_mean[1], prior_sd[1]);
   noise ~ normal(prior_mean[2], prior_sd[2]);
-  target += normal_lpdf([phi, eta] | prior_mean[3:4], prior_sd[3:4]);
-  u ~ std_normal();
-  target += -N * sum(log(noise)) - 0.5 * sum(squares ./ square(noise))
-            - 0.5 * sum(log1p(q * v)) + 0.5 * sum(square(s) .* v ./ (1 + q * v));
+  phi ~ normal(prior_mean[3], prior_sd[3]);
+  eta ~ normal(prior_mean[4], prior_sd[4]);
+  for (k in 1:R) {
+    u[k] ~ std_normal();
+  }
+  target += log_likelihood;
 }

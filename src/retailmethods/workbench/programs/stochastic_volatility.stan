@@ -8,16 +8,19 @@ data {
   vector[3] prior_mean, prior_sd;  // level, phi, eta
 }
 parameters {
-  real level;
+  real average;  // of the log variance over these months, which the data fix better than level
   real<lower=0, upper=0.995> phi;
   real<lower=0> eta;
   vector[N] u;
 }
 transformed parameters {
-  vector[N] v = exp(level + log_variance(u, phi, eta));
+  vector[N] swing = log_variance(u, phi, eta);
+  real level = average - mean(swing);
+  vector[N] v = exp(level + swing);
+  real log_likelihood = normal_lpdf(y | 0, sqrt(v));
 }
 model {
   target += normal_lpdf([level, phi, eta] | prior_mean, prior_sd);
   u ~ std_normal();
-  y ~ normal(0, sqrt(v));
+  target += log_likelihood;
 }
