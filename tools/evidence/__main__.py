@@ -7,7 +7,16 @@ import pandas as pd
 
 from retailmethods.course import evidence
 
-from . import benchmarks, chapters, counties, editing, full_size, late_returns, published
+from . import (
+    benchmarks,
+    chapters,
+    counties,
+    editing,
+    full_size,
+    late_returns,
+    posteriors,
+    published,
+)
 
 STUDIES = {
     "published": published.study,
@@ -15,6 +24,7 @@ STUDIES = {
     "chapters": chapters.study,
     "editing": editing.study,
     "benchmarks": benchmarks.study,
+    "posteriors": posteriors.study,
     "counties": counties.study,
     "full-size": full_size.study,
 }

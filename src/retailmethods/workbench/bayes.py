@@ -52,6 +52,8 @@ class BayesFit:
     volatility : Series, DataFrame or None
         The posterior mean of each period's standard deviation, or of the factor's. It has a column
         for each of several factors, and for each series of ``multivariate_heavy``.
+    draws : dict
+        The same draws as ``parameters``, as arrays whose first axis is the draw. See :meth:`draw`.
     reruns : int
         How many times the chains failed a check and were run again for longer.
     """
@@ -63,7 +65,7 @@ class BayesFit:
     engine: str
     volatility: pd.Series | pd.DataFrame | None
     _data: pd.DataFrame = field(repr=False)
-    _draws: dict[str, Floats] = field(repr=False)
+    draws: dict[str, Floats] = field(repr=False)
     _differences: int = field(repr=False)
     _realised: Floats | None = field(default=None, repr=False)
     reruns: int = 0
@@ -87,7 +89,7 @@ class BayesFit:
             raise InputError(
                 f"position must be a whole number below {len(self.parameters)}, not {position!r}."
             )
-        return {name: values[position].copy() for name, values in self._draws.items()}
+        return {name: values[position].copy() for name, values in self.draws.items()}
 
     def forecast(
         self, steps: int = 36, *, paths: int = 1000, seed: int | np.random.Generator | None = None
@@ -112,7 +114,7 @@ class BayesFit:
             raise InputError("steps and paths must be whole numbers, at least 1.")
         rng = np.random.default_rng(seed)
         chosen = rng.integers(len(self.parameters), size=paths)
-        draws = {name: values[chosen] for name, values in self._draws.items()}
+        draws = {name: values[chosen] for name, values in self.draws.items()}
         values = futures.simulate(
             self.model, draws, self._data.to_numpy(), steps, rng, self._differences, self._realised
         )
@@ -244,8 +246,19 @@ def fit_bayes(
         )
     volatility = _volatility(draws, table, matrices)
     differences = order[1] if model == "arima" else 0
-    private = inputs(data), draws, differences, matrices
-    return BayesFit(model, parameters, summary, problems, engine, volatility, *private, rerun)
+    return BayesFit(
+        model,
+        parameters,
+        summary,
+        problems,
+        engine,
+        volatility,
+        _data=inputs(data),
+        draws=draws,
+        _differences=differences,
+        _realised=matrices,
+        reruns=rerun,
+    )
 
 
 def _stan_data(model: str, table: pd.DataFrame, realised: Floats | None) -> dict[str, Any]:

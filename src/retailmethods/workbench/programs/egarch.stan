@@ -5,7 +5,7 @@ data {
   vector[4] prior_mean, prior_sd;  // omega, alpha, gamma, beta
 }
 parameters {
-  real omega;
+  real drift;  // roughly how far omega moves the log variance in the long run
   real<lower=0> alpha;
   // Beyond these bounds a large surprise of one sign would lower the variance, and the
   // recursion can run away.
@@ -13,6 +13,9 @@ parameters {
   real<lower=0, upper=1> beta;
 }
 transformed parameters {
+  // The slower the log variance returns, the less room omega has. Sampling drift undoes that.
+  real pull = 1 - beta + alpha * sqrt(2 / pi()) / 2;
+  real omega = drift * pull;
   vector[N + 1] h;
   h[1] = log(variance(y));
   {
@@ -26,6 +29,7 @@ transformed parameters {
 }
 model {
   target += normal_lpdf([omega, alpha, gamma, beta] | prior_mean, prior_sd);
+  target += log(pull);  // the Jacobian
   // A small alpha leaves gamma little room, which must not count against it.
   target += -log_diff_exp(normal_lcdf(alpha | prior_mean[3], prior_sd[3]),
                           normal_lcdf(-alpha | prior_mean[3], prior_sd[3]));
