@@ -17,19 +17,20 @@
 # %% [markdown]
 # # Forecasts that know how unsure they are
 #
-# Your forecast intervals have the same width every month. Then comes a shock, and for half a year the figures leap about and miss every interval. Surely a model should notice that times are wild, and say so.
+# Before each release, your team looks at any series whose growth falls outside the band that a forecast gave it. The band has the same width every month. Then the price of fuel starts to leap about, and gasoline stations are flagged five months running. The analyst who has to explain each flag asks you: shouldn't the band be wider when times are wild, and narrower when they are calm?
 #
-# **Volatility** is the size of the surprises, and in this chapter it is allowed to change. You will fit four models in two ways, by maximising a likelihood and by Bayesian simulation, and draw paths three years ahead. This is the ground of iMetrica's module BayesCronos {cite:p}`Monsell-Blakely`. A [second part](22-factor-models.ipynb) takes its models for several series.
+# The size of a series' surprises is called its **{term}`volatility <Volatility>`**. Until now we have taken it to be fixed. In this chapter you will build three models that let it change, fit them in two ways, and find out whether a monthly series is long enough to tell. This is the ground of iMetrica's module BayesCronos {cite:p}`Monsell-Blakely`. A [second part](22-factor-models.ipynb) takes its models for several series.
 #
 # :::{admonition} Questions
 # - Should intervals widen in stormy times?
-# - How do models let the size of the surprises change?
-# - How do maximum likelihood and Bayesian simulation differ on such models?
+# - How does a model let the size of the surprises change?
+# - How much of a Bayesian answer comes from the prior?
+# - How many months do these models need?
 # :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need priors, draws and Stan's diagnostics from [chapter 11](11-spatial-imputation.ipynb), the training and test months of [chapter 18](18-sarima-workbench.ipynb), and the Kalman filter of [chapter 19](19-state-space.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow about an hour.
+# You need priors, draws and Stan's diagnostics from [chapter 11](11-spatial-imputation.ipynb), the training and test months of [chapter 18](18-sarima-workbench.ipynb), and the Kalman filter of [chapter 19](19-state-space.ipynb). The chapter also runs on [a series of your own](../own-files.md). Allow an hour and a half.
 # :::
 
 # %% tags=["parameters"]
@@ -43,27 +44,28 @@ calendar = None  # a country code such as "AU", or "none"; the economy is "US"
 test_months = 36  # held back and forecast, if three years remain
 beta_mean = 0.5  # your prior for GARCH's beta
 beta_sd = 0.5
-trials = 8  # made-up series in the test of recovery
+trials = 40  # made-up series of each length in the test of recovery
 replicates = None  # another name for trials
 
 # %% tags=["remove-cell", "other-names"] jupyter={"source_hidden": true}
 trials = trials if replicates is None else replicates
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
+from scipy.stats import norm
 
-from retailmethods import StanWarning, run_tasks
 from retailmethods.course import page, results
 from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
+from retailmethods.course.evidence import stored
 from retailmethods.course.growth import adjusted_growth
 from retailmethods.course.series_cases import load_series
-from retailmethods.course.series_report import show_latest
+from retailmethods.course.series_report import show_checks, show_latest
 from retailmethods.workbench import (
     PRIORS,
     Simulator,
@@ -75,391 +77,626 @@ from retailmethods.workbench import (
 )
 
 page.use_style()
-# This page reports the checks of its main fits. In your own work, leave the warnings on.
-warnings.simplefilter("ignore", StanWarning)
-warnings.filterwarnings("ignore", "The search for")
+page.require(test_months >= 6, "test_months must be at least 6.")
+page.require(trials >= 3, "trials must be at least 3.")
+page.require(0 <= beta_mean <= 1, "beta_mean must lie from 0 to 1.")
+page.require(beta_sd > 0, "beta_sd must be above 0.")
 rng = np.random.default_rng(seed)
+
+# %% [markdown]
+# ## Five months by hand
+#
+# Here is a rule that an analyst might invent. To get this month's variance, keep 70% of last month's, add a fifth of last month's squared surprise, and add 0.1 so that it never dies away.
+#
+# Start with a variance of 1, and let the surprises be 1, 3, 0, 0 and 2. After the first, the variance is $0.7 + 0.2 + 0.1 = 1$, as before. After the 3, it jumps to $0.7 + 1.8 + 0.1 = 2.6$. Two quiet months bring it down to 1.92 and then 1.44.
+#
+# That rule is the **{term}`GARCH`** model. Write $y_t$ for the surprise in month $t$, which has a mean of zero, and $v_t$ for its variance:
+#
+# $$
+# v_t = \omega + \alpha \, y_{t-1}^2 + \beta \, v_{t-1} . \tag{22.1}
+# $$
+#
+# We call $\alpha$ the reaction to news, and $\beta$ the memory. None of the three numbers may be negative. On average a squared surprise equals its variance, so a share $\alpha + \beta$ of any excess survives each month. If that share is below 1, the variance returns in the end to $\omega / (1 - \alpha - \beta)$.
+#
+# We will always scale a series to have a variance of 1, so equation (22.1) can start from $v_1 = 1$.
+
+
+# %%
+def garch_variances(y, omega, alpha, beta):
+    variances = []
+    v = 1.0
+    for surprise in y:
+        variances.append(v)  # this month's variance is set before we see the month
+        v = omega + alpha * surprise**2 + beta * v
+    return np.array(variances)
+
+
+five = pd.DataFrame({"Surprise": [1, 3, 0, 0, 2]}, index=range(1, 6))
+five["Variance"] = garch_variances(five["Surprise"], omega=0.1, alpha=0.2, beta=0.7)
+five["Band, plus or minus"] = 1.645 * np.sqrt(five["Variance"])
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    five.rename_axis("Month"),
+    "One large surprise widens the 90% band for months afterwards.",
+    {"Variance": "{:.2f}", "Band, plus or minus": "{:.2f}"},
+    number="22.1",
+)
+
+# %% [markdown]
+# Notice in Table 22.1 that the band widens only *after* the 3. The model cannot foresee a storm. It bets that a storm, once begun, will last.
+#
+# ## Choosing the three numbers
+#
+# We made up 0.1, 0.2 and 0.7. To learn them from data, we need to say how well any three numbers fit. Suppose that each surprise is normal, with the variance that the rule gave it. The log likelihood adds up the logs of those normal densities:
+#
+# $$
+# \ell = -\frac12 \sum_t \left( \ln 2\pi + \ln v_t + \frac{y_t^2}{v_t} \right) . \tag{22.2}
+# $$
+#
+# The second term charges for a wide band, and the third for a surprise that the band did not allow for. A month's charge is least when $v_t = y_t^2$. Every model in this chapter uses equation (22.2). They differ in where the variances come from.
+
+
+# %%
+def log_likelihood(y, v):
+    return -0.5 * np.sum(np.log(2 * np.pi) + np.log(v) + y**2 / v)
+
+
+# %% [markdown]
+# The first way to fit a model is to search for the numbers that make $\ell$ greatest. Real surprises are not normal. But the expected charge is least at the true variance whatever their distribution, so a long series still leads to the right numbers. A normal likelihood used in this spirit is called a **{term}`quasi-likelihood <Quasi-likelihood>`**.
+#
+# Try it where we know the answer, on 1,500 months made by our own rule. The package's `fit_quasi` hands the same job to the library arch. That starts the recursion a little differently, so we ask only for close agreement.
+
+# %%
+simulator = Simulator(1500, seed=rng)
+long_series = simulator.garch(omega=0.1, alpha=0.2, beta=0.7)["value"]
+
+
+def garch_cost(point):
+    v = garch_variances(long_series, *point)
+    return -log_likelihood(long_series, v)
+
+
+best = minimize(garch_cost, [0.2, 0.1, 0.6], bounds=[(0.001, 0.999)] * 3).x
+assert np.allclose(best, fit_quasi("garch", long_series), atol=0.02)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+page.say(f"""The search finds ω = {best[0]:.2f}, α = {best[1]:.2f} and β = {best[2]:.2f}. But it
+had 125 years of data, and no office has that.""")
+
+# %% [markdown]
+# ## A series of the usual length
+#
+# Unless you gave a file, we take the economy's gasoline stations. We adjust the series, take its monthly growth, and hold back the last months as a test. Then we subtract the training months' mean and divide by their standard deviation. So a surprise here is simply growth that differs from the usual. The adjustment uses the whole span, which makes the test a little kinder than real life.
+
+# %%
 series = series or (None if file else "447")
 case = load_series(seed, file, series, start, end, adjusted=adjusted)
 country = load_calendar(calendar, file, case.sales.index)
-page.require(test_months >= 6, "test_months must be at least 6.")
-test_months = min(test_months, len(case.sales) - 37)
-page.require(trials >= 3, "trials must be at least 3.")
+sales = case.sales.to_frame("sales")
+growth = adjusted_growth(sales, regression=country.regression("td"))["sales"]
+
+test_months = min(test_months, len(growth) - 36)
+split = partition(growth, test_months)
+preparation = prepare(split.train, demean=True, scale=True)
+y = preparation.apply(split.train)
 
 # %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
 page.say(case.description)
 page.say(country.describe())
 
 # %% [markdown]
-# ## Four months by hand
+# ## What the prior adds
 #
-# Here is a rule for this month's variance: take 0.1, add a fifth of last month's squared surprise, and add 70% of last month's variance.
+# With so few months, very different numbers fit almost equally well, and the single best set says little. The second way to fit a model keeps them all. It gives each set a weight, the **{term}`posterior <Posterior>`**, which is its likelihood times its {term}`prior <Prior>`.
 #
-# Start with a variance of 1, and let the surprises be 1, 3, 0 and 0. After the first, the variance is $0.1 + 0.2 + 0.7 = 1$. After the 3 it jumps to $0.1 + 1.8 + 0.7 = 2.6$. Two quiet months bring it down to 1.92, and then 1.44. One shock has widened the intervals for months.
-#
-# ## GARCH, by quasi-likelihood
-#
-# That rule is the **GARCH** model. With $y_t$ for the surprise and $v_t$ for its variance,
+# Every prior in this chapter is a normal curve, cut off at the values that the model forbids. We write $N(m, s)$ for the curve with mean $m$ and standard deviation $s$. For GARCH, the package's defaults are
 #
 # $$
-# v_t = \omega + \alpha \, y_{t-1}^2 + \beta \, v_{t-1} .
+# \omega \sim N(0, 1), \qquad \alpha \sim N(0, 0.5), \qquad \beta \sim N(0.5, 0.5) , \tag{22.3}
 # $$
 #
-# Here $\alpha$ is the reaction to news, and $\alpha + \beta$ says how long it lasts. The variance returns in the end to $\omega / (1 - \alpha - \beta)$.
+# with all three positive and $\alpha + \beta < 1$. For a series whose variance is 1, these rule out very little.
 #
-# To fit it, pretend that each $y_t$ is normal with variance $v_t$, and maximise the likelihood. The estimates are sound even if the surprises are not normal, so this is called **quasi-likelihood**.
-
+# With only three unknowns, we can find the posterior by brute force. We lay out a grid of the allowed values, and work out the likelihood at every point. Small values of $\omega$ need finer steps, so we space that axis by a constant ratio.
 
 # %%
-def cost(point, y):
-    omega, alpha, beta = point
-    v, total = y.var(), 0
-    for value in y:
-        total += np.log(v) + value**2 / v
-        v = omega + alpha * value**2 + beta * v
+steps = np.arange(0.01, 1, 0.02)
+axes_of_grid = {"omega": np.geomspace(0.002, 3, 60), "alpha": steps, "beta": steps}
+grid = pd.MultiIndex.from_product(axes_of_grid.values(), names=list(axes_of_grid))
+grid = grid.to_frame(index=False).query("alpha + beta < 0.999")
+
+
+def grid_log_likelihood(y):
+    """Equations (22.1) and (22.2), for all the points at once."""
+    omega, alpha, beta = grid.to_numpy().T
+    v, total = 1.0, 0.0
+    for surprise in y:
+        total -= 0.5 * (np.log(2 * np.pi * v) + surprise**2 / v)
+        v = omega + alpha * surprise**2 + beta * v
     return total
 
 
-made_up = Simulator(1500, seed=rng).garch(omega=0.1, alpha=0.2, beta=0.7)["value"]
-ours = minimize(
-    cost, [0.2, 0.1, 0.6], (made_up.to_numpy(),), bounds=[(1e-4, 1)] * 3
-).x
-print(ours.round(2), fit_quasi("garch", made_up).round(2).to_dict())
+# %% [markdown]
+# Multiplying by the priors means adding their logs. A point with a larger $\omega$ stands for a wider step of the grid, so its weight is also multiplied by $\omega$. To see what we believe about $\beta$ alone, we add up the weights over the other two.
+
+
+# %%
+def posterior_of_beta(log_likelihoods, mean, sd):
+    log_prior = norm.logpdf(grid["omega"], 0, 1) + norm.logpdf(grid["alpha"], 0, 0.5)
+    log_prior += norm.logpdf(grid["beta"], mean, sd)
+    log_posterior = log_likelihoods + log_prior
+    weight = grid["omega"] * np.exp(log_posterior - log_posterior.max())
+    return weight.groupby(grid["beta"]).sum() / weight.sum()
+
+
+on_short = grid_log_likelihood(y)
+on_long = grid_log_likelihood(long_series)
 
 # %% [markdown]
-# The package calls the library arch. It starts the recursion a little differently, so the last digit may differ.
-#
-# ## GARCH, by simulation
-#
-# Fifteen hundred months would be a luxury. With two hundred, the likelihood is broad and lopsided, and a single best point says little. So we add priors and let Stan draw from the posterior, which is called **Markov chain Monte Carlo**, or MCMC.
+# Now imagine colleagues with firm opinions about the memory. Each has a prior for $\beta$ with a standard deviation of 0.15, but they disagree about its mean.
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.listing(model_program("garch"), "stan")
-page.say(
-    "We model the monthly growth of the adjusted series. The adjustment uses the whole span, so the test below is a little kinder than real time."
+# %%
+opinions = [0.1, 0.3, 0.5, 0.7, 0.9]
+from_short = {mean: posterior_of_beta(on_short, mean, 0.15) for mean in opinions}
+from_long = {mean: posterior_of_beta(on_long, mean, 0.15) for mean in opinions}
+
+# %% [markdown]
+# Move the slider under Figure 22.1 from one colleague to the next, and watch how far each posterior follows the prior.
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def draw_opinion(mean):
+    fig, axes = plt.subplots(1, 2, figsize=(6.2, 3), sharey=True)
+    prior = np.exp(-0.5 * ((steps - mean) / 0.15) ** 2)
+    titles = [f"Our {len(y)} months", "1,500 months, true β = 0.7"]
+    for ax, found, title in zip(axes, [from_short, from_long], titles, strict=True):
+        ax.plot(steps, 50 * prior / prior.sum(), "--", color=page.GREY, label="Prior")
+        ax.plot(50 * found[mean], label="Posterior")
+        ax.set(xlabel="β", title=title, xlim=(0, 1), ylim=(0, tallest))
+    axes[0].set_ylabel("Density")
+    axes[0].legend(loc="upper left")
+    return fig
+
+
+tallest = 53 * max(x.max() for x in [*from_short.values(), *from_long.values()])
+short_means, long_means = (
+    [found[mean] @ found[mean].index for mean in (0.1, 0.9)]
+    for found in (from_short, from_long)
+)
+page.movable_figure(
+    draw_opinion,
+    opinions,
+    "As the prior's mean goes from 0.1 to 0.9, the posterior mean goes from "
+    f"{short_means[0]:.2f} to {short_means[1]:.2f} on our series, and from "
+    f"{long_means[0]:.2f} to {long_means[1]:.2f} on the long one.",
+    alt="Two panels, each with a dashed prior curve and a solid posterior curve for beta.",
+    number="22.1",
+    label="Mean of the prior",
+    start=0.3,
 )
 
-# %%
-sales = case.sales.to_frame("sales")
-growth = adjusted_growth(sales, regression=country.regression("td"))["sales"]
-split = partition(growth, test_months)
-preparation = prepare(split.train, demean=True, scale=True)
-y = preparation.apply(split.train)
+# %% [markdown]
+# Where the posterior follows the prior about, the data have little to say, and each colleague gets their own opinion back. That happens when a series is short, and also when $\alpha$ is near zero, since a variance that never reacts has nothing to remember. So whenever you report such a fit, try a second prior and say what changed.
+#
+# ## The same posterior by simulation
+#
+# A grid will not do for larger models, since each new unknown multiplies its size by fifty. Stan instead wanders through the possible values, visiting each in proportion to its posterior. This is **{term}`MCMC`**, or Markov chain Monte Carlo.
+#
+# In the program below you can find equation (22.1) in the loop, and the priors and the likelihood in the `model` block. It has one twist. The chains move in three other quantities, from which $\omega$ and $\alpha$ follow, because that is easier going. The line marked as the Jacobian keeps the priors as we stated them.
 
-garch = fit_bayes("garch", y, priors={"beta": (beta_mean, beta_sd)}, seed=rng)
+# %% tags=["remove-input", "hide-output"] jupyter={"source_hidden": true}
+page.listing(model_program("garch"), "stan")
 
 # %% [markdown]
-# Every prior is a normal curve, cut off at the parameter's bounds. `PRIORS` lists the defaults, and you can change any of them. To see how much that matters, we fit again as someone who is sure that volatility lasts.
+# We fit it with your own prior for $\beta$, which is set by `beta_mean` and `beta_sd` at the top. Then we take one draw, and check that Stan's likelihood there is ours.
 
 # %%
-convinced = fit_bayes("garch", y, priors={"beta": (0.9, 0.05)}, seed=rng)
+garch = fit_bayes("garch", y, priors={"beta": (beta_mean, beta_sd)}, seed=rng)
+
+draw = garch.draw()
+v = garch_variances(y, draw["omega"], draw["alpha"], draw["beta"])
+assert np.isclose(log_likelihood(y, v), draw["log_likelihood"])
+
+by_grid = posterior_of_beta(on_short, beta_mean, beta_sd)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, (trace, shape) = plt.subplots(
-    1, 2, figsize=(6.8, 3), sharey=True, width_ratios=[3, 2]
+    1, 2, figsize=(6.2, 3), sharey=True, width_ratios=[3, 2]
 )
-for _, values in garch.parameters["beta"].groupby("chain"):
-    trace.plot(values.to_numpy()[:200], linewidth=0.6)
-trace.set(xlabel="Iteration", ylabel="beta", title="Four chains", ylim=(0, 1))
-for fit, label, colour in [
-    (garch, "Your prior", page.INK),
-    (convinced, "The convinced one", page.RED),
-]:
-    shape.hist(
-        fit.parameters["beta"],
-        np.linspace(0, 1, 30),
-        orientation="horizontal",
-        histtype="step",
-        density=True,
-        color=colour,
-        linewidth=1.5,
-        label=label,
-    )
-shape.set(xlabel="Density", title="Two posteriors")
-shape.legend(fontsize=9)
-means = [fit.summary.loc["beta", "mean"] for fit in (garch, convinced)]
+betas = garch.parameters["beta"]
+for _, values in betas.groupby("chain"):
+    trace.plot(values.to_numpy()[:100], linewidth=0.6)
+trace.set(xlabel="Iteration", ylabel="β", title="Four chains", ylim=(0, 1))
+bins = np.linspace(0, 1, 21)
+style = {"orientation": "horizontal", "density": True, "color": page.SKY}
+shape.hist(betas, bins, label="Stan", **style)
+shape.plot(50 * by_grid.to_numpy(), by_grid.index, color=page.INK, label="Grid")
+shape.set(xlabel="Density", title="The posterior")
+shape.legend(loc="best")
 page.figure(
     fig,
-    f"The posterior mean of beta is {means[0]:.2f} under your prior, and {means[1]:.2f} under the other. A firm prior decides the answer, so have a reason for it.",
-    alt="On the left, four overlapping chains. On the right, two histograms of beta.",
+    f"Under your prior, the mean of β is {betas.mean():.2f} by Stan's draws and "
+    f"{by_grid @ by_grid.index:.2f} by the grid.",
+    alt="On the left, four overlapping chains. On the right, a histogram with a curve along its edge.",
+    number="22.2",
 )
 
 # %% [markdown]
+# The chains in Figure 22.2 cross each other all the time, as they should, and their draws pile up into the curve that the grid gave.
+#
 # ## Three more models
 #
-# **ARIMA** keeps the variance fixed, and models the mean, as in chapter 6. It is our baseline. We use a mean `mu`, one AR term and one MA term on the growth. Like statsmodels, and unlike X-13, the results give the MA term a plus sign.
+# ### EGARCH: a fall counts for more than a rise
 #
-# **EGARCH** lets bad news count for more than good. It works on $h_t = \ln v_t$, with the standardised surprise $e_t = y_t / \sqrt{v_t}$:
-#
-# $$
-# h_t = \omega + \alpha \left(|e_{t-1}| - \sqrt{2/\pi}\right) + \gamma \, e_{t-1} + \beta \, h_{t-1} .
-# $$
-#
-# A negative $\gamma$ means that a fall unsettles things more than a rise. Our Stan program keeps $\gamma$ between $-\alpha$ and $\alpha$, so that a large surprise never calms things. The library arch has no such bound. Where there is little volatility to find, the two can disagree even on the sign of $\alpha$.
-#
-# **Stochastic volatility** gives the log variance shocks of its own. It is an AR(1) around a `level` $\ell$:
+# GARCH squares the surprise, so it cannot tell bad news from good. Yet a slump may unsettle shoppers more than a boom. **{term}`EGARCH`** gives the sign a term of its own. That term can be negative, so the model works on the log of the variance, $h_t = \ln v_t$, which may take any value. With the standardised surprise $e_t = y_t / \sqrt{v_t}$,
 #
 # $$
-# h_t = \ell + \phi \, (h_{t-1} - \ell) + \eta \, u_t ,
+# h_t = \omega + \alpha \left(|e_{t-1}| - \sqrt{2/\pi}\right) + \gamma \, e_{t-1} + \beta \, h_{t-1} . \tag{22.4}
 # $$
 #
-# where $u_t$ is standard normal. Now the past does not fix the variance, so there is one more unknown for every month. Stan simply draws them all. The quasi-likelihood takes $\ln y_t^2$ to be $h_t$ plus normal noise, and uses the Kalman filter of chapter 19.
+# The average size of a standard normal is $\sqrt{2/\pi}$, so the bracket says whether last month was wilder than expected. If $\gamma$ is negative, a fall raises the variance more than a rise does.
+#
+# The priors are $N(0, 0.5)$ for $\omega$ and $\alpha$, $N(0, 0.3)$ for $\gamma$, and $N(0.8, 0.25)$ for $\beta$. We keep $\beta$ between 0 and 1, and $\alpha$ positive. We also keep $\gamma$ between $-\alpha$ and $\alpha$, so that a larger surprise never calms things.
+
 
 # %%
-fits = {"garch": garch} | {
-    model: fit_bayes(model, y, seed=rng, acceptance=0.98)
-    for model in ("arima", "egarch", "stochastic_volatility")
-}
+def egarch_variances(y, omega, alpha, gamma, beta):
+    variances = []
+    h = 0.0
+    for surprise in y:
+        variances.append(np.exp(h))
+        e = surprise / np.exp(h / 2)
+        h = omega + alpha * (abs(e) - np.sqrt(2 / np.pi)) + gamma * e + beta * h
+    return np.array(variances)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-NAMES = {
-    "arima": "ARIMA",
-    "garch": "GARCH",
-    "egarch": "EGARCH",
-    "stochastic_volatility": "Stochastic volatility",
+
+# %% [markdown]
+# This posterior has some tight corners, so we ask Stan for smaller steps with a higher `acceptance`.
+
+# %%
+egarch = fit_bayes("egarch", y, acceptance=0.95, seed=rng)
+
+draw = egarch.draw()
+v = egarch_variances(y, draw["omega"], draw["alpha"], draw["gamma"], draw["beta"])
+assert np.isclose(log_likelihood(y, v), draw["log_likelihood"])
+
+# %% [markdown]
+# ### Stochastic volatility: storms with causes of their own
+#
+# In both models so far, only a surprise in sales can start a storm. But storms come from outside, from a war or a strike. **{term}`Stochastic volatility`** gives the log variance random shocks of its own. It is an {term}`autoregression <Autoregression (AR)>` around a level $\bar h$:
+#
+# $$
+# h_t = \bar h + \phi \, (h_{t-1} - \bar h) + \eta \, u_t . \tag{22.5}
+# $$
+#
+# The shocks $u_t$ are standard normal. So $\eta$ says how much the volatility moves, and $\phi$ is the memory. The priors are $N(0, 2)$ for $\bar h$, which the package calls `level`, $N(0.8, 0.25)$ for $\phi$ between 0 and 0.995, and $N(0, 0.5)$ for a positive $\eta$.
+#
+# Now past sales do not fix the variance. Every month's $h_t$ is one more unknown, with equation (22.5) as its prior. Stan draws them all. Given a draw of the whole path, the likelihood is equation (22.2) again.
+
+# %%
+stochastic = fit_bayes("stochastic_volatility", y, seed=rng)
+
+draw = stochastic.draw()
+assert np.isclose(log_likelihood(y, draw["v"]), draw["log_likelihood"])
+
+# %% [markdown]
+# A search for the best three numbers needs a likelihood without the path in it, and a trick gives us one. Square the surprise and take logs, and you have $\ln y_t^2 = h_t + \ln e_t^2$. That is a hidden autoregression plus noise, which is a job for the {term}`Kalman filter`. The noise has a mean of $-1.27$ and a variance of $\pi^2/2$. It is far from normal, so this too is a quasi-likelihood. A surprise near zero would have an enormous negative log, so we give the squares a small floor.
+
+
+# %%
+def log_squares_cost(point, y):
+    phi, eta = point
+    logs = np.log(np.maximum(y**2, 0.0001 * y.var()))
+    mean, variance = 0, eta**2 / (1 - phi**2)  # of h, less its level
+    errors, spreads = [], []
+    for value in logs - logs.mean():
+        errors.append(value - mean)
+        spreads.append(variance + np.pi**2 / 2)
+        gain = variance / spreads[-1]
+        mean = phi * (mean + gain * errors[-1])
+        variance = phi**2 * (1 - gain) * variance + eta**2
+    return -log_likelihood(np.array(errors), np.array(spreads))
+
+
+# %% [markdown]
+# The package gives this job to statsmodels, and estimates $\bar h$ by adding 1.27 to the mean of the logs. On a long made-up series, the two searches agree.
+
+# %%
+restless = simulator.stochastic_volatility(phi=0.9, eta=0.4)["value"]
+limits = [(0, 0.995), (0.01, 2)]
+ours = minimize(log_squares_cost, [0.8, 0.3], args=(restless,), bounds=limits).x
+
+theirs = fit_quasi("stochastic_volatility", restless)
+assert np.allclose(ours, theirs[["phi", "eta"]], atol=0.005)
+
+# %% [markdown]
+# ### ARIMA: a fixed variance
+#
+# For comparison we want a model whose variance stays put. The {term}`ARIMA model` of chapter 6 spends its effort on the mean instead. With one term of each kind,
+#
+# $$
+# y_t = \mu + a \, (y_{t-1} - \mu) + \varepsilon_t + b \, \varepsilon_{t-1} , \tag{22.6}
+# $$
+#
+# where the shocks $\varepsilon_t$ have standard deviation $\sigma$. The package calls $a$ and $b$ `ar` and `ma`. Like statsmodels, and unlike X-13, it gives $b$ a plus sign. The priors are $N(0, 1)$ for $\mu$, $N(0, 2)$ for a positive $\sigma$, and $N(0, 0.7)$ for $a$ and $b$ between $-1$ and 1. For the likelihood, we solve equation (22.6) for each shock in turn, as if all had been quiet before the first month.
+
+
+# %%
+def arima_shocks(y, mu, ar, ma):
+    shocks = []
+    last_gap, last_shock = 0.0, 0.0
+    for gap in y - mu:
+        last_shock = gap - ar * last_gap - ma * last_shock
+        last_gap = gap
+        shocks.append(last_shock)
+    return np.array(shocks)
+
+
+arima = fit_bayes("arima", y, acceptance=0.95, seed=rng)
+
+draw = arima.draw()
+shocks = arima_shocks(y, draw["mu"], draw["ar"][0], draw["ma"][0])
+assert np.isclose(log_likelihood(shocks, draw["sigma"] ** 2), draw["log_likelihood"])
+
+# %% [markdown]
+# ## Reading the four fits
+#
+# Look at the checks before the answers. As in chapter 11, we want {term}`R-hat` no higher than 1.01, an {term}`effective sample size <Effective sample size>` of at least 400, and no {term}`divergences <Divergence>`. When a fit fails, `fit_bayes` runs it again for three times as long with smaller steps. If two such reruns do not mend it, you get a warning. Table 22.2 has the checks.
+
+# %%
+fits = {
+    "ARIMA": arima,
+    "GARCH": garch,
+    "EGARCH": egarch,
+    "Stochastic volatility": stochastic,
 }
-both = pd.concat(
-    {
-        label: fits[model]
-        .summary[["mean", "low", "high"]]
-        .assign(quasi=fit_quasi(model, y))
-        for model, label in NAMES.items()
-    }
-)
-page.table(
-    both.set_axis(
-        ["Posterior mean", "5%", "95%", "Quasi-likelihood"], axis=1
-    ).rename_axis([None, None]),
-    "The two ways of fitting, on the standardised growth.",
-    "{:.2f}",
-)
-faults = [
-    f"{NAMES[model]} ({'; '.join(fit.problems)})"
-    for model, fit in fits.items()
-    if fit.problems
-]
-page.say(
-    f"These fits failed a check, and should be rerun with more `iterations` or a higher `acceptance`: {page.in_words(faults)}."
-    if faults
-    else "All four fits passed their convergence checks."
-)
+volatility = pd.DataFrame({"growth": split.train}).rename_axis("period")
+for fit in (garch, egarch, stochastic):
+    volatility[fit.model] = preparation.spread * fit.volatility  # in points of growth
+results.keep("volatility", volatility)
 
 # %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
-volatility = pd.DataFrame({"growth": split.train}).rename_axis("period")
-for model in list(NAMES)[1:]:
-    volatility[model] = preparation.spread * fits[model].volatility
-results.keep("volatility", volatility)
+show_checks(fits, number="22.2")
+
+# %% [markdown]
+# In Table 22.3, read the limits and not only the means. Ask whether the limits of $\alpha$ or $\eta$ come close to zero, which would mean a fixed variance. Ask too whether those of $\beta$ and $\phi$ rule anything out.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+summaries = pd.concat({name: fit.summary for name, fit in fits.items()})
+shown = summaries[["mean", "low", "high"]].set_axis(["Mean", "5%", "95%"], axis=1)
+page.table(
+    shown.rename_axis(["Model", "Parameter"]),
+    "Posterior means and 90% limits, on the standardised growth.",
+    "{:.2f}",
+    number="22.3",
+)
+
+# %% [markdown]
+# Figure 22.3 shows what each model makes of the past. GARCH and EGARCH can only react, so they rise the month after a large surprise. Stochastic volatility uses the months on both sides, so it rises around one.
+
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
+labels = {"growth": "Growth"} | {fit.model: name for name, fit in fits.items()}
 if file:
     show_latest(
-        volatility.rename(columns=NAMES | {"growth": "Growth"}),
+        volatility.rename(columns=labels),
         "Adjusted growth in percent, and each model's volatility in points, at the end of the "
         f"training months. The last {test_months} months are held back to test the forecasts.",
-        dict.fromkeys(["Growth", *NAMES.values()], "{:.2f}"),
+        dict.fromkeys(labels.values(), "{:.2f}"),
     )
 
+# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-dates = y.index.to_timestamp()
-ax.plot(
-    dates,
-    preparation.spread * y.abs(),
-    "o",
-    color=page.GREY,
-    markersize=2,
-    label="Size of surprise",
-)
-for model, style in zip(list(NAMES)[1:], ["-", "--", "-."], strict=True):
-    ax.plot(
-        dates,
-        preparation.spread * fits[model].volatility,
-        style,
-        linewidth=1.3,
-        label=NAMES[model],
-    )
+dates, sizes = y.index.to_timestamp(), preparation.spread * y.abs()
+ax.plot(dates, sizes, "o", color=page.GREY, markersize=2, label="Size of surprise")
+for model, line in zip(volatility.columns[1:], ["-", "--", "-."], strict=True):
+    ax.plot(dates, volatility[model], line, linewidth=1.3, label=labels[model])
 ax.set(ylabel="Percentage points")
 page.date_axis(ax)
 fig.legend(loc="outside upper center", ncols=4, columnspacing=0.8, fontsize=9.5)
 page.figure(
     fig,
-    "Each model's volatility. GARCH and EGARCH can only react to a surprise. Stochastic volatility looks both ways, so it rises around one.",
+    f"Each model's volatility. GARCH's runs from {volatility['garch'].min():.1f} to "
+    f"{volatility['garch'].max():.1f} points, where a fixed one would be {preparation.spread:.1f}.",
     alt="Three lines run through a cloud of dots, rising where the dots are high.",
+    number="22.3",
 )
 if not file:
-    page.say(
-        "Do not believe these peaks. The economy's shocks have a constant variance and heavy tails, and a volatility model mistakes one for the other. The last exercise shows how to tell."
-    )
+    page.say("""Do not believe these peaks. Apart from its recession, we gave the economy shocks
+    of a constant variance, with heavy tails. A volatility model mistakes the one for the other, and
+    the last exercise shows how to tell.""")
 
 # %% [markdown]
-# ## Paths into the future
+# ## Does a moving band pay?
 #
-# A Bayesian forecast is easy. Take one draw of the parameters, and simulate the model forward from the last month. Do that many times, and the paths carry both future shocks and our doubt about the model's numbers. Adding up a path's growth gives the level of sales.
+# Back to the analyst's question. We want a band that is narrow and seldom missed, so we need one number that weighs both. The **{term}`interval score <Interval score>`** of a 90% band is its width, plus twenty times the distance by which the month fell outside it. Lower is better. Twenty is 2 divided by the 10% that should fall outside, and it makes the true 90% limits the best ones to give.
+
 
 # %%
-paths = {
-    model: preparation.restore(fit.forecast(test_months, seed=rng))
-    for model, fit in fits.items()
-}
+def judge_band(y, v):
+    reach = 1.645 * np.sqrt(v)
+    beyond = np.maximum(np.abs(y) - reach, 0)
+    score = 2 * reach + 20 * beyond
+    return pd.DataFrame({"Width": 2 * reach, "Covered": beyond == 0, "Score": score})
 
-# %% tags=["hide-input", "evidence"] jupyter={"source_hidden": true}
-fig, axes = plt.subplots(1, 2, sharey=True, figsize=(6.8, 3.3))
+
+# %% [markdown]
+# We fix GARCH's numbers at their posterior means, and let its recursion run on through the test months. Each band then uses only the months before it. The rival is a fixed variance of 1.
+
+# %% tags=["evidence"]
+surprises = preparation.apply(growth)
+omega, alpha, beta = garch.summary.loc[["omega", "alpha", "beta"], "mean"]
+v = garch_variances(surprises, omega, alpha, beta)
+
+fixed = judge_band(surprises, 1.0).tail(test_months)
+moving = judge_band(surprises, v).tail(test_months)
+gain = fixed["Score"] - moving["Score"]
+
+# %% [markdown]
+# A few test months are a small trial, and our series may have no storms to find. So we also try a series that certainly has them: fresh months from our own rule, with the numbers that we estimated on the long series. Here we know the true volatility, and can pick out the calmest and the stormiest fifth of the months.
+
+# %%
+fresh = Simulator(10_000, seed=rng).garch(omega=0.1, alpha=0.2, beta=0.7)
+v = garch_variances(fresh["value"], *best)
+rank = fresh["volatility"].rank(pct=True)
+
+bands = {}
+for name, variances, tested in [("Fixed", 1.0, fixed), ("GARCH", v, moving)]:
+    made_up = judge_band(fresh["value"], variances)
+    bands["Our test months", name] = tested.mean()
+    bands["Made up: all", name] = made_up.mean()
+    bands["Made up: calm", name] = made_up[rank <= 0.2].mean()
+    bands["Made up: stormy", name] = made_up[rank > 0.8].mean()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+shown = pd.DataFrame(bands).T
+shown = shown.loc[shown.index.unique(0)].rename_axis(["Months", "Band"])
+page.table(
+    shown,
+    f"90% bands one month ahead, in standard deviations. In our {test_months} test months, GARCH "
+    f"changes the score by {-gain.mean():+.2f}, with a standard error of {gain.sem():.2f}.",
+    {"Width": "{:.2f}", "Covered": "{:.0%}", "Score": "{:.2f}"},
+    number="22.4",
+)
+
+# %% [markdown]
+# The made-up rows of Table 22.4 show what is at stake. Over all months a fixed band covers about as often as it should, so a yearly count of flags would show nothing wrong. But it flags too few of the calm months, and far too many of the stormy ones. GARCH evens that out. Even so, its gain in the overall score is modest, and a few years of test months will seldom prove it.
+#
+# ### Further ahead
+#
+# To forecast further, take one draw of the parameters and simulate the model forward from the last month. Do that a thousand times. The paths then carry both the future shocks and our doubt about the model's numbers. Adding up a path's growth gives its change in log sales, which Figure 22.4 shows.
+
+# %%
+paths = {}
+for name in ("ARIMA", "GARCH"):
+    future_growth = preparation.restore(fits[name].forecast(test_months, seed=rng))
+    paths[name] = future_growth.cumsum()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, 2, sharey=True, figsize=(6.2, 3.2))
 ahead = np.arange(1, test_months + 1)
-for ax, model in zip(axes, ["arima", "garch"], strict=True):
-    levels = paths[model].cumsum()
-    ax.fill_between(
-        ahead,
-        *levels.quantile([0.05, 0.95], axis=1).to_numpy(),
-        color=page.SKY,
-        alpha=0.25,
-        linewidth=0,
-    )
+for ax, (name, levels) in zip(axes, paths.items(), strict=True):
+    low, high = levels.quantile([0.05, 0.95], axis=1).to_numpy()
+    ax.fill_between(ahead, low, high, color=page.SKY, alpha=0.25, linewidth=0)
     ax.plot(ahead, levels.iloc[:, :10], color=page.BLUE, linewidth=0.5)
     ax.plot(ahead, split.test.cumsum(), color=page.INK)
-    ax.set(title=NAMES[model], xlabel="Months ahead")
+    ax.set(title=name, xlabel="Months ahead")
 axes[0].set_ylabel("Change in log sales, percent")
 page.figure(
     fig,
-    "Ten paths from each model, the band that holds 90% of a thousand, and in black what happened. It lies inside the last band in "
-    f"{split.test.cumsum().between(*levels.quantile([0.05, 0.95], axis=1).to_numpy()).mean():.0%} of the months. Levels add up their errors, so a path that leaves tends to stay out.",
+    "Ten paths from each model, the band that holds 90% of a thousand, and in black what "
+    "happened. Errors add up, so a path that leaves the band tends to stay out.",
     alt="Two fans of thin lines widen with time, each with a black line through it.",
-)
-
-
-def score(low, high, actual):
-    """The interval's width, plus twenty times any miss. It rewards being both narrow and right."""
-    return (
-        high - low + 20 * (low - actual).clip(0) + 20 * (actual - high).clip(0)
-    ).mean()
-
-
-rows = {}
-for model, label in NAMES.items():
-    low, high = (
-        paths[model]
-        .quantile([0.05, 0.95], axis=1)
-        .T.pipe(lambda q: (q[0.05], q[0.95]))
-    )
-    rows[label] = {
-        "Mean width": (high - low).mean(),
-        "Covered": split.test.between(low, high).mean(),
-        "Score": score(low, high, split.test),
-    }
-page.table(
-    pd.DataFrame(rows).T,
-    f"90% intervals for the {test_months} held-back growth rates. The score is the width plus twenty times any miss, so lower is better.",
-    {"Mean width": "{:.1f}", "Covered": "{:.0%}", "Score": "{:.1f}"},
+    number="22.4",
 )
 
 # %% [markdown]
-# Far ahead, every model has gone back to its average variance. If changing volatility pays anywhere, it is one month ahead. So we also run GARCH's recursion on through the test months, with the parameters fixed, and see how well $v_t$ predicts the squared surprise.
-
-# %%
-omega, alpha, beta = garch.summary["mean"]
-surprises = preparation.apply(growth)
-v = [1.0]
-for value in surprises[:-1]:
-    v.append(omega + alpha * value**2 + beta * v[-1])
-errors = pd.DataFrame(
-    {"A fixed variance": surprises**2 - 1, "GARCH": surprises**2 - v}
-)
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-page.table(
-    split.rmse(errors),
-    "Root mean squared error in predicting the squared surprise. A few large months dominate it.",
-    "{:.2f}",
-)
-
-# %% [markdown]
-# (volatility-recovery)=
-# ## Against the truth
+# Far ahead, GARCH has gone back to its long-run variance, so today's storm hardly matters. What matters there is whether one month's growth tends to be carried on or undone in the next, and only ARIMA models that.
 #
-# Can either method find parameters that we planted, in a series of realistic length? We make twenty years from each model, several times over.
+# (volatility-recovery)=
+# ## Against the truth: how many months?
+#
+# We plant known numbers in series of four lengths, from 5 years to 135, and see how far off the estimates are. Each model has a parameter for its memory, and we follow one other as well. A search is much quicker than MCMC, so we use `fit_quasi`. On a short series it sometimes stops before it has converged, and warns. We count those warnings and keep the estimates, since leaving them out would flatter the method.
 
 # %%
 truths = {
-    "arima": {"ar 1": 0.6, "ma 1": 0.3},
     "garch": {"alpha": 0.2, "beta": 0.7},
     "egarch": {"gamma": -0.15, "beta": 0.9},
-    "stochastic_volatility": {"phi": 0.9, "eta": 0.4},
+    "stochastic_volatility": {"eta": 0.4, "phi": 0.9},
 }
-simulator = Simulator(240, seed=rng)
-
-
-def draw(model):
-    if model == "arima":
-        return simulator.sarima(ar=[0.6], ma=[-0.3])  # X-13's sign for the MA term
-    return getattr(simulator, model)(**truths[model])["value"]
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-made = [(model, draw(model)) for model in truths for _ in range(trials)]
-found = run_tasks(
-    lambda case, rng: (
-        fit_bayes(*case, seed=rng, iterations=150).summary,
-        fit_quasi(*case),
-    ),
-    made,
-    seed=rng,
-    label="Series",
-)
-rows = []
-for (model, _), (posterior, quasi) in zip(made, found, strict=True):
-    for name, value in truths[model].items():
-        low, mean, high = posterior.loc[name, ["low", "mean", "high"]]
-        rows.append(
-            [
-                NAMES[model],
-                name,
-                value,
-                (quasi[name] - value) ** 2,
-                (mean - value) ** 2,
-                low <= value <= high,
-            ]
-        )
-recovery = (
-    pd.DataFrame(
-        rows, columns=["", " ", "Truth", "Error, quasi", "Error, MCMC", "Covered"]
-    )
-    .groupby(["", " "], sort=False)
-    .mean()
-)
-recovery.iloc[:, 1:3] **= 0.5
-page.table(
-    recovery,
-    f"Root mean squared errors in {trials} series, and the coverage of the 90% posterior interval. Each coverage has a standard error of about {0.3 / trials**0.5:.0%}.",
-    dict.fromkeys(recovery.columns, "{:.2f}") | {"Covered": "{:.0%}"},
-)
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-lasting = recovery[recovery.index.get_level_values(1).isin(["beta", "phi"])].mean()
-page.say(f"""The intervals cover {recovery["Covered"].mean():.0%} of the time overall. For the three parameters that say how long volatility lasts, the mean error is
-{lasting["Error, quasi"]:.2f} by quasi-likelihood and {lasting["Error, MCMC"]:.2f} by MCMC. Their posteriors have a long tail towards zero, which pulls the mean down. Twenty years of months pin them down only roughly.
-These are very short runs. An R-hat is above 1.1 in {sum(posterior["rhat"].max() > 1.1 for posterior, _ in found) or "none"} of the {len(found)}.""")
-
-# %% [markdown]
-# ## Where it breaks: one enormous month
-#
-# Take a series with constant variance, and give one month a fall of ten standard deviations and the next the rebound, as a shutdown does.
+lengths = [60, 180, 540, 1620]
 
 # %%
-steady = simulator.sarima()
-shocked = steady.copy()
-shocked.iloc[[120, 121]] += [-10, 10]
-reactions = [
-    fit_bayes("garch", one, seed=rng, iterations=300) for one in (steady, shocked)
-]
+rows = []
+with warnings.catch_warnings(record=True, action="always") as unfinished:
+    for length in lengths:
+        maker = Simulator(length, seed=rng)
+        for model, truth in truths.items():
+            for _ in range(trials):
+                made = getattr(maker, model)(**truth)
+                found = fit_quasi(model, made["value"])
+                for name, value in truth.items():
+                    rows.append([model, name, length, abs(found[name] - value)])
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-before, after = (fit.summary.loc["alpha", "mean"] for fit in reactions)
-wider = (reactions[1].volatility / reactions[0].volatility)[:120].mean() - 1
-page.say(f"""The reaction to news, α, goes from {before:.2f} to {after:.2f}. And the intervals for the ten calm years *before* the shock change in width by {wider:+.0%}. Two months in 240 affect what the model believes about all the others. Treat a known one-off as an
-outlier first, as in chapter 6, and model the volatility of what is left.""")
+errors = pd.DataFrame(rows, columns=["model", "parameter", "length", "error"])
+errors = errors.groupby(["model", "parameter", "length"])["error"]
+typical_error = errors.median()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, 3, sharey=True, figsize=(6.4, 3.3))
+SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "eta": "η", "phi": "φ"}
+margin = min(trials**-0.5, 0.5)  # two standard errors of the median's rank
+lower, upper = errors.quantile(0.5 - margin), errors.quantile(0.5 + margin)
+for ax, (model, truth) in zip(axes, truths.items(), strict=True):
+    for (name, value), marker in zip(truth.items(), ["o-", "s--"], strict=True):
+        key = model, name
+        ax.plot(typical_error[key], marker, label=f"{SYMBOLS[name]} = {value}")
+        ax.fill_between(lengths, lower[key], upper[key], alpha=0.15, linewidth=0)
+    ax.set(title=labels[model], xscale="log", yscale="log", xlabel="Months")
+    ax.set_xticks(lengths, lengths)
+    ax.minorticks_off()
+    ax.legend(loc="lower left", fontsize=9.5)
+axes[0].set_ylabel("Median size of the error")
+page.ratio_axis(axes[0])
+page.figure(
+    fig,
+    f"Errors shrink slowly with the length. Each point is the median of {trials} series, and the "
+    f"shading reaches two standard errors. Of the {len(rows) // 2} searches, {len(unfinished)} "
+    "did not converge.",
+    alt="Three panels, each with two lines that fall as the number of months grows.",
+    number="22.5",
+)
 
 # %% [markdown]
+# Compare each error in Figure 22.5 with the true value in the key. With five years of months, the typical error in $\alpha$, $\gamma$ or $\eta$ is a large part of the thing being estimated, and half the series do worse than that. These models were made for daily share prices, where 1,620 values take under seven years to collect.
+#
+# Does the posterior do better? That takes too many fits for this page, so Table 22.5 shows a [stored study](../evidence.ipynb) with the same planted values.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+study = stored("posteriors, one series")
+pairs = [row.split() for row in study.index]
+shown = study[["Quasi-likelihood", "MCMC", "Covered"]].set_axis(
+    pd.MultiIndex.from_tuples([(labels[model], name) for model, name in pairs])
+)
+count = study["Trials"].iloc[0]
+page.table(
+    shown.rename_axis(["Model", "Parameter"]),
+    f"Median errors by each method in {count:.0f} series of 180 months, and how often the 90% "
+    f"posterior interval held the truth, with a standard error of about {0.3 / count**0.5:.0%}.",
+    {"Quasi-likelihood": "{:.2f}", "MCMC": "{:.2f}", "Covered": "{:.0%}"},
+    number="22.5",
+)
+
+# %% [markdown]
+# STORED-VERDICT
+#
+# ## Where it breaks: one enormous month
+#
+# Take a series with a constant variance. Give one month a fall of ten standard deviations and the next the rebound, as a shutdown does. We fit GARCH with and without those two values.
+
+# %%
+steady = Simulator(180, seed=rng).sarima()
+shocked = steady.copy()
+shocked.iloc[[120, 121]] += [-10, 10]
+
+without = fit_bayes("garch", steady, acceptance=0.95, seed=rng)
+with_shock = fit_bayes("garch", shocked, acceptance=0.95, seed=rng)
+change = (with_shock.volatility / without.volatility - 1).iloc[:120]
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+before, after = (fit.summary.loc["alpha", "mean"] for fit in (without, with_shock))
+page.say(f"""The reaction to news, α, goes from {before:.2f} to {after:.2f}. And the bands for the
+ten calm years *before* the shock change in width by {change.abs().mean():.0%} in an average
+month.""")
+
+# %% [markdown]
+# The likelihood charges by the squared surprise, so these two months weigh as much as all the others together. The model learns from them that one large surprise follows another, and applies the lesson everywhere. Treat a known one-off as an {term}`outlier <Additive outlier>` first, as in chapter 6, and model the volatility of what is left.
+#
 # ## What the source says, and what we found
 #
-# The source offers these models by quasi-likelihood and by a Metropolis–Hastings sampler, with priors that the user controls and paths up to 36 steps. It gives no results. We use Stan's sampler, which draws from the same posterior more efficiently.
+# The source offers these models by quasi-likelihood and by a Metropolis–Hastings sampler, with priors that the user controls and paths up to 36 steps. It gives no formulas or results, so the forms and the priors here are the usual ones and our own choice. Stan's sampler draws from the same posterior more efficiently.
 #
-# These models were made for daily share prices, with thousands of values. We built the economy with a constant variance, apart from its recession and shutdown, so anything else that they find in it is noise. They are worth trying where you have a reason to expect calm and stormy spells, as with the price of fuel.
+# We built the economy without calm and stormy spells, so it cannot show that these models are useless. It shows that they draw peaks whether or not there are any. They are worth trying where you have a reason to expect such spells, and [the evidence page](../evidence.ipynb) reports this chapter's test on real gasoline stations.
 #
 # ## Exercises
 #
@@ -481,12 +718,54 @@ check_level(None)
 # ```{solution-start} long-run-variance
 # :class: dropdown
 # ```
+#
+# In the long run $v = \omega + (\alpha + \beta) v$, so $v = 0.2 / 0.05 = 4$.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 level = np.sqrt(0.2 / (1 - 0.15 - 0.8))
-simulated = Simulator(20_000, seed=seed).garch(omega=0.2, alpha=0.15, beta=0.8)
-print(f"{level:.2f} by the formula, {simulated['value'].std():.2f} by simulation")
+simulated = Simulator(20_000, seed=rng).garch(omega=0.2, alpha=0.15, beta=0.8)
+
+page.say(f"""The formula gives {level:.2f}, and 20,000 simulated months give
+{simulated["value"].std():.2f}.""")
 check_level(level)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} A fall and a rise
+# :label: fall-and-rise
+#
+# An EGARCH model has $\alpha = 0.3$ and $\gamma = -0.15$. Compare a fall of two standard deviations with a rise of the same size. How many times as wide is next month's band after the fall? Give two decimal places.
+# ```
+
+# %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
+check_ratio = SelfCheck(
+    np.exp(0.3),
+    {
+        "That is the ratio of the variances.": np.exp(0.6),
+        "That is the gap between the log variances.": 0.6,
+        "With a negative gamma, the fall gives the wider band.": np.exp(-0.3),
+    },
+)
+
+# %% tags=["answer"]
+check_ratio(None)
+
+# %% [markdown]
+# ```{solution-start} fall-and-rise
+# :class: dropdown
+# ```
+#
+# Only the term $\gamma e$ in equation (22.4) differs. It is $0.3$ after the fall and $-0.3$ after the rise. So the variances are in the ratio $\exp(0.6)$, and the bands in its square root.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+after_fall = egarch_variances([-2, 0], omega=0, alpha=0.3, gamma=-0.15, beta=0.9)[1]
+after_rise = egarch_variances([2, 0], omega=0, alpha=0.3, gamma=-0.15, beta=0.9)[1]
+ratio = np.sqrt(after_fall / after_rise)
+
+page.say(f"The band is {ratio:.2f} times as wide.")
+check_ratio(ratio)
 
 # %% [markdown]
 # ```{solution-end}
@@ -503,11 +782,12 @@ check_level(level)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-gamma = fits["egarch"].parameters["gamma"]
-print("Prior mean and sd:", PRIORS["egarch"]["gamma"])
-print(
-    f"Posterior: {gamma.mean():.2f} and {gamma.std():.2f}. Below zero: {(gamma < 0).mean():.0%}"
-)
+prior_mean, prior_sd = PRIORS["egarch"]["gamma"]
+gamma = egarch.parameters["gamma"]
+
+page.say(f"""The prior has a mean of {prior_mean:.2f} and a standard deviation of {prior_sd:.2f}.
+The posterior's are {gamma.mean():.2f} and {gamma.std():.2f}, and {(gamma < 0).mean():.0%} of its
+draws are below zero.""")
 
 # %% [markdown]
 # The prior gave a negative value an even chance. Only a posterior chance well above 90% would be good evidence that falls matter more, and a low one points the other way. Either can arise by luck in one series. Part of the narrowing is not from the data at all, because our program also keeps $\gamma$ between $-\alpha$ and $\alpha$.
@@ -518,7 +798,7 @@ print(
 # ```{exercise} Heavy tails, or changing volatility?
 # :label: tails-or-volatility
 #
-# Simulate 240 independent values with `"t"` innovations, and fit stochastic volatility. What does it make of them? What would tell the two stories apart?
+# Simulate 180 independent values with `"t"` innovations, which have heavy tails, and fit stochastic volatility. What does it make of them? What would tell the two stories apart?
 # ```
 #
 # ```{solution-start} tails-or-volatility
@@ -526,13 +806,25 @@ print(
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-tails = Simulator(240, seed=rng, innovations="t").sarima()
-result = fit_bayes("stochastic_volatility", tails, seed=rng, iterations=300)
-print(result.summary.loc[["phi", "eta"], ["mean", "low", "high"]].round(2))
-print(f"Autocorrelation of the sizes: {tails.abs().autocorr():.2f}")
+tails = Simulator(180, seed=rng, innovations="t").sarima()
+fooled = fit_bayes("stochastic_volatility", tails, seed=rng)
+low, high = fooled.summary.loc["eta", ["low", "high"]]
+
+page.say(f"""The true η is zero, and its 90% interval runs from {low:.2f} to {high:.2f}. The
+autocorrelation of the surprises' sizes is {tails.abs().autocorr():.2f}, with a standard error of
+{len(tails) ** -0.5:.2f}. In the long series that really had stochastic volatility, it is
+{restless.abs().autocorr():.2f}.""")
 
 # %% [markdown]
 # The model has only one way to explain a large value, so it often reports that volatility moves. But true changes in volatility come in runs. If the sizes of the surprises are not autocorrelated, you need wider tails and not a moving variance.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - If a series has calm and stormy spells, a fixed band flags too little in the one and too much in the other. A moving band mends that, but only a few months ahead.
+# - GARCH builds each variance from the last variance and the last squared surprise. EGARCH adds the surprise's sign, and stochastic volatility gives the variance shocks of its own.
+# - All of them share one normal likelihood. You can search for its peak, or multiply it by priors and draw from the posterior.
+# - On a series of the usual length, the prior can decide the answer. Try more than one, and read Stan's checks before the estimates.
+# - These models need many hundreds of values to be estimated well, and they mistake heavy tails or one huge month for a storm.

@@ -17,19 +17,21 @@
 # %% [markdown]
 # # Several series at once
 #
-# Clothing stores had a bad month in the South. So did those in the West, and in the Midwest. Is that three pieces of news or one?
+# Clothing stores had a bad month in the Northeast, the Midwest and the West. The South's figure is late, and the release goes out tomorrow. Your manager asks two things. Were those three pieces of news, or one? And if one, what does it tell us about the South?
 #
-# This is the second part of [chapter 22](22-bayesian-volatility.ipynb). You will pull one common movement out of several series, let its volatility change, and use the spread among the series to forecast the volatility of their total. These are the last three models of BayesCronos {cite:p}`Monsell-Blakely`.
+# This is the second part of [chapter 22](22-bayesian-volatility.ipynb). You will pull a common movement out of several series and use it to fill a gap. Then you will allow more than one such movement, let their volatility change, and see what daily figures from the tills could add. These are the remaining models of BayesCronos {cite:p}`Monsell-Blakely`.
 #
 # :::{admonition} Questions
 # - Do several series share one piece of news?
-# - How is a common movement pulled out of them?
-# - Can the spread among series forecast the volatility of their total?
+# - What must we fix before two common movements can be told apart?
+# - Why do series move together more in a storm?
+# - What would daily figures tell us about next month's volatility?
+# - How many months do these models need?
 # :::
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need the first part of the chapter, and the Kalman filter of [chapter 19](19-state-space.ipynb). This part also runs on [three or more series of your own](../own-files.md). Allow about an hour.
+# You need the first part of the chapter, the Kalman filter of [chapter 19](19-state-space.ipynb), and a little matrix algebra. This part also runs on [three or more series of your own](../own-files.md). Allow an hour and a half.
 # :::
 
 # %% tags=["parameters"]
@@ -41,353 +43,670 @@ end = None
 adjusted = False  # True takes the publisher's adjusted series from the file
 calendar = None  # a country code such as "AU", or "none"; the economy is "US"
 test_months = 36  # held back and forecast, if three years remain
+factors = 1  # two need five or more series, and three need seven
+phi_mean = 0.0  # your prior for the factor's memory
+phi_sd = 0.7
+trials = 10  # made-up series of each length in the test of recovery
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.linalg import inv, sqrtm
+from scipy.stats import gamma, multivariate_normal, norm, wishart
+from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 
-from retailmethods import StanWarning
 from retailmethods.course import page, results
 from retailmethods.course.calendars import load_calendar
 from retailmethods.course.checks import SelfCheck
+from retailmethods.course.evidence import stored
 from retailmethods.course.growth import adjusted_growth
 from retailmethods.course.series_cases import load_several
-from retailmethods.course.series_report import show_latest
-from retailmethods.workbench import (
-    Simulator,
-    fit_bayes,
-    fit_quasi,
-    model_program,
-    partition,
-    prepare,
-)
+from retailmethods.course.series_report import show_checks, show_latest
+from retailmethods.workbench import Simulator, fit_bayes, fit_quasi, partition
 
 page.use_style()
-# This page reports the checks of its main fits. In your own work, leave the warnings on.
-warnings.simplefilter("ignore", StanWarning)
-warnings.filterwarnings("ignore", "The search for")
+page.require(test_months >= 6, "test_months must be at least 6.")
+page.require(trials >= 3, "trials must be at least 3.")
 rng = np.random.default_rng(seed)
+
+# %% [markdown]
+# ## Three series by hand
+#
+# Suppose that each series is a multiple of one unseen **{term}`factor <Factor model>`**, such as the nation's appetite for clothes, plus noise of its own. The multiples are called **{term}`loadings <Loading>`**. Say they are 2, 1 and 1, that the factor and every noise have a variance of 1, and that this month's growth rates are 4, 1 and 0.
+#
+# Each series offers a guess at the factor: its value over its loading. The guesses are 2, 1 and 0. The first is the best, because dividing by 2 also halves its noise. We weight each guess by its precision, which is one over its variance: 4, 1 and 1. Before seeing anything we would have guessed 0, with a precision of 1, and that counts as a fourth guess. The weighted mean is $(8 + 1 + 0 + 0)/7 = 1.29$.
+#
+# To write this in general, put the month's values in a vector $y$, and the loadings in a matrix $\Lambda$ with a row for each series and a column for each factor. Put the noise variances $\sigma_j^2$ on the diagonal of $\Sigma$. Then
+#
+# $$
+# \hat f = \left(\mathbf I + \Lambda' \Sigma^{-1} \Lambda\right)^{-1} \Lambda' \Sigma^{-1} y . \tag{22.7}
+# $$
+#
+# The bracket is our total precision of 7, and the rest is our weighted sum of 9.
+
+
+# %%
+def estimate_factors(values, loadings, noise):
+    """The noise is each series' standard deviation. Values may have a column for each month."""
+    weights = loadings.T / noise**2
+    precision = np.eye(len(weights)) + weights @ loadings
+    return inv(precision) @ weights @ values
+
+
+three_values = np.array([4, 1, 0])
+three_loadings = np.array([[2], [1], [1]])
+assert np.isclose(estimate_factors(three_values, three_loadings, np.ones(3)), 9 / 7)
+
+# %% [markdown]
+# A late fourth series with a loading of 1.5 would be filled in as $1.5 \times 1.29 = 1.93$. All that we lack are the loadings, and we must learn those from past months.
+#
+# ## A factor with a memory
+#
+# Unless you gave a file, we take the economy's clothing stores in four regions. As in the first part, we adjust each series over the whole span, take its growth, and standardise it on the training months.
+
+# %%
 sales, description = load_several(seed, file, series, start, end, adjusted=adjusted)
 country = load_calendar(calendar, file, sales.index)
-page.require(test_months >= 6, "test_months must be at least 6.")
-test_months = min(test_months, len(sales) - 37)
+growth = adjusted_growth(sales, regression=country.regression("td"))
+
+test_months = min(test_months, len(growth) - 36)
+split = partition(growth, test_months)
+y = (growth - split.train.mean()) / split.train.std()
+train = y.iloc[:-test_months]
 
 # %% tags=["remove-input", "lead"] jupyter={"source_hidden": true}
 page.say(description)
 page.say(country.describe())
 
 # %% [markdown]
-# ## Three series by hand
-#
-# Suppose that each series is a multiple of one unseen **factor**, plus noise of its own. The multiples are called **loadings**. Say they are 2, 1 and 1, that the factor and every noise have variance 1, and that this month's growth rates are 4, 1 and 0.
-#
-# Each series offers a guess at the factor: its value over its loading. The guesses are 2, 1 and 0. Their precisions are the squared loadings, 4, 1 and 1. The prior adds a guess of 0, with precision 1. Weighting them all gives $(8 + 1 + 0 + 0)/7 = 1.29$.
-#
-# In general, with loadings $\lambda_j$ and noise variances $\sigma_j^2$,
+# Months are not independent, so in a **dynamic factor** model each factor remembers a share $\phi$ of its last value:
 #
 # $$
-# \hat f = \frac{\sum_j \lambda_j y_j / \sigma_j^2}{1 + \sum_j \lambda_j^2 / \sigma_j^2} .
+# y_t = \Lambda f_t + \varepsilon_t ,
+# \qquad
+# f_{kt} = \phi_k f_{k,t-1} + \sqrt{1 - \phi_k^2} \; u_{kt} . \tag{22.8}
 # $$
+#
+# The noise $\varepsilon_t$ is normal with covariance $\Sigma$, and the shocks $u_{kt}$ are independent standard normals. The square root keeps each factor's variance at 1. We must fix that somehow, because doubling a factor and halving its loadings would change nothing that we can see.
+#
+# Equation (22.8) is a {term}`state space model <State space model>`, so the {term}`Kalman filter` gives its likelihood. Each month we predict the series from the factors, and score the surprise by its normal density. Then we correct the factors by a share of the surprise, and carry them on a month.
 
 
 # %%
-def factor(y, loadings, noise):
-    return y @ (loadings / noise**2) / (1 + np.sum(loadings**2 / noise**2))
+def factor_log_likelihood(y, loadings, noise, phi):
+    mean, variance = np.zeros(len(phi)), np.eye(len(phi))  # of the factors
+    total = 0
+    for values in y.to_numpy():
+        surprise = values - loadings @ mean
+        spread = loadings @ variance @ loadings.T + np.diag(noise**2)
+        total += multivariate_normal.logpdf(surprise, cov=spread)
 
+        gain = variance @ loadings.T @ inv(spread)
+        mean = mean + gain @ surprise
+        variance = variance - gain @ loadings @ variance
 
-print(f"{factor(np.array([4, 1, 0]), np.array([2, 1, 1]), np.ones(3)):.2f}")
+        mean = phi * mean
+        variance = np.outer(phi, phi) * variance + np.diag(1 - phi**2)
+    return total
+
 
 # %% [markdown]
-# ## A dynamic factor
-#
-# Now let the factor remember. In a **dynamic factor** model it is an AR(1) with variance 1:
-#
-# $$
-# y_{jt} = \lambda_j f_t + \sigma_j \, \varepsilon_{jt} ,
-# \qquad
-# f_t = \phi f_{t-1} + \sqrt{1 - \phi^2} \; u_t .
-# $$
-#
-# Last month's factor then supplies the prior guess for this month's. That is the Kalman filter again, and both ways of fitting use it. The Stan program is folded here.
-
-# %% tags=["remove-input", "hide-output"] jupyter={"source_hidden": true}
-page.listing(model_program("dynamic_factor"), "stan")
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(
-    "We adjust each series, and standardise its monthly growth on the training months. As in the first part, the adjustment uses the whole span."
-)
+# statsmodels has this model too, and `fit_quasi` searches its likelihood. It gives a variance of 1 to the factor's shocks and not to the factor, so its loadings are ours times $\sqrt{1 - \phi^2}$. Allowing for that, we agree at any values that we care to try.
 
 # %%
-growth = adjusted_growth(sales, regression=country.regression("td"))
-split = partition(growth, test_months)
-y = split.data.apply(
-    lambda one: prepare(one[: split.start - 1], demean=True, scale=True).apply(one)
-)
-train = y[: split.start - 1]
+count = train.shape[1]
+loadings, noise, phi = np.full((count, 1), 0.8), np.full(count, 0.6), np.array([0.3])
+ours = factor_log_likelihood(train, loadings, noise, phi)
 
-dynamic = fit_bayes("dynamic_factor", train, seed=rng, acceptance=0.95)
-quasi = fit_quasi("dynamic_factor", train)
+their_values = np.r_[loadings[:, 0] * np.sqrt(1 - phi**2), noise**2, phi]
+their_model = DynamicFactor(train.to_numpy(), k_factors=1, factor_order=1)
+assert np.isclose(ours, their_model.loglike(their_values))
 
+# %% [markdown]
+# Now the {term}`priors <Prior>`, written as in the first part with a mean and a standard deviation. A standardised series is unlikely to have a loading or a noise much above 1, so both get $N(0, 1)$, with the noise kept positive. The memory lies between $-1$ and 1, and gets $N(0, 0.7)$ unless you changed `phi_mean` and `phi_sd` at the top.
+#
+# The fits on this page are larger than those of the first part. To save time we keep 700 draws a chain, and allow the usual two reruns if a check fails. Stan's program reaches the likelihood by a quicker route than the filter, so it is worth checking that it gets our number.
 
-# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
-def drawn(fit, name):
-    return fit.parameters.filter(regex=f"^{name} ").set_axis(y.columns, axis=1)
+# %%
+effort = {"iterations": 700, "reruns": 2, "seed": rng}
+prior = {"phi": (phi_mean, phi_sd)}
+dynamic = fit_bayes("dynamic_factor", train, factors=factors, priors=prior, **effort)
 
+draw = dynamic.draw()
+ours = factor_log_likelihood(train, draw["loading"], draw["noise"], draw["phi"])
+assert np.isclose(ours, draw["log_likelihood"])
 
-loadings, noise = (drawn(dynamic, name).mean() for name in ("loading", "noise"))
-low, high = drawn(dynamic, "loading").quantile([0.05, 0.95]).to_numpy()
-table = pd.DataFrame({"loading": loadings, "low": low, "high": high, "noise": noise})
-results.keep("loadings", table.rename_axis("series"))
+# %% [markdown]
+# We summarise the draws by their means and 90% limits. A series' variance is the sum of its squared loadings and its noise variance, so we can also say what share of it is common.
+
+# %%
+loadings = dynamic.draws["loading"].mean(axis=0)
+low, high = np.quantile(dynamic.draws["loading"], [0.05, 0.95], axis=0)
+noise = dynamic.draws["noise"].mean(axis=0)
+common = (loadings**2).sum(axis=1)
+common_share = common / (common + noise**2)
+
+table = pd.DataFrame(index=y.columns.rename("series"))
+for k in range(factors):
+    suffix = f"_{k + 1}" if k else ""
+    for name, values in [("loading", loadings), ("low", low), ("high", high)]:
+        table[name + suffix] = values[:, k]
+results.keep("loadings", table.assign(noise=noise))
+
+# %% tags=["hide-input", "own-file", "lead"] jupyter={"source_hidden": true}
 if file:
     show_latest(
         growth,
         "The latest growth of each adjusted series, in percent.",
         dict.fromkeys(growth, "{:+.1f}"),
     )
+    show_checks({"Dynamic factor": dynamic})
 
-fig, ax = plt.subplots(figsize=(6.2, 1.4 + 0.3 * y.shape[1]))
-ax.hlines(range(y.shape[1]), low, high)
-ax.plot(loadings, range(y.shape[1]), "o", label="MCMC, with its 90% interval")
-ax.plot(
-    quasi.filter(regex="^loading "),
-    range(y.shape[1]),
-    "x",
-    color=page.RED,
-    markersize=8,
-    label="Quasi-likelihood",
-)
-ax.axvline(0, color=page.INK, linewidth=0.8)
-ax.set_yticks(range(y.shape[1]), y.columns)
-ax.set(xlabel="Loading")
-fig.legend(loc="outside upper center", ncols=2)
-explained = (loadings**2 / (loadings**2 + noise**2)).mean()
+
+# %% tags=["hide-input", "lead"] jupyter={"source_hidden": true}
+def draw_loadings(fit, names):
+    draws = fit.draws["loading"]
+    size = (6.2, 1.4 + 0.3 * len(names))
+    fig, axes = plt.subplots(
+        1, draws.shape[2], figsize=size, sharex=True, sharey=True, squeeze=False
+    )
+    rows = range(len(names))
+    for k, ax in enumerate(axes[0]):
+        ax.hlines(rows, *np.quantile(draws[:, :, k], [0.05, 0.95], axis=0))
+        ax.plot(draws[:, :, k].mean(axis=0), rows, "o", label="Posterior")
+        ax.axvline(0, color=page.INK, linewidth=0.8)
+        ax.set(xlabel=f"Loading on factor {k + 1}", ylim=(len(names) - 0.5, -0.5))
+    axes[0, 0].set_yticks(rows, names)
+    return fig, axes[0]
+
+
 page.figure(
-    fig,
-    f"The factor explains {explained:.0%} of a typical series' variance. Its AR coefficient is {dynamic.summary.loc['phi', 'mean']:.2f}.",
-    alt="A dot with a bar for each series, and a cross near each dot.",
+    draw_loadings(dynamic, y.columns)[0],
+    "The loadings, with their 90% intervals. On average, "
+    f"{common_share.mean():.0%} of a series' variance is common.",
+    alt="A dot with a bar through it for each series.",
+    number="22.6",
 )
-
 
 # %% [markdown]
-# A negative AR coefficient is usual for growth rates. One odd month makes a rise and then a fall.
+# Figure 22.6 answers the manager's first question. With one factor, the correlation of two standardised series is the product of their loadings. Loadings near 1 mean one piece of news, and loadings near zero mean separate ones.
 #
-# A factor and its loadings can both change sign with no effect on the fit. The package turns every draw the same way, so that the chains can be compared.
-#
-# Is the factor worth having? Here is one test. Suppose that a series is late this month. Estimate the factor from the others, and use it to fill the gap. For simplicity we use the formula above, which ignores earlier months.
-
+# How much of this is the prior's doing? We fit again as a colleague who is fairly sure that good months follow good months.
 
 # %%
-def from_the_others(name):
-    rest = y.columns.drop(name)
-    return loadings[name] * factor(y[rest], loadings[rest], noise[rest])
-
-
-misses = y - pd.DataFrame({name: from_the_others(name) for name in y})
+prior = {"phi": (0.5, 0.15)}
+convinced = fit_bayes("dynamic_factor", train, factors=factors, priors=prior, **effort)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-pooled = (
-    pd.DataFrame(
-        {
-            "Its usual growth": (y**2).mean(axis=1),
-            "From the factor": (misses**2).mean(axis=1),
-        }
-    )
-    ** 0.5
-)
+rows = {
+    f"Yours, N({phi_mean:g}, {phi_sd:g})": dynamic,
+    "The colleague's, N(0.5, 0.15)": convinced,
+}
+shown = {
+    name: {
+        "Mean of φ": fit.draws["phi"][:, 0].mean(),
+        "Its standard deviation": fit.draws["phi"][:, 0].std(),
+        "Average loading": fit.draws["loading"][:, :, 0].mean(),
+    }
+    for name, fit in rows.items()
+}
 page.table(
-    split.rmse(pooled),
-    "Root mean squared error in filling a late series, in standard deviations.",
+    pd.DataFrame(shown).T.rename_axis("Prior for φ"),
+    "The first factor's posterior under two priors.",
     "{:.2f}",
+    number="22.6",
 )
 
 # %% [markdown]
-# ## A factor with changing volatility
+# A negative $\phi$ is usual for growth rates, because one odd month makes a rise and then a fall. In Table 22.6, compare the gap between the two posterior means with the gap between the priors. A series says much more about its own ups and downs than it did about the memory of its variance, so the prior has less pull here than in Figure 22.1.
 #
-# In a crisis, everything moves together. A **factor stochastic volatility** model explains that with one change. It drops the factor's memory, and gives it the changing variance of the first part. When that variance is high, the factor drowns the series' own noise, and they all become more correlated.
+# ### Filling in the late series
 #
-# There is no simple quasi-likelihood for this model, so we use MCMC alone.
-
-# %% tags=["remove-input", "hide-output"] jupyter={"source_hidden": true}
-page.listing(model_program("factor_volatility"), "stan")
+# For the manager's second question, we pretend that each series in turn is late. We estimate the factor from the others by equation (22.7), and multiply it by the late series' loading. For simplicity this ignores what earlier months say about the factor. The rival is to give the late series its usual growth, which is zero on our scale.
 
 # %%
-stormy = fit_bayes("factor_volatility", train, seed=rng, acceptance=0.95)
+filled = pd.DataFrame(index=y.index)
+for j, name in enumerate(y.columns):
+    others = y.columns != name
+    values = y.loc[:, others].to_numpy().T
+    estimated = estimate_factors(values, loadings[others], noise[others])
+    filled[name] = loadings[j] @ estimated
+
+misses = {"Its usual growth": split.rmse(y), "From the factor": split.rmse(y - filled)}
+misses = pd.DataFrame({way: rmse["Out of sample"] for way, rmse in misses.items()})
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-weights, own = (drawn(stormy, name).mean() for name in ("loading", "noise"))
-common = np.outer(stormy.volatility, weights) / np.hypot(
-    np.outer(stormy.volatility, weights), own.to_numpy()
+page.table(
+    misses.mul(split.train.std(), axis=0).rename_axis("The late series"),
+    f"Root mean squared error in the {test_months} test months, in points of growth.",
+    "{:.2f}",
+    number="22.7",
 )
-count = y.shape[1]
-correlation = pd.Series(
-    (common.sum(axis=1) ** 2 - (common**2).sum(axis=1)) / (count * (count - 1)),
-    train.index,
+
+# %% [markdown]
+# The factor can supply only the common part of a late figure. The series' own noise is a floor under the errors of Table 22.7, however many other series have come in.
+#
+# ## More than one factor
+#
+# One piece of news is not always enough. People may spend more on everything, and a warm month may also send them to garden centres and away from furniture stores. We make up six series with two such factors, so that we know the answer. The first lifts them all. The second lifts some and lowers others.
+
+# %%
+planted = np.array(
+    [[0.9, 0], [0.5, 0.7], [0.8, 0.2], [0.7, -0.4], [0.6, 0.5], [0.6, -0.5]]
 )
-fig, axes = plt.subplots(2, 1, sharex=True, figsize=(6.2, 4))
-for ax, values, label in zip(
-    axes,
-    [stormy.volatility, correlation],
-    ["The factor's\nvolatility", "Mean correlation\nof two series"],
-    strict=True,
-):
-    ax.plot(train.index.to_timestamp(), values)
-    ax.set(ylabel=label)
-page.date_axis(axes[1])
+simulator = Simulator(180, seed=rng)
+six = simulator.dynamic_factor(planted, phi=[0.7, 0.2]).filter(like="series")
+
+# %% [markdown]
+# A new difficulty comes with the second factor. In any one month, the series have the covariance $\Lambda \Lambda' + \Sigma$. Turn the two factors through any angle, like the axes of a map, and you get different loadings with exactly the same covariance.
+
+# %%
+angle = np.radians(40)
+turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+turned = planted @ turn
+
+assert np.allclose(turned @ turned.T, planted @ planted.T)
+
+# %% [markdown]
+# Only a difference in the factors' memories can tell the angles apart, and that is often a weak clue. The chains would drift round the circle, and the mean of their loadings would mean nothing. We say that the loadings are not **{term}`identified <Identification>`**. Three rules identify them.
+#
+# 1. **Fix the angle.** The first series has no loading on the second factor. With more factors, series $j$ loads only on the first $j$. So the first factor is whatever moves the first series, and the second is what else moves the second.
+# 2. **Fix the signs.** A factor and its loadings can change sign together. So after sampling, the package turns each factor's draws the same way, with series $k$ loading positively on factor $k$. A lone factor is turned so that its loadings have a positive sum.
+# 3. **Have enough series.** The number of series must be more than twice the number of factors. Otherwise a factor cannot be told from a series' own noise.
+#
+# The first rule makes the order of your columns an assumption. Put first a series that you believe follows one factor alone, and second one that clearly follows the other. The likelihood and the priors need no change.
+
+# %%
+two = fit_bayes("dynamic_factor", six, factors=2, **effort)
+searched = fit_quasi("dynamic_factor", six, factors=2)
+
+draw = two.draw()
+ours = factor_log_likelihood(six, draw["loading"], draw["noise"], draw["phi"])
+assert np.isclose(ours, draw["log_likelihood"])
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, axes = draw_loadings(two, six.columns.str.capitalize())
+for k, ax in enumerate(axes):
+    found = searched.filter(like=f"on factor {k + 1}")
+    ax.plot(found, np.arange(k, 6) + 0.28, "^", ms=4.5, label="statsmodels")
+    ax.plot(planted[:, k], range(6), "|", color=page.INK, ms=13, mew=2, label="Truth")
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+memories = two.draws["phi"].mean(axis=0)
 page.figure(
     fig,
-    f"The factor is most volatile in {stormy.volatility.idxmax().strftime('%B %Y')}. The implied correlation runs from {correlation.min():.2f} to {correlation.max():.2f}.",
-    alt="Two lines, one above the other, rise and fall together.",
+    "Two factors recovered from 180 months. The posterior means of their memories are "
+    f"{memories[0]:.2f} and {memories[1]:.2f}, where we planted 0.7 and 0.2.",
+    alt="Two panels of dots with bars, each near a triangle and a tick that marks the truth.",
+    number="22.7",
 )
-if not file:
-    page.say(
-        "As in the first part, the economy has no such stormy spells. The model is reading single large shocks as changes in volatility."
+
+# %% [markdown]
+# In Figure 22.7, Stan and the search of statsmodels' likelihood give nearly the same loadings. When they miss the truth, they tend to miss a whole column in the same direction. A factor that happened to be lively in these months makes all of its loadings look large.
+#
+# ## Factors with changing volatility
+#
+# In a crisis, everything seems to move together. **{term}`Factor stochastic volatility`** explains why. It drops the factors' memory, and gives each one the changing variance of equation (22.5) instead. When a factor is stormy it drowns the series' own noise, and they become more correlated although no loading has changed.
+#
+# Put the factors' variances for month $t$ on the diagonal of $D_t$. Then the series are normal, with a mean of zero and the covariance
+#
+# $$
+# V_t = \Lambda D_t \Lambda' + \Sigma . \tag{22.9}
+# $$
+#
+# The three rules apply as before. To fix each factor's size, we make its log variance average zero over the months that we fit. The loadings and the noise keep their priors. Each log variance has a memory $\phi \sim N(0.8, 0.25)$ and shocks of size $\eta \sim N(0, 0.5)$, as in the first part. Given the variances, the likelihood is a sum of normal log densities, one for each month.
+
+
+# %%
+def joint_log_likelihood(y, covariances):
+    total = 0
+    for values, covariance in zip(y.to_numpy(), covariances, strict=True):
+        total += multivariate_normal.logpdf(values, cov=covariance)
+    return total
+
+
+def factor_covariances(loadings, noise, variances):
+    return [loadings @ np.diag(v) @ loadings.T + np.diag(noise**2) for v in variances]
+
+
+# %% [markdown]
+# The variances are unknown, so Stan draws them too, which makes two more unknowns for every month. There is no simple quasi-likelihood for this model. We try it on the same planted loadings, now with stormy factors.
+
+# %%
+made = simulator.factor_volatility(planted, phi=0.9, eta=0.4)
+restless = made.filter(like="series")
+stormy = fit_bayes("factor_volatility", restless, factors=2, **effort)
+
+draw = stormy.draw()
+covariances = factor_covariances(draw["loading"], draw["noise"], draw["v"])
+assert np.isclose(joint_log_likelihood(restless, covariances), draw["log_likelihood"])
+
+# %% [markdown]
+# To compare the fit with the truth, we scale the true volatilities in the same way. We also follow the correlation of series 2 and 6. The first factor moves those two together, and the second moves them apart.
+
+
+# %%
+def correlation(covariances, i, j):
+    v = np.array(covariances)
+    return v[:, i, j] / np.sqrt(v[:, i, i] * v[:, j, j])
+
+
+unscaled = made.filter(like="volatility").to_numpy()
+true_volatility = unscaled / np.exp(np.log(unscaled).mean(axis=0))
+true_covariances = factor_covariances(planted, np.full(6, 0.5), unscaled**2)
+
+means = [stormy.draws[name].mean(axis=0) for name in ("loading", "noise", "v")]
+fitted_correlation = correlation(factor_covariances(*means), 1, 5)
+true_correlation = correlation(true_covariances, 1, 5)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+fig, axes = plt.subplots(3, 1, sharex=True, figsize=(6.2, 5))
+panels = {
+    "Volatility of\nfactor 1": (true_volatility[:, 0], stormy.volatility["factor 1"]),
+    "Volatility of\nfactor 2": (true_volatility[:, 1], stormy.volatility["factor 2"]),
+    "Correlation of\nseries 2 and 6": (true_correlation, fitted_correlation),
+}
+for ax, (label, (true, fitted)) in zip(axes, panels.items(), strict=True):
+    ax.plot(true, color=page.GREY, linewidth=1, label="Truth")
+    ax.plot(np.asarray(fitted), label="Fitted")
+    ax.set(ylabel=label)
+axes[-1].set_xlabel("Month")
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+page.figure(
+    fig,
+    "The loadings never change, yet the true correlation runs from "
+    f"{true_correlation.min():.2f} to {true_correlation.max():.2f}.",
+    alt="Three charts over time, each with a jagged grey line and a smoother blue one.",
+    number="22.8",
+)
+
+# %% [markdown]
+# In Figure 22.8, the correlation is high when the first factor is the stormier, and low when the second is. The fit can follow long spells and misses the quick changes. Each month shows us just one value of each factor, and one value says little about a variance.
+#
+# If you gave a file, we also fit this model to your series.
+
+# %%
+if file:
+    own_storms = fit_bayes("factor_volatility", train, factors=factors, **effort)
+
+# %% tags=["hide-input", "own-file"] jupyter={"source_hidden": true}
+if file:
+    show_checks({"Factor stochastic volatility": own_storms})
+    fig, ax = plt.subplots()
+    paths = pd.DataFrame(own_storms.volatility).to_numpy().T
+    for k, path in enumerate(paths):
+        line = ["-", "--", "-.", ":"][k % 4]
+        ax.plot(train.index.to_timestamp(), path, line, label=f"Factor {k + 1}")
+    ax.set(ylabel="Volatility, where 1 is usual")
+    ax.legend()
+    page.date_axis(ax)
+    page.figure(
+        fig,
+        "The volatility of what your series have in common.",
+        alt="A line over time for each factor.",
     )
 
 # %% [markdown]
-# ## HEAVY: measuring the volatility directly
+# ## HEAVY: measuring the volatility
 #
-# GARCH learns about this month's variance from one squared number, which is a very noisy guide. Finance has a better one: add up the squared returns within the day. That is called a **realised measure**, and the **HEAVY** model uses it in place of the squared surprise:
+# Suppose that a card company offers you daily sales. You could then see how much sales jumped about *within* each month. The variance of a month's daily surprises is called a **{term}`realised measure <Realised measure>`**, $m_t$. It rests on twenty or thirty values where a squared monthly surprise rests on one.
+#
+# The **{term}`HEAVY`** model of {cite:t}`Shephard-Sheppard-2010` is GARCH with that better measure as its news. To look more than a month ahead it must forecast the measure too, so a second equation gives its expected value, $\mu_t$:
 #
 # $$
-# v_t = \omega + \alpha \, m_{t-1} + \beta \, v_{t-1} .
+# \begin{aligned}
+# v_t &= \omega + \alpha \, m_{t-1} + \beta \, v_{t-1} , \\
+# \mu_t &= \omega_r + \alpha_r \, m_{t-1} + \beta_r \, \mu_{t-1} .
+# \end{aligned} \tag{22.10}
 # $$
 #
-# To look further than one step it must forecast $m_t$ too, so it has a second equation of the same form for that.
-#
-# Daily till data would give an office a true realised measure. We have none, so we look across the series, and not within the month. Our $y_t$ is their mean growth, and $m_t$ is the mean of their squares.
+# The monthly surprise is normal with variance $v_t$. The measure is a sum of squares, so we give it a gamma distribution with mean $\mu_t$. Its `shape` is larger when the measure is more precise. Both lines of equation (22.10) have the same form, so one function serves. They start from the series' variance and the measure's mean.
+
 
 # %%
-average = y.mean(axis=1)
-pair = pd.DataFrame(
-    {"value": average / average[train.index].std(), "realised": (y**2).mean(axis=1)}
-)
-heavy = fit_bayes("heavy", pair[: split.start - 1], seed=rng, iterations=500)
-garch = fit_bayes("garch", pair["value"][: split.start - 1], seed=rng, iterations=500)
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def variances(fit, news):
-    omega, alpha, beta = fit.summary["mean"].iloc[:3]
-    values = [1.0]
+def recursion(news, first, omega, alpha, beta):
+    values = [first]
     for item in news[:-1]:
         values.append(omega + alpha * item + beta * values[-1])
-    return values
+    return np.array(values)
 
 
-squares = pair["value"] ** 2
-errors = pd.DataFrame(
-    {
-        "A fixed variance": squares - 1,
-        "GARCH": squares - variances(garch, squares),
-        "HEAVY": squares - variances(heavy, pair["realised"]),
-    }
-)
-page.table(
-    split.rmse(errors),
-    "Root mean squared error in predicting next month's squared growth.",
-    "{:.2f}",
-)
+def heavy_log_likelihood(y, m, p):
+    v = recursion(m, y.var(ddof=1), p["omega"], p["alpha"], p["beta"])
+    mu = recursion(m, m.mean(), p["omega_r"], p["alpha_r"], p["beta_r"])
+    of_values = norm.logpdf(y, scale=np.sqrt(v))
+    of_measures = gamma.logpdf(m, p["shape"], scale=mu / p["shape"])
+    return of_values.sum() + of_measures.sum()
+
 
 # %% [markdown]
-# All three models give paths into the future, as in the first part. The factor models give them for every series at once, so the paths keep the series' correlation. That matters as soon as you add them up.
+# All seven parameters are positive, with $\beta$ and $\alpha_r + \beta_r$ below 1. The priors are $N(0, 1)$ for $\omega$, $\omega_r$ and $\alpha$, $N(0, 0.5)$ for $\alpha_r$, $N(0.5, 0.5)$ for both memories, and $N(0, 10)$ for the shape. The economy has no daily sales, so we use a made-up series.
 
 # %%
-futures = {
-    "Dynamic factor": dynamic.forecast(test_months, seed=rng),
-    "Factor volatility": stormy.forecast(test_months, seed=rng),
-}
-means = {name: paths.T.groupby(level=1).mean().T for name, paths in futures.items()}
-means["HEAVY"] = heavy.forecast(test_months, seed=rng) * average[train.index].std()
+daily = simulator.heavy()
+heavy = fit_bayes("heavy", daily[["value", "realised"]], **effort)
+
+draw = heavy.draw()
+ours = heavy_log_likelihood(daily["value"], daily["realised"].to_numpy(), draw)
+assert np.isclose(ours, draw["log_likelihood"])
+
+# %% [markdown]
+# ### Several series
+#
+# The variance of a total depends on how its parts move together. Daily figures for several series give a whole **realised covariance** matrix each month, $M_t$, and multivariate HEAVY uses it to forecast their covariance {cite:p}`Noureldin-2012`.
+#
+# We could give every entry of the matrix its own parameters, but they would be too many, and the result might not be a valid covariance. So all entries share one $\alpha$ and one $\beta$. Nor do we estimate a matrix of constants. We make the recursions return to $\bar V$, the average of $y_t y_t'$ in the sample:
+#
+# $$
+# \begin{aligned}
+# V_t &= (1 - \alpha - \beta) \, \bar V + \alpha \, M_{t-1} + \beta \, V_{t-1} , \\
+# U_t &= (1 - \alpha_r - \beta_r) \, \bar V + \alpha_r \, M_{t-1} + \beta_r \, U_{t-1} .
+# \end{aligned} \tag{22.11}
+# $$
+#
+# Here $U_t$ is the expected value of $M_t$, and both recursions start at $\bar V$. Each line is a weighted average of covariance matrices, so it is one too.
+#
+# Daily and monthly surprises differ in size, so we first rescale the realised matrices to have the average $\bar V$. For one series we would divide by their own average, $\bar M$, and multiply by $\bar V$. For matrices we do that by square roots, once on each side.
+
+
+# %%
+def rescaled(y, realised):
+    count = y.shape[1]
+    matrices = realised.to_numpy().reshape(len(y), count, count)
+    average = y.to_numpy().T @ y.to_numpy() / len(y)
+    scale = sqrtm(average) @ inv(sqrtm(matrices.mean(axis=0)))
+    return scale @ matrices @ scale.T
+
+
+def covariance_path(matrices, alpha, beta):
+    average = matrices.mean(axis=0)
+    return recursion(matrices, average, (1 - alpha - beta) * average, alpha, beta)
+
+
+# %% [markdown]
+# The month's values are normal with covariance $V_t$. A sample covariance of normal values has the Wishart distribution, which is the gamma's counterpart for matrices. We give that to $M_t$, with mean $U_t$. Its one other parameter, `days`, is the number of independent days that the measure is worth.
+
+
+# %%
+def multivariate_log_likelihood(y, matrices, p):
+    total = joint_log_likelihood(y, covariance_path(matrices, p["alpha"], p["beta"]))
+    expected = covariance_path(matrices, p["alpha_r"], p["beta_r"])
+    for matrix, mean in zip(matrices, expected, strict=True):
+        total += wishart.logpdf(matrix, df=p["days"], scale=mean / p["days"])
+    return total
+
+
+# %% [markdown]
+# Both lines of equation (22.11) take GARCH's priors and limits for their $\alpha$ and $\beta$. The days get $N(0, 50)$, and must exceed the number of series less one. The simulator lays out its matrices as pandas would from `groupby(month).cov()` on daily data, and that is what the package takes.
+
+# %%
+tills = simulator.multivariate_heavy(3, alpha=0.4, beta=0.55)
+joint = fit_bayes("multivariate_heavy", tills.values, realised=tills.realised, **effort)
+
+draw = joint.draw()
+matrices = rescaled(tills.values, tills.realised)
+ours = multivariate_log_likelihood(tills.values, matrices, draw)
+assert np.isclose(ours, draw["log_likelihood"])
+
+# %% [markdown]
+# The variance of the three series' total is the sum of all the entries of $V_t$. Figure 22.9 compares the model's forecast of it with the truth.
+
+# %%
+alpha, beta = joint.summary.loc[["alpha", "beta"], "mean"]
+forecast_spread = np.sqrt(covariance_path(matrices, alpha, beta).sum(axis=(1, 2)))
+true_spread = np.sqrt(tills.covariance.sum(axis=1).groupby("month").sum())
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, axes = plt.subplots(1, 3, sharey=True, figsize=(6.8, 3))
-ahead, actual, covered = np.arange(1, test_months + 1), average[split.start :], []
-for ax, (name, paths) in zip(axes, means.items(), strict=True):
-    low, high = paths.quantile([0.05, 0.95], axis=1).to_numpy()
-    ax.fill_between(ahead, low, high, color=page.SKY, alpha=0.3, linewidth=0)
-    ax.plot(ahead, actual, "o", color=page.INK, markersize=2.5)
-    ax.set(title=name, xlabel="Months ahead")
-    covered.append(f"{actual.between(low, high).mean():.0%}")
-axes[0].set_ylabel("Mean standardised growth")
+fig, ax = plt.subplots(figsize=(6.2, 3))
+ax.plot(true_spread.to_numpy(), color=page.GREY, linewidth=2.5, label="Truth")
+ax.plot(forecast_spread, linewidth=1.2, label="Multivariate HEAVY")
+fixed_spread = tills.values.sum(axis=1).std()
+ax.axhline(fixed_spread, color=page.ORANGE, linestyle="--", label="A fixed covariance")
+ax.set(xlabel="Month", ylabel="Standard deviation of the total", ylim=(0, None))
+fig.legend(loc="outside upper center", ncols=3)
 page.figure(
     fig,
-    f"90% bands for the series' mean growth, and what happened. They cover {page.in_words(covered)} of the months.",
-    alt="Three level bands, each with dots scattered mostly inside it.",
-)
-faults = [
-    f"{fit.model} ({'; '.join(fit.problems)})"
-    for fit in (dynamic, stormy, heavy)
-    if fit.problems
-]
-page.say(
-    f"These fits failed a check, and should be rerun with more `iterations` or a higher `acceptance`: {page.in_words(faults)}."
-    if faults
-    else "All three fits passed their convergence checks."
+    f"HEAVY is off by {(forecast_spread / true_spread - 1).abs().mean():.0%} in an average month, "
+    f"and a fixed covariance by {(fixed_spread / true_spread - 1).abs().mean():.0%}.",
+    alt="A blue line follows a wandering grey one closely. A dashed line stays level.",
+    number="22.9",
 )
 
 # %% [markdown]
-# ## Against the truth
+# This follows the truth far more closely than Figure 22.8 did, and each point uses only earlier months' measures. That is what the daily figures buy. But remember that we made this series by the model's own rule.
 #
-# We plant known values in twenty years from each model, and fit them back.
-
-# %%
-simulator, planted = Simulator(240, seed=rng), [0.9, 0.7, 0.5, 0.3]
-samples = {
-    "dynamic_factor": simulator.dynamic_factor(planted, phi=0.7).iloc[:, :4],
-    "factor_volatility": simulator.factor_volatility(planted, phi=0.9, eta=0.4).iloc[
-        :, :4
-    ],
-    "heavy": simulator.heavy(alpha=0.4, alpha_r=0.4, beta_r=0.5),
-}
-truths = {
-    "dynamic_factor": {"loading series 1": 0.9, "loading series 4": 0.3, "phi": 0.7},
-    "factor_volatility": {"noise series 1": 0.5, "phi": 0.9, "eta": 0.4},
-    "heavy": {"alpha": 0.4, "alpha_r": 0.4, "beta_r": 0.5},
-}
+# Table 22.8 has the checks of all the fits so far.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-rows = {}
-for model, sample in samples.items():
-    found = fit_bayes(model, sample, seed=rng, iterations=400).summary.loc[
-        list(truths[model]), ["mean", "low", "high"]
-    ]
-    found.insert(0, "truth", pd.Series(truths[model]))
-    rows[model.replace("_", " ").capitalize().replace("Heavy", "HEAVY")] = (
-        found.assign(
-            quasi=np.nan if model == "factor_volatility" else fit_quasi(model, sample)
-        )
-    )
-recovery = pd.concat(rows).set_axis(
-    ["Truth", "Posterior mean", "5%", "95%", "Quasi-likelihood"], axis=1
-)
-page.table(
-    recovery.rename_axis([None, None]),
-    f"The 90% interval holds the truth for {recovery['Truth'].between(recovery['5%'], recovery['95%']).sum()} of the 9 values.",
-    "{:.2f}",
-)
+fits = {
+    "Dynamic factor": dynamic,
+    "With the colleague's prior": convinced,
+    "Two dynamic factors": two,
+    "Two stormy factors": stormy,
+    "HEAVY": heavy,
+    "Multivariate HEAVY": joint,
+}
+show_checks(fits, number="22.8")
 
 # %% [markdown]
-# ## Where it breaks: a total among its parts
+# (factor-recovery)=
+# ## Against the truth: how many months?
 #
-# The model takes each series' noise to be independent. Suppose that someone adds the mean of the series as one more column, since it is the most important one.
+# As in the first part, we plant known values in series of several lengths, and estimate them by {term}`quasi-likelihood <Quasi-likelihood>`. For HEAVY, that fits each equation on its own by the likelihood of equation (22.2). In the second equation, the measure stands in for the squared surprise.
+
 
 # %%
-with_total = fit_quasi("dynamic_factor", train.assign(total=pair["value"]))
+def errors_in_one_trial(maker):
+    errors = {}
+    made = maker.dynamic_factor(planted, phi=[0.7, 0.2]).filter(like="series")
+    found = fit_quasi("dynamic_factor", made, factors=2)
+    free = np.r_[planted[:, 0], planted[1:, 1]]  # the loadings that are not fixed at 0
+    errors["Two dynamic factors", "Loadings"] = found.filter(like="loading") - free
+    errors["Two dynamic factors", "φ"] = found.filter(like="phi") - [0.7, 0.2]
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""The total's noise comes out as {with_total["noise total"]:.2f}, against about {noise.mean():.2f} for the others. The model has decided that the total *is* the factor, because it is
-correlated with everything. That would happen even if the series had nothing in common. Give a factor model parts that do not overlap.""")
+    truth = pd.Series({"alpha": 0.4, "beta": 0.55, "alpha_r": 0.4, "beta_r": 0.55})
+    one = maker.heavy(omega_r=0.05, shape=10, **truth)
+    three = maker.multivariate_heavy(3, days=20, **truth)
+    estimates = {
+        "HEAVY": fit_quasi("heavy", one),
+        "Multivariate HEAVY": fit_quasi(
+            "multivariate_heavy", three.values, realised=three.realised
+        ),
+    }
+    for model, found in estimates.items():
+        errors[model, "α and β"] = (found - truth)[["alpha", "beta"]]
+        errors[model, "Those of the measure"] = (found - truth)[["alpha_r", "beta_r"]]
+    return pd.concat(errors, names=["model", "kind", "parameter"]).abs()
+
+
+# %%
+lengths = [60, 180, 540]
+sizes = {}
+for length in lengths:
+    maker = Simulator(length, seed=rng)
+    sizes[length] = pd.concat([errors_in_one_trial(maker) for _ in range(trials)])
+
+typical_error = pd.DataFrame(
+    {length: sizes[length].groupby(["model", "kind"]).median() for length in lengths}
+)
 
 # %% [markdown]
+# Factor stochastic volatility needs MCMC for every series, which is too slow for this page. Its panel in Figure 22.10 comes from a [stored study](../evidence.ipynb) of the model that we fitted above.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+study = stored("posteriors, two factors")
+kinds = {"Loadings": "loading", "φ": "phi", "η": "eta"}
+kept = {
+    label: {length: study.loc[f"{name} {length}", "MCMC"] for length in lengths}
+    for label, name in kinds.items()
+}
+panels = {
+    "Two dynamic factors": typical_error.loc["Two dynamic factors"],
+    "Two stormy factors": pd.DataFrame(kept).T,
+    "HEAVY": typical_error.loc["HEAVY"][::-1],
+    "Multivariate HEAVY": typical_error.loc["Multivariate HEAVY"][::-1],
+}
+fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(6.2, 5))
+for ax, (title, lines) in zip(axes.flat, panels.items(), strict=True):
+    for (label, line), marker in zip(lines.iterrows(), ["o-", "s--", "^:"], strict=False):
+        ax.plot(lengths, line.to_numpy(), marker, label=label)
+    ax.set(title=title, xscale="log", yscale="log")
+    ax.set_xticks(lengths, lengths)
+    ax.minorticks_off()
+    ax.legend(loc="lower left", fontsize=9, labelspacing=0.2)
+ax.set_ylim(bottom=ax.get_ylim()[0] / 2)
+page.ratio_axis(ax)
+fig.supxlabel("Months", fontsize=10.5)
+fig.supylabel("Median size of the error", fontsize=10.5)
+page.figure(
+    fig,
+    f"Errors against the length, from {trials} series at each point, and "
+    f"{study['Trials'].iloc[0]:.0f} for the stormy factors. With so few, read the slopes and the "
+    "gaps between lines, and not the small bends.",
+    alt="Four panels, each with two or three lines that fall as the number of months grows.",
+    number="22.10",
+)
+
+# %% [markdown]
+# Fifteen years of months give loadings that are good enough to use. The parameters of a changing volatility are another matter. HEAVY's second equation is well estimated, because it sees a precise measure each month. Its first equation is the one that we want, and that must still be learnt from one noisy surprise a month. Daily figures tell you when it is stormy, but not how much a storm matters to the monthly figure.
+#
+# ## Where it breaks: no common factor
+#
+# Here is a fit that is meant to fail. We take eight series from four unrelated trades, two from each, and ask for a single factor. We allow no reruns, and catch the warning in order to show it.
+
+# %%
+pairs = {}
+for trade in "ABCD":
+    pair = simulator.dynamic_factor([0.9, 0.9], phi=0.3, noise=0.4)
+    pairs[f"{trade}1"], pairs[f"{trade}2"] = pair["series 1"], pair["series 2"]
+unrelated = pd.DataFrame(pairs)
+
+with warnings.catch_warnings(record=True, action="always") as caught:
+    torn = fit_bayes("dynamic_factor", unrelated, iterations=500, seed=rng)
+by_chain = torn.parameters.filter(like="loading").abs().groupby("chain").mean()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+for warning in caught:
+    page.say(f"> {page.plain(warning.message)}")
+shown = by_chain.set_axis(unrelated.columns, axis=1).rename(lambda chain: chain + 1)
+page.table(
+    shown.rename_axis("Chain"),
+    "The average size of each loading, chain by chain. The highest R-hat is "
+    f"{torn.summary['rhat'].max():.2f}.",
+    "{:.2f}",
+    number="22.9",
+)
+
+# %% [markdown]
+# Read along each row of Table 22.9. A chain picks one trade, calls it the factor, and treats the rest as noise. Each chain looks healthy on its own. Only by comparing them, as {term}`R-hat` does, can we see that there are rival answers. A longer run would not help, because the fault is in the model. And four chains can pick the same trade by luck, so be suspicious of any factor on which only two series load.
+#
 # ## What the source says, and what we found
 #
-# The source names these models and gives no detail. Its HEAVY model is multivariate, and ours is for one series. Both of our factor models have a single factor.
+# The source names these models and gives no detail. The equations, the priors and the rules that identify the factors are our choices among the usual ones. Our factors are independent of one another, and our multivariate HEAVY is the simplest of its family.
 #
-# We built the economy so that an industry's regions share its monthly shocks, which suits a factor model. Different industries share little from month to month. Give the model several of those, and each chain may settle on a different series as the factor. A failed convergence check is then the model's way of saying that there is no common factor.
+# We built the economy so that an industry's regions share its monthly shocks, which suits a model with one factor. It has no stormy spells and no daily sales, so we tested the other models on series made by their own rules. That shows that the code is right, and how much data it needs. It does not show that real sales behave so.
 #
 # ## Exercises
 #
@@ -417,9 +736,46 @@ check_factor(None)
 # The first series' precision falls from 4 to 1, so the estimate is $(2 + 1 + 0 + 0)/4$.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-estimate = factor(np.array([4, 1, 0]), np.array([2, 1, 1]), np.array([2, 1, 1]))
-print(estimate)
+(estimate,) = estimate_factors(three_values, three_loadings, np.array([2, 1, 1]))
+
+page.say(f"The estimate is {estimate:.2f}.")
 check_factor(estimate)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Correlation in a storm
+# :label: storm-correlation
+#
+# Two series each have a loading of 1 on one factor, and a noise variance of 1. In a usual month the factor's variance is 1, and their correlation is 0.5. What is it when the factor's volatility trebles?
+# ```
+
+# %% tags=["remove-input", "self-check"] jupyter={"source_hidden": true}
+check_storm = SelfCheck(
+    0.9,
+    {
+        "Volatility is a standard deviation, so the variance is 9.": 0.75,
+        "That is the covariance. Divide by the standard deviations.": 9,
+    },
+)
+
+# %% tags=["answer"]
+check_storm(None)
+
+# %% [markdown]
+# ```{solution-start} storm-correlation
+# :class: dropdown
+# ```
+#
+# By equation (22.9), the covariance is 9 and each variance is 10.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+in_a_storm = factor_covariances(np.ones((2, 1)), np.ones(2), [[9]])
+(together,) = correlation(in_a_storm, 0, 1)
+
+page.say(f"The correlation is {together:.2f}.")
+check_storm(together)
 
 # %% [markdown]
 # ```{solution-end}
@@ -428,7 +784,7 @@ check_factor(estimate)
 # ```{exercise} Adding up separate forecasts
 # :label: separate-forecasts
 #
-# Shuffle each series' paths from the dynamic factor model separately, as if each had its own model. What happens to the spread of their mean?
+# `dynamic.forecast` gives future paths for all the series at once. Shuffle each series' paths separately, as if each had its own model. What happens to the spread of their mean?
 # ```
 #
 # ```{solution-start} separate-forecasts
@@ -436,11 +792,12 @@ check_factor(estimate)
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-last = futures["Dynamic factor"].iloc[-1].unstack()
-apart = rng.permuted(last.to_numpy(), axis=1)
-print(
-    f"Together: {last.mean().std():.2f}. Separately: {apart.mean(axis=0).std():.2f}"
-)
+futures = dynamic.forecast(test_months, seed=rng)
+last = futures.iloc[-1].unstack().to_numpy()  # series by paths
+apart = rng.permuted(last, axis=1)
+
+page.say(f"""The mean has a standard deviation of {last.mean(axis=0).std():.2f} when the paths
+are kept together, and {apart.mean(axis=0).std():.2f} when they are shuffled.""")
 
 # %% [markdown]
 # Each series' own interval is unchanged. But if the series move together, separate models give too narrow an interval for their total.
@@ -448,10 +805,33 @@ print(
 # ```{solution-end}
 # ```
 #
+# ```{exercise} A total among its parts
+# :label: total-among-parts
+#
+# A colleague wants to add the mean of the series as one more column, since it is the most important one. Try that with `fit_quasi` on the eight unrelated series. What does the model conclude, and why?
+# ```
+#
+# ```{solution-start} total-among-parts
+# :class: dropdown
+# ```
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+total = unrelated.mean(axis=1)
+with_total = fit_quasi("dynamic_factor", unrelated.assign(total=total / total.std()))
+
+page.say(f"""The total has a loading of {with_total["loading total"]:.2f}, and a noise of
+{with_total["noise total"]:.2f}.""")
+
+# %% [markdown]
+# The model takes each series' noise to be independent, but a total contains the noise of all its parts. So it is correlated with everything, and the model decides that the total *is* the factor, although the trades share nothing. Give a factor model parts that do not overlap.
+#
+# ```{solution-end}
+# ```
+#
 # ```{exercise} Is a realised measure worth buying?
 # :label: worth-buying
 #
-# A company offers daily sales, from which you could make a good realised measure. On the made-up HEAVY series, compare how well GARCH and HEAVY track the true volatility. What else would you need to know before paying?
+# On the made-up series `daily`, compare how well GARCH and HEAVY track the true volatility. What else would you need to know before paying the card company?
 # ```
 #
 # ```{solution-start} worth-buying
@@ -459,15 +839,24 @@ print(
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-sample = samples["heavy"]
-for model, data in {"garch": sample["value"], "heavy": sample}.items():
-    found = fit_bayes(model, data, seed=rng, iterations=200).volatility
-    print(
-        f"{model}: correlation with the truth {found.corr(sample['volatility']):.2f}"
-    )
+garch = fit_bayes("garch", daily["value"], **effort)
+by_garch = garch.volatility.corr(daily["volatility"])
+by_heavy = heavy.volatility.corr(daily["volatility"])
+
+page.say(f"""The correlation with the true volatility is {by_garch:.2f} for GARCH, and
+{by_heavy:.2f} for HEAVY.""")
 
 # %% [markdown]
-# HEAVY wins here by construction. You would need to know that your own series' volatility changes enough to matter, and that daily swings are not just the days of the week. Ask for a sample, and score it out of sample.
+# HEAVY wins here by construction. You would need to know that your own series' volatility changes enough to matter, and that the daily swings are not just the days of the week. Ask for a sample, and score it out of sample.
 #
 # ```{solution-end}
 # ```
+#
+# ## Key points
+#
+# - A factor model splits each series into a common part and noise of its own. The loadings say how much news is shared, and the common part can fill in a late series.
+# - Several factors can be rescaled, turned or reversed without changing the fit. Fix their sizes, their angle and their signs, and choose the first series with care.
+# - When a common factor is stormy it drowns the series' own noise, so their correlations change although the loadings do not.
+# - HEAVY forecasts a variance, or a whole covariance matrix, from a measure made of daily figures.
+# - A monthly series is long enough for loadings, and seldom for the parameters of a changing volatility.
+# - Chains that disagree may be telling you that the model is wrong, and a longer run will not mend that.
