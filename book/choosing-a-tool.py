@@ -27,9 +27,7 @@
 # %% tags=["parameters"]
 seed = 1
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-import warnings
-
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -41,8 +39,10 @@ from retailmethods.economy import SUBSECTORS, Economy
 from retailmethods.workbench import direct_filter, fit_quasi, low_pass, partition, symmetric_weights
 
 page.use_style()
-warnings.filterwarnings("ignore", "The search for")
 growth = adjusted_growth(Economy(seed).totals()[:"2019"].rename(columns=SUBSECTORS))
+
+# %% [markdown]
+# The target averages 24 months on each side of the one in question. The first estimate uses the data for the past side, and the model's forecasts for the future side. It finds the model's shocks from equation (22.6), here with SciPy's `lfilter` in place of a loop.
 
 # %%
 target = low_pass(18)
@@ -57,7 +57,8 @@ def from_forecasts(series, train):
     shocks = lfilter([1, -ar], [1, ma], x)
     next_month = ar * x + ma * shocks  # each later forecast is ar times the one before
     future = next_month * (weights.loc[1:] @ ar ** np.arange(24))
-    return mu + future + lfilter(weights.loc[0:], 1, x)
+    past = lfilter(weights.loc[0:], 1, x)
+    return mu + past + future
 
 
 # %% [markdown]
@@ -120,7 +121,8 @@ Expect large gains only when a second input knows something that the first does 
 # | Call a turn early | A direct filter, [chapter 20](notebooks/20-direct-filters.ipynb) | False alarms, and overfitting |
 # | Explore a long series with smooth, changing waves | Mode decomposition, [chapter 21](notebooks/21-mode-decomposition.ipynb) | Mixed modes, the ends, and cycles in pure noise |
 # | Give intervals that widen in stormy times | GARCH or stochastic volatility, [chapter 22](notebooks/22-bayesian-volatility.ipynb) | Short series, and single huge months |
-# | Find what several series share | A factor model, [its second part](notebooks/22-factor-models.ipynb) | Series that overlap |
+# | Find what several series share, or fill in a late one | A factor model, [its second part](notebooks/22-factor-models.ipynb) | Series that overlap, and the order of the series if there are several factors |
+# | Forecast volatility from daily figures | HEAVY, in [the same part](notebooks/22-factor-models.ipynb) | Daily swings that are only the days of the week |
 #
 # (left-out-of-workbench)=
 # ## What iMetrica has, and we leave out
@@ -132,6 +134,5 @@ Expect large gains only when a second input knows something that the first does 
 # | Point-and-click control of every module | A notebook keeps a record of what was done. Only X-13 has a live panel. |
 # | Comparing models by signal extraction diagnostics | The source does not say which. Chapter 7 has the usual diagnostics. |
 # | A Metropolis–Hastings sampler | Stan draws from the same posteriors, and has better checks. |
-# | Multivariate HEAVY, and more than one factor | They need far longer series than monthly statistics have. |
 # | Mode decomposition by direct filters | The source gives no formulas. We offer the kernel variant. |
 # | The regCMPNT program itself | statsmodels has the same Kalman filter, and needs no compiler. |

@@ -238,7 +238,9 @@ page.figure(
 
 # %%
 prior = {"phi": (0.5, 0.15)}
-convinced = fit_bayes("dynamic_factor", train, factors=factors, priors=prior, **effort)
+convinced = fit_bayes(
+    "dynamic_factor", train, factors=factors, priors=prior, **effort
+)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 rows = {
@@ -275,7 +277,10 @@ for j, name in enumerate(y.columns):
     estimated = estimate_factors(values, loadings[others], noise[others])
     filled[name] = loadings[j] @ estimated
 
-misses = {"Its usual growth": split.rmse(y), "From the factor": split.rmse(y - filled)}
+misses = {
+    "Its usual growth": split.rmse(y),
+    "From the factor": split.rmse(y - filled),
+}
 misses = pd.DataFrame({way: rmse["Out of sample"] for way, rmse in misses.items()})
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -543,7 +548,9 @@ def multivariate_log_likelihood(y, matrices, p):
 
 # %%
 tills = simulator.multivariate_heavy(3, alpha=0.4, beta=0.55)
-joint = fit_bayes("multivariate_heavy", tills.values, realised=tills.realised, **effort)
+joint = fit_bayes(
+    "multivariate_heavy", tills.values, realised=tills.realised, **effort
+)
 
 draw = joint.draw()
 matrices = rescaled(tills.values, tills.realised)
@@ -563,7 +570,9 @@ fig, ax = plt.subplots(figsize=(6.2, 3))
 ax.plot(true_spread.to_numpy(), color=page.GREY, linewidth=2.5, label="Truth")
 ax.plot(forecast_spread, linewidth=1.2, label="Multivariate HEAVY")
 fixed_spread = tills.values.sum(axis=1).std()
-ax.axhline(fixed_spread, color=page.ORANGE, linestyle="--", label="A fixed covariance")
+ax.axhline(
+    fixed_spread, color=page.ORANGE, linestyle="--", label="A fixed covariance"
+)
 ax.set(xlabel="Month", ylabel="Standard deviation of the total", ylim=(0, None))
 fig.legend(loc="outside upper center", ncols=3)
 page.figure(
@@ -602,7 +611,9 @@ def errors_in_one_trial(maker):
     errors = {}
     made = maker.dynamic_factor(planted, phi=[0.7, 0.2]).filter(like="series")
     found = fit_quasi("dynamic_factor", made, factors=2)
-    free = np.r_[planted[:, 0], planted[1:, 1]]  # the loadings that are not fixed at 0
+    free = np.r_[
+        planted[:, 0], planted[1:, 1]
+    ]  # the loadings that are not fixed at 0
     errors["Two dynamic factors", "Loadings"] = found.filter(like="loading") - free
     errors["Two dynamic factors", "φ"] = found.filter(like="phi") - [0.7, 0.2]
 
@@ -650,7 +661,9 @@ panels = {
 }
 fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(6.2, 5))
 for ax, (title, lines) in zip(axes.flat, panels.items(), strict=True):
-    for (label, line), marker in zip(lines.iterrows(), ["o-", "s--", "^:"], strict=False):
+    for (label, line), marker in zip(
+        lines.iterrows(), ["o-", "s--", "^:"], strict=False
+    ):
         ax.plot(lengths, line.to_numpy(), marker, label=label)
     ax.set(title=title, xscale="log", yscale="log")
     ax.set_xticks(lengths, lengths)

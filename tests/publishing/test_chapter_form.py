@@ -11,8 +11,8 @@ from retailmethods.publishing.delivery import result_names
 from retailmethods.publishing.parameters import names_a_file, settings
 from retailmethods.publishing.sources import Book, read_notebook
 
-# Chapters 19 to 22 still fold their studies away.
-CHAPTERS = [path for path in Book.installed().chapters if not 19 <= int(path.name[:2]) <= 22]
+# Chapters 19 to 21 still fold their studies away.
+CHAPTERS = [path for path in Book.installed().chapters if not 19 <= int(path.name[:2]) <= 21]
 each_chapter = pytest.mark.parametrize("script", CHAPTERS, ids=lambda path: path.stem)
 FOLDED = {"hide-input", "remove-input", "remove-cell"}
 EXERCISE = {"answer", "solution", "self-check"}
@@ -20,6 +20,7 @@ EXERCISE = {"answer", "solution", "self-check"}
 DRAWING = {"page", "state_map", "show_process", "plot_fit", "draw_fit", "stan_program"}
 DRAWING |= {"show_filled", "show_advance"}
 DRAWING |= {"show_adjustment", "show_latest"}
+DRAWING |= {"show_checks", "model_program", "stored"}
 
 
 def tags(cell):
@@ -110,10 +111,14 @@ def test_results_are_not_raw_prints(script):
 
 @each_chapter
 def test_figures_tables_and_equations_are_numbered_in_order_and_referred_to(script):
-    chapter, source = int(script.name[:2]), script.read_text(encoding="utf-8")
+    chapter = int(script.name[:2])
+    # A chapter in two parts is numbered straight through.
+    parts = [part for part in CHAPTERS if part.name[:2] == script.name[:2]]
+    source = "\n".join(part.read_text(encoding="utf-8") for part in parts)
     numbers = {"Figure": [], "Table": [], "equation": re.findall(r"\\tag\{(.+?)\}", source)}
     kinds = {"page.figure": "Figure", "page.movable_figure": "Figure", "page.table": "Table"}
-    for cell in code_cells(script):
+    kinds["show_checks"] = "Table"
+    for cell in (cell for part in parts for cell in code_cells(part)):
         calls = [n for n in ast.walk(ast.parse(cell.source)) if isinstance(n, ast.Call)]
         for call in sorted(calls, key=lambda call: call.lineno):
             if kind := kinds.get(ast.unparse(call.func)):

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy import stats
+from scipy.special import gammaln
 
 from retailmethods import InputError, StanWarning
 from retailmethods.errors import StanError
 from retailmethods.stan.engines import choose_engine
-from retailmethods.workbench import Simulator, fit_bayes, fit_quasi
+from retailmethods.workbench import PRIORS, Simulator, fit_bayes, fit_quasi
 
 pytestmark = pytest.mark.filterwarnings("ignore::retailmethods.StanWarning")
 LOADINGS = [0.9, 0.7, -0.4]
@@ -90,6 +92,73 @@ def test_an_integrated_forecast_matches_statsmodels():
     np.testing.assert_allclose(paths.std(axis=1), theirs.se_mean, rtol=0.05)
 
 
+def weighted_means(log_posterior, *points):
+    weights = np.exp(log_posterior - log_posterior.max())
+    return [np.average(values, weights=weights) for values in points]
+
+
+def assert_same_means(fit, names, means):
+    summary = fit.summary.loc[names]
+    noise = summary["sd"] / np.sqrt(summary["ess_bulk"])
+    assert ((summary["mean"] - means).abs() < 4 * noise).all()
+
+
+@pytest.mark.parametrize("model", ["garch", "egarch", "heavy"])
+def test_sampling_in_other_terms_keeps_the_stated_priors(model):
+    """On a short series, against weighted draws from the priors. A wrong Jacobian fails this."""
+    rng, data = np.random.default_rng(0), Simulator(36, seed=0).heavy()
+    y, m = data["value"].to_numpy(), data["realised"].to_numpy()
+    fit = fit_bayes(model, data if model == "heavy" else data["value"], seed=0, acceptance=0.95)
+    p = {name: rng.normal(*prior, 1_000_000) for name, prior in PRIORS[model].items()}
+    p |= {name: abs(x) for name, x in p.items() if "alpha" in name or name == "shape"}
+    if model == "egarch":
+        reach = stats.norm.cdf(p["alpha"], scale=0.3)
+        p["gamma"] = stats.norm.ppf(rng.uniform(1 - reach, reach), scale=0.3)
+    else:
+        p |= {name: abs(x) for name, x in p.items() if "omega" in name}
+
+    def means(names, first, step, density, limit):
+        chosen = [p[name][(p[names[2]] > 0) & (limit < 1)] for name in names]
+        state, total = first, 0
+        with np.errstate(all="ignore"):  # most draws of EGARCH's prior run away
+            for t in range(len(y)):
+                total, state = total + density(t, state, *chosen), step(t, state, *chosen)
+        return weighted_means(np.nan_to_num(total, nan=-np.inf), *chosen)
+
+    def normal(t, v, *_):
+        return -0.5 * (np.log(v) + y[t] ** 2 / v)
+
+    def linear(news):
+        return lambda t, v, omega, alpha, beta, *_: omega + alpha * news[t] + beta * v
+
+    def exponential(t, v, omega, alpha, beta, gamma):
+        e = y[t] / np.sqrt(v)
+        return np.exp(omega + alpha * (abs(e) - np.sqrt(2 / np.pi)) + gamma * e) * v**beta
+
+    names = ["omega", "alpha", "beta", *["gamma"] * (model == "egarch")]
+    step = {"garch": linear(y**2), "egarch": exponential, "heavy": linear(m)}[model]
+    limit = p["beta"] + p["alpha"] * (model == "garch")
+    assert_same_means(fit, names, means(names, y.var(ddof=1), step, normal, limit))
+    if model == "heavy":
+
+        def gamma(t, mu, _omega, _alpha, _beta, shape):
+            return shape * (np.log(shape * m[t] / mu) - m[t] / mu) - gammaln(shape)
+
+        names, limit = ["omega_r", "alpha_r", "beta_r", "shape"], p["alpha_r"] + p["beta_r"]
+        assert_same_means(fit, names, means(names, m.mean(), linear(m), gamma, limit))
+
+
+def test_a_failed_fit_is_rerun_for_longer():
+    series = Simulator(60, seed=0).sarima()
+    fit = fit_bayes("garch", series, seed=0, iterations=90, reruns=2)
+    assert not fit.problems
+    assert fit.reruns > 0  # 360 draws are too few
+    assert len(fit.parameters) == len(fit.draws["beta"]) == 360 * 3**fit.reruns
+    assert fit.draw(7)["beta"] == fit.parameters["beta"].iloc[7]
+    with pytest.raises(InputError, match="position must be"):
+        fit.draw(len(fit.parameters))
+
+
 def test_a_prior_reaches_its_own_parameter_and_a_short_run_warns():
     series = Simulator(60, seed=0).sarima()
     with pytest.warns(StanWarning, match="garch fit may be unsound"):
@@ -108,6 +177,9 @@ def test_a_prior_reaches_its_own_parameter_and_a_short_run_warns():
         ("garch", 1, {"priors": {"beta": (90, 5)}}, "cannot be 90"),
         ("garch", 1, {"order": (2, 0, 2)}, "takes an order"),
         ("heavy", 1, {}, "realised"),
+        ("garch", 1, {"factors": 2}, "Only a factor model"),
+        ("garch", 1, {"reruns": -1}, "reruns"),
+        ("multivariate_heavy", 1, {}, "two or more series"),
     ],
 )
 def test_bad_input(model, unit, options, message):

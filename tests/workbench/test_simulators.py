@@ -77,6 +77,35 @@ def test_heavy(long):
     assert drawn["realised"].mean() == pytest.approx(2, rel=0.03)
 
 
+def test_several_factors(long):
+    loadings = np.array([[1, 0], [0.5, 0.8], [0.7, -0.4]])
+    drawn = long.dynamic_factor(loadings, phi=[0.7, -0.2], noise=0.3)
+    series = drawn.filter(like="series").to_numpy()
+    expected = loadings @ loadings.T + 0.09 * np.eye(3)
+    np.testing.assert_allclose(np.cov(series.T), expected, atol=0.03)
+    lagged = series[1:].T @ series[:-1] / len(series)
+    np.testing.assert_allclose(lagged, loadings * [0.7, -0.2] @ loadings.T, atol=0.03)
+    drawn = long.factor_volatility(loadings, phi=[0.8, 0.6], eta=[0.3, 0.8])
+    logs = 2 * np.log(drawn[["volatility 1", "volatility 2"]])
+    np.testing.assert_allclose(logs.cov(), [[0.25, 0], [0, 1]], atol=0.03)
+
+
+def test_multivariate_heavy():
+    given = {"alpha": 0.2, "beta": 0.6, "alpha_r": 0.3, "beta_r": 0.5, "days": 6.5}
+    drawn = Simulator(4000, seed=0).multivariate_heavy(3, correlation=0.4, **given)
+    true, realised = (x.to_numpy().reshape(-1, 3, 3) for x in (drawn.covariance, drawn.realised))
+    average = 0.4 + 0.6 * np.eye(3)
+    np.testing.assert_allclose(true[1:], (0.2 * average + 0.2 * realised + 0.6 * true)[:-1])
+    standard = np.linalg.solve(np.linalg.cholesky(true), drawn.values.to_numpy()[:, :, None])
+    np.testing.assert_allclose(np.cov(standard[:, :, 0].T), np.eye(3), atol=0.08)
+    # Any contrast of a Wishart is a chi-squared, whose mean here follows arch's GARCH recursion.
+    contrast = np.array([1, -2, 0.5])
+    measure, omega = contrast @ realised @ contrast, 0.2 * contrast @ average @ contrast
+    garch = ZeroMean(np.sqrt(measure), volatility=GARCH()).fix([omega, 0.3, 0.5])
+    ratio = (measure / garch.conditional_volatility**2)[100:]
+    assert stats.kstest(6.5 * ratio, stats.chi2(6.5).cdf).pvalue > 0.001
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -84,6 +113,11 @@ def test_heavy(long):
         (lambda: Simulator(9, innovations="wild"), "innovations"),
         (lambda: Simulator(9).sarima(ar=[1.1]), "stationary"),
         (lambda: Simulator(9).garch(alpha=0.5, beta=0.6), "sum below 1"),
+        (lambda: Simulator(9).dynamic_factor([[1, 0], [1]]), "equally long"),
+        (lambda: Simulator(9).dynamic_factor([[1, 0], [1, 1]], phi=[0.1] * 3), "one per factor"),
+        (lambda: Simulator(9).factor_volatility([1, 1], phi=1), "phi must lie"),
+        (lambda: Simulator(9).multivariate_heavy(4, days=3), "days must be"),
+        (lambda: Simulator(9).multivariate_heavy(alpha=0.5, beta=0.5), "sum below 1"),
     ],
 )
 def test_bad_input(call, message):

@@ -86,7 +86,7 @@ FINDINGS = {
     "direct-filters": Finding({"x-11 month": "first.iloc[2]", "tuned month": "second.iloc[2]"}),
     "mode-decomposition": Finding({"spline revisions": "ratio['Splines']"}, US_CLOTHING),
     "bayesian-volatility": Finding(
-        {"garch score": "rows['GARCH']['Score'] / rows['ARIMA']['Score']"},
+        {"garch score": "moving['Score'].mean() / fixed['Score'].mean()"},
         US_CLOTHING | {"series": "447"},
     ),
     "benchmarking": Finding(

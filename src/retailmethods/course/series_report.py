@@ -9,6 +9,7 @@ from retailmethods.course import page
 from retailmethods.course.fit_plot import plot_fit
 from retailmethods.course.series_cases import SeriesCase, unit_of
 from retailmethods.seasonal import X13Fit
+from retailmethods.workbench import BayesFit
 
 LATEST = 6
 
@@ -35,6 +36,28 @@ def show_latest(
     latest, formats = table.tail(LATEST), formats or {}
     chosen = {name: formats.get(name) or _four_figures(latest[name]) for name in latest.columns}
     page.table(latest.rename_axis(unit_of(table.index).capitalize()), caption, chosen)
+
+
+def show_checks(fits: Mapping[str, BayesFit], number: str | None = None) -> None:
+    """Show each fit's convergence checks, and spell out any that failed."""
+    rows = {
+        name: {
+            "Highest R-hat": fit.summary["rhat"].max(),
+            "Fewest effective draws": fit.summary[["ess_bulk", "ess_tail"]].to_numpy().min(),
+            "Reruns": fit.reruns,
+            "Checks": "Failed" if fit.problems else "Passed",
+        }
+        for name, fit in fits.items()
+    }
+    page.table(
+        pd.DataFrame.from_dict(rows, orient="index").rename_axis("Fit"),
+        "Stan's checks. The last column also covers divergences, tree depth and E-BFMI.",
+        {"Highest R-hat": "{:.3f}"},
+        number=number,
+    )
+    for name, fit in fits.items():
+        if fit.problems:
+            page.say(f"**Do not rely on this fit.** {name}: {page.in_words(fit.problems)}.")
 
 
 def show_adjustment(case: SeriesCase, fit: X13Fit, method: str) -> None:

@@ -4,6 +4,8 @@ The numbers are typed in the notebooks, so that they read the same in any notebo
 """
 
 import re
+from collections.abc import Mapping
+from pathlib import Path
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -31,11 +33,10 @@ def _anchor_equations(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 
 def _link_mentions(app: Sphinx, tree: nodes.document, page: str) -> None:
-    chapters = {
-        int(found[1]): name
-        for name in sorted(app.env.found_docs, reverse=True)
-        if (found := re.match(r"notebooks/(\d\d)-", name))
-    }
+    chapters: dict[int, list[str]] = {}
+    for name in sorted(app.env.found_docs):
+        if found := re.match(r"notebooks/(\d\d)-", name):
+            chapters.setdefault(int(found[1]), []).append(name)
     for text in list(tree.findall(nodes.Text)):
         if not _is_prose(text) or not MENTION.search(text):
             continue
@@ -49,12 +50,20 @@ def _link_mentions(app: Sphinx, tree: nodes.document, page: str) -> None:
             )
             if chapter not in chapters:
                 continue
-            address = app.builder.get_relative_uri(page, chapters[chapter])
+            parts = {name: Path(app.env.doc2path(name)) for name in chapters[chapter]}
+            address = app.builder.get_relative_uri(page, part_with(parts, kind, chapter, count))
             link = nodes.reference("", mention[0], internal=True)
             link["refuri"] = f"{address}#{kind}-{chapter}-{count}"
             pieces += [nodes.Text(text[done : mention.start()]), link]
             done = mention.end()
         text.parent.replace(text, [*pieces, nodes.Text(text[done:])])
+
+
+def part_with(parts: Mapping[str, Path], kind: str, chapter: int, count: str) -> str:
+    """Which of a chapter's executed notebooks holds a number. Its parts are numbered through."""
+    first, *later = parts
+    mark = f"tag{{{chapter}.{count}}}" if kind == "equation" else f'{kind}-{chapter}-{count}\\"'
+    return next((name for name in later if mark in parts[name].read_text(encoding="utf-8")), first)
 
 
 def _is_prose(node: nodes.Node) -> bool:
