@@ -104,9 +104,8 @@ def test_two_stormy_factors_are_recovered(stormy):
     truth = {"loading": LOADINGS * np.exp(logs.mean(axis=0)), "noise": 0.5, "phi": 0.9, "eta": 0.5}
     for name, value in truth.items():
         assert_near(fit.draws[name], value)
-    assert (
-        np.log(fit.volatility).corrwith(pd.DataFrame(logs, y.index, fit.volatility.columns)) > 0.4
-    ).all()
+    true = pd.DataFrame(logs, y.index, ["factor 1", "factor 2"])
+    assert (np.log(fit.volatility).corrwith(true) > 0.4).all()
     assert fit.forecast(3, paths=5, seed=0).shape == (3, 30)
 
 
@@ -119,7 +118,7 @@ def test_the_stormy_likelihood_is_scipys(stormy):
 
 
 def test_multivariate_heavy_is_recovered(heavy):
-    y, fit, made = heavy
+    _, fit, made = heavy
     truth = {"alpha": 0.4, "beta": 0.55, "alpha_r": 0.4, "beta_r": 0.55, "days": 20}
     for name, value in truth.items():
         assert_near(fit.draws[name], value)
