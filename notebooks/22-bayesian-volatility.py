@@ -460,7 +460,7 @@ results.keep("volatility", volatility)
 show_checks(fits, number="22.2")
 
 # %% [markdown]
-# In Table 22.3, read the limits and not only the means. Ask whether the limits of $\alpha$ or $\eta$ come close to zero, which would mean a fixed variance. Ask too whether those of $\beta$ and $\phi$ rule anything out.
+# In Table 22.3, read the limits and not only the means. Ask whether the limits of $\alpha$ or $\eta$ come close to zero, which would mean a fixed variance. Ask too whether those of $\beta$ and $\phi$ rule anything out. ARIMA's two terms cancel when $b = -a$, so both have wide limits if growth is nearly unpredictable.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 summaries = pd.concat({name: fit.summary for name, fit in fits.items()})
@@ -585,7 +585,7 @@ axes[0].set_ylabel("Change in log sales, percent")
 page.figure(
     fig,
     "Ten paths from each model, the band that holds 90% of a thousand, and in black what "
-    "happened. Errors add up, so a path that leaves the band tends to stay out.",
+    "happened. Errors add up, so a path that leaves the band takes a while to come back.",
     alt="Two fans of thin lines widen with time, each with a black line through it.",
     number="22.4",
 )
@@ -629,8 +629,8 @@ margin = min(trials**-0.5, 0.5)  # two standard errors of the median's rank
 lower, upper = errors.quantile(0.5 - margin), errors.quantile(0.5 + margin)
 for ax, (model, truth) in zip(axes, truths.items(), strict=True):
     for (name, value), marker in zip(truth.items(), ["o-", "s--"], strict=True):
-        key = model, name
-        ax.plot(typical_error[key], marker, label=f"{SYMBOLS[name]} = {value}")
+        key, label = (model, name), f"{SYMBOLS[name]} = {value}".replace("-", "−")
+        ax.plot(typical_error[key], marker, label=label)
         ax.fill_between(lengths, lower[key], upper[key], alpha=0.15, linewidth=0)
     ax.set(title=labels[model], xscale="log", yscale="log", xlabel="Months")
     ax.set_xticks(lengths, lengths)

@@ -168,7 +168,7 @@ assert np.isclose(ours, their_model.loglike(their_values))
 # %% [markdown]
 # Now the {term}`priors <Prior>`, written as in the first part with a mean and a standard deviation. A standardised series is unlikely to have a loading or a noise much above 1, so both get $N(0, 1)$, with the noise kept positive. The memory lies between $-1$ and 1, and gets $N(0, 0.7)$ unless you changed `phi_mean` and `phi_sd` at the top.
 #
-# The fits on this page are larger than those of the first part. To save time we keep 700 draws a chain, and allow the usual two reruns if a check fails. Stan's program reaches the likelihood by a quicker route than the filter, so it is worth checking that it gets our number.
+# The fits on this page are larger than those of the first part. To save time we keep 700 draws a chain, and allow the usual two reruns if a check fails. Stan's program, which the package's `model_program` will show you, reaches the likelihood by a quicker route than the filter. So it is worth checking that it gets our number.
 
 # %%
 effort = {"iterations": 700, "reruns": 2, "seed": rng}
@@ -491,7 +491,7 @@ def heavy_log_likelihood(y, m, p):
 
 # %%
 daily = simulator.heavy()
-heavy = fit_bayes("heavy", daily[["value", "realised"]], **effort)
+heavy = fit_bayes("heavy", daily[["value", "realised"]], acceptance=0.95, **effort)
 
 draw = heavy.draw()
 ours = heavy_log_likelihood(daily["value"], daily["realised"].to_numpy(), draw)
@@ -566,7 +566,7 @@ forecast_spread = np.sqrt(covariance_path(matrices, alpha, beta).sum(axis=(1, 2)
 true_spread = np.sqrt(tills.covariance.sum(axis=1).groupby("month").sum())
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, ax = plt.subplots(figsize=(6.2, 3))
+fig, ax = plt.subplots(figsize=(6.2, 3.3))
 ax.plot(true_spread.to_numpy(), color=page.GREY, linewidth=2.5, label="Truth")
 ax.plot(forecast_spread, linewidth=1.2, label="Multivariate HEAVY")
 fixed_spread = tills.values.sum(axis=1).std()

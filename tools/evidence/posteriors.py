@@ -16,8 +16,8 @@ TRUTHS = {
     "stochastic_volatility": {"eta": 0.4, "phi": 0.9},
 }
 LOADINGS = np.array([[0.9, 0], [0.5, 0.7], [0.8, 0.2], [0.7, -0.4], [0.6, 0.5], [0.6, -0.5]])
-MONTHS, TRIALS = 180, 30
-LENGTHS, FACTOR_TRIALS = (60, 180, 540), 10
+MONTHS, TRIALS = 180, 25
+LENGTHS, FACTOR_TRIALS = (60, 180, 540), 8
 
 
 def scored(fit: BayesFit, truth: dict[str, float]) -> pd.DataFrame:

@@ -107,7 +107,8 @@ def _log_squares(y: Floats) -> Result:
     logs = np.log(np.maximum(y**2, 1e-4 * y.var()))
     model = SARIMAX(logs - logs.mean(), order=(1, 0, 0), measurement_error=True)
     with model.fix_params({"var.measurement_error": LOG_SQUARE_VARIANCE}):
-        fit = model.fit([0.9, 0.1], disp=False, maxiter=300)
+        # If eta goes to zero, phi stays where it began, so a start of 0.9 would pass for a finding.
+        fit = model.fit([0.5, 0.5], disp=False, maxiter=300)
     estimates = {
         "level": logs.mean() - LOG_SQUARE_MEAN,
         "phi": fit.params[0],
@@ -160,7 +161,7 @@ def _multivariate_heavy(y: Floats, realised: Floats) -> Result:
             misfit = np.einsum("tii->t", np.linalg.solve(expected, outcome))
             return float(np.mean(np.linalg.slogdet(expected)[1] + misfit))
 
-        fit = minimize(cost, np.array([0.7, 0.5]), bounds=[(0, 0.999), (0, 0.999)])
+        fit = minimize(cost, np.array([0.5, 0.3]), bounds=[(0, 0.999), (0, 0.999)])
         share, beta = fit.x
         estimates |= {"alpha" + suffix: share * (1 - beta), "beta" + suffix: beta}
         converged &= fit.success
@@ -180,7 +181,7 @@ def _heavy(y: Floats, realised: Floats) -> Result:
             return float(np.mean(np.log(expected) + outcome / expected))
 
         fit = minimize(
-            cost, np.array([0.1, 0.3, 0.6]), bounds=[(1e-6, None), (0, None), (0, 0.999)]
+            cost, np.array([0.4, 0.3, 0.3]), bounds=[(1e-6, None), (0, None), (0, 0.999)]
         )
         estimates |= {
             name + suffix: x for name, x in zip(["omega", "alpha", "beta"], fit.x, strict=True)
