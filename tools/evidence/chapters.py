@@ -91,7 +91,7 @@ FINDINGS = {
     ),
     "mode-decomposition": Finding({"spline revisions": "ratio['Splines']"}, US_CLOTHING),
     "bayesian-volatility": Finding(
-        {"garch score": "rows['GARCH']['Score'] / rows['ARIMA']['Score']"},
+        {"garch score": "moving['Score'].mean() / fixed['Score'].mean()"},
         US_CLOTHING | {"series": "447"},
     ),
     "benchmarking": Finding(
