@@ -19,14 +19,14 @@
 #
 # This month, the release is yours. The returns are on your desk, the feeds have arrived, and the bulletin goes out on Friday.
 #
-# In earlier chapters we told you whenever we spoilt the data. This time you must find the faults yourself. Some returns are wrong, and so is one feed, and you have time to ring only four firms. You will edit, impute, estimate, adjust, test and publish. Then you will see the truth, and what each problem that you missed has cost.
+# In earlier chapters we told you whenever we spoilt the data. This time you must find the faults yourself. Some returns are wrong, and you have time to ring only six firms. A feed or an annual total may be wrong too, or may be perfectly sound. You will edit, impute, estimate, benchmark, adjust, test and word the release. When you have signed it you will see the truth, and your marks out of 100.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 from retailmethods.course.process import STEPS, show_process
 
 show_process(
-    *[step for step in STEPS if step != "Benchmark"],
-    caption="This chapter goes through the whole of a month's work. The frame and the sample are handed to you, and the benchmark is left for another day. Every other step is yours.",
+    *STEPS,
+    caption="This chapter goes through the whole of a month's work. The frame and the sample are handed to you. Every other step is yours.",
 )
 
 # %% [markdown]
@@ -39,26 +39,29 @@ show_process(
 #
 # :::{admonition} Before you start
 # :class: tip
-# You need chapters [7](07-seats-and-diagnostics.ipynb), [8](08-link-relative.ipynb), [13](13-state-release.ipynb), [15](15-sample-linking.ipynb) and [17](17-significant-movement.ipynb). Do not read "The truth" until you have signed your bulletin. Allow about two hours, since you will run the notebook several times.
+# You need chapters [7](07-seats-and-diagnostics.ipynb), [8](08-link-relative.ipynb), [13](13-state-release.ipynb), [15](15-sample-linking.ipynb) and [17](17-significant-movement.ipynb), and the two that follow this one, [24](24-editing.ipynb) on editing and [25](25-benchmarking.ipynb) on benchmarking. Allow about three hours.
 # :::
 #
-# The last three settings below are your decisions, and you will make them one at a time.
+# ## How it works
 #
-# 1. Run the notebook as far as Monday's worklist, and choose your `calls`.
-# 2. Run it again as far as Thursday's feeds, and decide on `drop_feed`.
-# 3. Run it as far as Friday's bulletin. When you are content with that, set `signed` to 1 and run it to the end.
+# In your own copy, from `retailmethods init`, set `exam_number` to the number that your instructor gave you. It sets your month and your faults. If you are studying alone, any number from 1 upwards will do. Leave the other settings as they are.
 #
-# The printed book shows a hurried colleague's attempt at `problems = 1`. Your own copy starts with other problems, with no calls made, and with the truth hidden.
+# Then work down the notebook once. There are nine steps, and each has one cell for you to change, which begins with a comment such as `# Step 1`. Some ask for a decision. Others hold a hurried colleague's draft, which runs, but which you should not trust. The cell's last line hands your work to the desk, which says nothing about its merits until you sign.
+#
+# You may change your mind. Change the step's cell, and run on downwards from there, since the later steps rest on it. Only a phone call and your signature cannot be taken back.
+#
+# The printed book shows a practice month, which no number gives. Its author wrote careful code in place of the drafts, but hurried the decisions.
 
 # %% tags=["parameters"]
+exam_number = 0  # sets your month and your faults; 0 is for practice
 seed = 1
-problems = 1  # a seed for what goes wrong
-month = "2019-07"  # from 2019-01 to 2020-02
+problems = 1  # for practice only: a seed for what goes wrong
+month = "2019-07"  # for practice only: from 2019-01 to 2020-02
 office_name = "The Statistical Office"  # for the bulletin
-folder = None  # where to save the bulletin and the state files
-calls = "top"  # up to four firms, as in "1204 877", or "top" for the highest scores
-drop_feed = None  # a feed to leave out, as in "grocery 445"
-signed = 1  # 1 shows the truth, and 0 hides it
+folder = None  # where to save the bulletin, the state files and an exam's marks
+calls = "top"  # step 1, if it is left blank: firms, as in "1204 877", or "top"
+drop_feed = None  # step 8, if it is left blank: a feed, as in "grocery 445"
+signed = 1  # 1 signs in the office's name, and 0 waits for yours
 
 # %%
 import base64
@@ -76,29 +79,37 @@ from retailmethods import (
     X13Warning,
     adjusted_variance,
     advance_total,
+    benchmark_series,
     bootstrap_weights,
+    flag_changes,
     imputed_total,
     movement_tests,
     score_returns,
+    winsorize,
     x13,
 )
 from retailmethods.course import page, results
-from retailmethods.course.capstone import CALLS, Desk, feed_names
+from retailmethods.course.capstone import feed_names
 from retailmethods.course.checks import SelfCheck
+from retailmethods.course.exam import CALLS, WORKLIST, Exam
 from retailmethods.course.maps import state_map
-from retailmethods.economy import SUBSECTORS, run_survey
+from retailmethods.economy import SUBSECTORS
 from retailmethods.states import release_files, state_release
-from retailmethods.survey import MonthlyWeights, link_samples
+from retailmethods.survey import MonthlyWeights, link_samples, replicate_covariance
 
 page.use_style()
 
 # %% [markdown]
-# Everything that reaches you this month is on the `desk`. Its `sample` lists the sampled firms, with their weights and their final figures for the `previous` month. Its `returns` are this month's figures, just as they came in. Its `deliveries` are the third parties' files.
+# Everything that reaches you this month is on the `desk`. Its `sample` lists the sampled firms, with their weights and their final figures for the `previous` month. Its `returns` are this month's figures, just as they came in. We will meet its other papers as we need them.
 
 # %%
-desk = Desk(seed, month, problems)
+desk = Exam(seed, exam_number, month, problems)
 month = desk.month
 month_name = month.strftime("%B %Y")
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+sitting = f"exam {exam_number}" if exam_number else "a practice"
+page.say(f"This is {sitting}, and the month is **{month_name}**.")
 
 # %% [markdown]
 # ## Three returns by hand
@@ -142,17 +153,22 @@ page.say(f"""Of {len(firms):,} sampled firms, {sent_a_figure.sum():,} sent a fig
 {newly_absent.sum()} of those were trading last month.""")
 
 # %% [markdown]
-# To score the returns we need an expected value for each. We expect a firm to have grown since last month like the median firm in its industry, among those that were trading then and have a figure now, even if it is zero. We use the median because a mean would be dragged about by the very errors that we are looking for.
+# As in [chapter 24](24-editing.ipynb), we expect each firm to have grown like the median firm in its industry. `score_returns` works that out, and applies equation (23.1). The highest scores make our worklist. For a second opinion we also run the edit of Hidiroglou and Berthelot, which knows nothing of weights and cannot test a zero.
 
 # %%
-growth = (firms["current"] / firms["previous"]).where(was_trading)
-usual_growth = growth.groupby(firms["naics"]).transform("median")
-expected = firms["previous"] * usual_growth
+MONTHS = {"current": "current", "previous": "previous"}
+scored = score_returns(
+    firms, **MONTHS, weight="weight", cell="naics", domain="subsector"
+)
+score = scored["score"]
+worklist = score.nlargest(WORKLIST).index
 
+expected = scored["expected"]
 against_expected = (firms["current"] / expected).where(expected > 0)
+edit = flag_changes(firms, **MONTHS, cell="naics", c=10)
 
 # %% [markdown]
-# Now we can apply equation (23.1), and put the ten highest scores on a worklist. A firm that did not reply has no score, and nor does one that is new to the sample this month. The package's `score_returns` does all this in one call, and [chapter 24](24-editing.ipynb) tests how well it orders the calls.
+# We will often want to weight the firms up to their subsectors. Here we use that to check the scores against the formula.
 
 
 # %%
@@ -166,17 +182,7 @@ size_of_subsector = firms["subsector"].map(last_month)
 
 surprise = (firms["current"] - expected).abs()
 by_hand = firms["weight"] * surprise / size_of_subsector
-
-score = score_returns(
-    firms,
-    current="current",
-    previous="previous",
-    weight="weight",
-    cell="naics",
-    domain="subsector",
-)["score"]
 assert np.allclose(score, by_hand, equal_nan=True)
-worklist = score.nlargest(10).index
 
 # %% [markdown]
 # Figure 23.1 shows the two ways in which a return can earn a high score. It can be far from what we expected, which puts it near the top or the bottom. Or it can come from a firm that carries much of its subsector, which puts it on the right. Table 23.1 is the worklist itself.
@@ -193,34 +199,41 @@ page.ratio_axis(ax)
 ax.xaxis.set_major_formatter(page.percent)
 page.figure(
     fig,
-    "Each dot is a return, and the red diamonds are the ten highest scores. Ratios above 20, or below a twentieth, are drawn at the edge.",
+    "Each dot is a return, and the red diamonds are the worklist. Ratios above 20, or below a twentieth, are drawn at the edge.",
     alt="A wide band of dots around a ratio of 1, with a few dots far above and below it.",
     number="23.1",
 )
 shown = pd.DataFrame(
     {
-        "Subsector": firms["subsector"].map(SUBSECTORS),
         "Weight": firms["weight"],
-        "Expected": expected,
+        "Last month": firms["previous"],
         "Reported": firms["current"].astype(object).where(on_file, "not on file"),
+        "Over expected": against_expected,
+        "The edit": edit.status.astype(str).str.replace("_", " "),
         "Score": score,
     }
 )
 page.table(
     shown.loc[worklist].rename_axis("Firm"),
     "Your worklist, with sales in dollars.",
-    {"Score": "{:.2%}"},
+    {"Score": "{:.2%}", "Over expected": "{:,.2f}"},
     number="23.1",
 )
 
 # %% [markdown]
+# ### Step 1: make your calls
+#
 # A score says how much is at stake. It does not say how likely the return is to be wrong, and that part is left to your judgement. Go down the list, and ask of each row whether a real month's trading could produce that figure, or whether a slip would explain it better.
 #
-# **This is your first decision.** Choose up to four firms, and put their numbers in `calls`. Our hurried colleague just takes the top of the list (the constant `CALLS` is 4). A firm that you ring tells you its right figure, which goes into the `edited` file. Once you have made your calls, Table 23.2 shows what you were told.
+# Put up to six firms in `my_calls`, and run the cell. A firm that you ring tells you its right figure, which goes into the `edited` file. You may ring a few, read their answers in Table 23.2, and then add more to your list. The book's author just takes the top six.
 
-# %%
-to_ring = worklist[:CALLS] if calls == "top" else calls
-answers = desk.call(to_ring)
+# %% tags=["step"]
+# Step 1
+my_calls = None  # a list of firms, as in [1204, 877]
+
+if my_calls is None:
+    my_calls = worklist[:CALLS] if calls == "top" else calls
+answers = desk.ring(my_calls)
 
 edited = firms.copy()  # always keep the returns as they came in
 edited.loc[answers.index, "current"] = answers
@@ -237,69 +250,141 @@ else:
     page.say("You have rung nobody.")
 
 # %% [markdown]
+# ### Step 2: set a limit
+#
+# A figure can be true, and still be {term}`influential <Influential value>`. The office guards against that by {term}`winsorising <Winsorisation>` in the ratio form. It measures a firm's size by its median month in the past year, and sets the limit as a share of the firm's subsector.
+
+# %%
+past_year = desk.past_sales.iloc[:, -12:]
+usual_month = past_year.where(past_year > 0).median(axis=1)
+
+
+def trim(returns, limit):
+    """This month's sales after winsorising. A blank stays blank."""
+    known = returns.assign(usual=usual_month, L=limit * size_of_subsector)
+    known = known.dropna(subset=["current", "usual"])
+    result = winsorize(
+        known, "current", weight="weight", limit="L", cell="naics", auxiliary="usual"
+    )
+    return result.values.combine_first(returns["current"])
+
+
+# %% [markdown]
+# Before choosing a limit, we try several. Table 23.3 shows how many returns each would trim, and by how much.
+
+# %%
+tried = {}
+for share in [0.0002, 0.0005, 0.002, 0.01, 0.05, 0.2]:
+    cut = firms["weight"] * (edited["current"] - trim(edited, share))
+    tried[share] = {
+        "Returns trimmed": (cut > 0).sum(),
+        "The largest cut": cut.max() / last_month.sum(),
+        "All the other cuts": (cut.sum() - cut.max()) / last_month.sum(),
+    }
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    pd.DataFrame(tried).T.rename(str).rename_axis("Limit"),
+    "What each limit would do. The cuts are weighted, and are shares of all retail.",
+    {"The largest cut": "{:.2%}", "All the other cuts": "{:.2%}"},
+    number="23.3",
+)
+
+# %% [markdown]
+# Choose your `limit`. A limit of 1 is the whole subsector, so it trims nothing, and that is where the book's author leaves it.
+
+# %% tags=["step"]
+# Step 2
+limit = 1  # a share of the subsector, as in the table
+
+treated = edited.assign(current=trim(edited, limit))
+desk.hand_in("trimming", treated["current"])
+
+# %% [markdown]
 # ## Tuesday: two estimates
 #
-# The office makes two estimates of each month. The first is the {term}`advance estimate <Advance estimate>` of chapter 8, which uses only the early replies of a subsample. For each subsector, it multiplies last month's total by the {term}`link relative <Link relative>`, which is those firms' weighted sales this month over their weighted sales last month. A firm counts only if it has a figure for both months, and zero is a figure.
+# ### Step 3: impute
 #
-# In a real office it would have gone out a month before the second estimate, with less editing behind it. We make both from the same edited file, so here we must blank out the replies that came late.
+# Fill the blanks in the `treated` file by ratio imputation. Use `imputed_total`, because it also works out chapter 4's variance, which we will need tomorrow. You must decide which firms are to speak for a firm that did not reply. The file gives each firm's `subsector`, its industry as `naics`, and its `stratum`.
 
+# %% [raw] tags=["draft", "remove-cell"] jupyter={"source_hidden": true}
+# # Step 3
+# preliminary = imputed_total(
+#     treated,
+#     current="current",
+#     previous="previous",
+#     weight="weight",
+#     stratum="stratum",
+#     population="population",
+# )
+# filled = preliminary.imputation.values
+# desk.hand_in("imputation", preliminary)
 
-# %%
-def advance_estimate(returns):
-    """Each subsector's total, from the advance sample's early replies."""
-    subsample = returns[returns["advance_weight"].notna()].copy()
-    # A firm with no row has closed. We know that at once, so it is never late.
-    late = subsample["early"].eq(False)
-    subsample["current"] = subsample["current"].mask(late)
-
-    totals = {}
-    for code, rows in subsample.groupby("subsector"):
-        result = advance_total(
-            rows,
-            current="current",
-            previous="previous",
-            weight="advance_weight",
-            benchmark=last_month[code],
-        )
-        totals[code] = result.estimate
-    return pd.Series(totals)
-
+# %% tags=["step"]
+# Step 3
+preliminary = imputed_total(
+    treated,
+    current="current",
+    previous="previous",
+    weight="weight",
+    stratum="stratum",
+    population="population",
+    cell="naics",
+)
+filled = preliminary.imputation.values
+desk.hand_in("imputation", preliminary)
 
 # %% [markdown]
-# The second is the {term}`preliminary estimate <Preliminary estimate>`, which uses every reply in the full sample. A firm that did not reply gets its last month's sales times the same kind of ratio, taken over the firms in its industry that have both figures. `imputed_total` fills the gaps in that way, and it also works out chapter 4's variance, which we will need tomorrow.
+# ### Step 4: estimate
+#
+# The office makes two estimates of each subsector. The first is the {term}`advance estimate <Advance estimate>` of chapter 8, which carries last month's total forward by the {term}`link relative <Link relative>`. It uses only the firms that have an `advance_weight`, and only their early replies. A reply was late if `early` is false. A firm with no row has closed, and we know that at once, so it is never late.
+#
+# The second is the {term}`preliminary estimate <Preliminary estimate>`, from the full sample. In a real office the two are a month apart, and the first has less editing behind it. Make them both from the `treated` file, with a total for each subsector.
 
+# %% [raw] tags=["draft", "remove-cell"] jupyter={"source_hidden": true}
+# # Step 4
+# subsample = treated[treated["advance_weight"].notna()].copy()
+# late = subsample["early"].eq(False)
+# subsample["current"] = subsample["current"].mask(late)
+#
+# advance = pd.Series(0.0, index=last_month.index)
+# for code, rows in subsample.groupby("subsector"):
+#     result = advance_total(
+#         rows, **MONTHS, weight="weight", benchmark=last_month[code]
+#     )
+#     advance[code] = result.estimate
+#
+# full_sample = subsector_totals(treated["current"])
+# desk.hand_in("estimates", advance, full_sample)
 
-# %%
-def preliminary_estimate(returns):
-    """The total of the full sample, after ratio imputation within industries."""
-    return imputed_total(
-        returns,
-        current="current",
-        previous="previous",
-        cell="naics",
-        weight="weight",
-        stratum="stratum",
-        population="population",
+# %% tags=["step"]
+# Step 4
+subsample = treated[treated["advance_weight"].notna()].copy()
+late = subsample["early"].eq(False)
+subsample["current"] = subsample["current"].mask(late)
+
+advance = pd.Series(0.0, index=last_month.index)
+for code, rows in subsample.groupby("subsector"):
+    result = advance_total(
+        rows, **MONTHS, weight="advance_weight", benchmark=last_month[code]
     )
+    advance[code] = result.estimate
 
+full_sample = subsector_totals(filled)
+desk.hand_in("estimates", advance, full_sample)
 
 # %% [markdown]
-# We make both estimates, and set them side by side. The gap between them is the {term}`revision <Revision>` that users will see.
+# We set the two side by side. The gap between them is the {term}`revision <Revision>` that users will see.
 
 # %%
-preliminary = preliminary_estimate(edited)
 totals = pd.DataFrame(
-    {
-        "Last month": last_month,
-        "Advance": advance_estimate(edited),
-        "Preliminary": subsector_totals(preliminary.imputation.values),
-    }
+    {"Last month": last_month, "Advance": advance, "Preliminary": full_sample}
 )
 totals.loc["TOTAL"] = totals.sum()
 revision = totals["Preliminary"] / totals["Advance"] - 1
 
 # %% [markdown]
-# Read Table 23.3 as a second check on the returns. If a subsector has a large revision, or has moved further since last month than the season would explain, look at its firms on the worklist again.
+# Read Table 23.4 as a check on all your work so far. If a subsector has a large revision, or has moved further since last month than the season would explain, find out why before you go on.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 NAMES = {**SUBSECTORS, "TOTAL": "All retail"}
@@ -307,11 +392,11 @@ page.table(
     (totals / 1e6).assign(Revision=revision).rename(NAMES).rename_axis(None),
     "Sales in millions of dollars, before seasonal adjustment.",
     {"Revision": "{:+.1%}"},
-    number="23.3",
+    number="23.4",
 )
 
 # %% [markdown]
-# ## Wednesday: seasonal adjustment
+# ## Wednesday: the headline
 #
 # The figure that people wait for is the seasonally adjusted change since last month. To adjust this month we need the years before it. To put a margin on the change, we also need the covariance of all those months' sampling errors.
 #
@@ -334,34 +419,111 @@ def bootstrap_totals(sample, sales, seed):
 # This month needs more care. If we put in the imputed values, the bootstrap would treat them as reports, and the margin would be too narrow. So we put in chapter 4's {term}`pseudo-values <Pseudo-value>`. They add up to the same estimate, and they carry the error of the imputation into the replicates.
 
 # %%
-old_survey = run_survey(desk.office.register, "old")
-new_survey = desk.office.survey
-
-new_sales = new_survey.sales.loc[:, :month].astype(float)
+new_sales = desk.past_sales.copy()
 new_sales[month] = preliminary.pseudo_values
 
 # The two samples are independent, so each gets its own seed.
-old_totals = bootstrap_totals(old_survey.sample, old_survey.sales, seed=1)
-new_totals = bootstrap_totals(new_survey.sample, new_sales, seed=2)
+old_totals = bootstrap_totals(desk.old_sample, desk.old_sales, seed=1)
+new_totals = bootstrap_totals(desk.new_sample, new_sales, seed=2)
 
 # %% [markdown]
-# We then link the two series as in chapter 15, spreading the gap between the samples evenly (`tau=1`) and in proportion to sales (`power=1`). One piece of the variance is still missing. Even a census would have an error from imputing its nonrespondents, and a bootstrap of the sample cannot see that part. So we add it to this month's variance ourselves.
+# We then link the two series as in chapter 15, spreading the gap between the samples evenly (`tau=1`) and in proportion to sales (`power=1`).
 
 # %%
 linked = link_samples(old_totals, new_totals, tau=1, power=1)
 
-covariance = linked.covariance
+# %% [markdown]
+# ### Step 5: benchmark
+#
+# The desk has the annual survey's totals for all retail, as far as they have been released. Table 23.5 sets them beside the sums of our own months.
+
+# %%
+annual = desk.annual / 1e6
+our_years = linked.estimate.groupby(linked.estimate.index.asfreq("Y")).sum()
+gaps = annual["total"] / our_years[annual.index] - 1
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+shown = {
+    "Our months": our_years[annual.index],
+    "The annual total": annual["total"],
+    "Its standard error": annual["se"],
+    "Gap": gaps,
+}
+page.table(
+    pd.DataFrame(shown).rename_axis("Year"),
+    "Each year's sales, in millions of dollars.",
+    {"Gap": "{:+.1%}"},
+    number="23.5",
+)
+
+# %% [markdown]
+# Decide whether any total should be left out, and how the series should be brought into line with the rest. Your `benchmark` function must take a table as well as one series, since the replicates go through it too. The book's author uses every total.
+
+# %% [raw] tags=["draft", "remove-cell"] jupyter={"source_hidden": true}
+# # Step 5
+# years_left_out = []  # as in [2011]
+#
+#
+# def benchmark(series, totals):
+#     year = series.index.asfreq("Y")
+#     ratio = totals / series.groupby(year).sum()
+#     return series * ratio.reindex(year).fillna(1).to_numpy()
+#
+#
+# used = annual.drop([pd.Period(str(year), "Y") for year in years_left_out])
+# benchmarked = benchmark(linked.estimate, used["total"])
+# desk.hand_in("benchmark", linked.estimate, benchmarked)
+
+# %% tags=["step"]
+# Step 5
+years_left_out = []  # as in [2011]
+
+
+def benchmark(series, totals):
+    return benchmark_series(series, totals, bias=True).series
+
+
+used = annual.drop([pd.Period(str(year), "Y") for year in years_left_out])
+benchmarked = benchmark(linked.estimate, used["total"])
+desk.hand_in("benchmark", linked.estimate, benchmarked)
+
+# %% [markdown]
+# As in [chapter 25](25-benchmarking.ipynb), each replicate is benchmarked to totals of its own. One piece of the variance is then still missing. Even a census would have an error from imputing its nonrespondents, and a bootstrap of the sample cannot see that part. So we add it to this month's variance ourselves.
+
+# %%
+rng = np.random.default_rng(seed)
+draws = {b: rng.normal(used["total"], used["se"]) for b in linked.replicates}
+own_totals = pd.DataFrame(draws, index=used.index)
+covariance = replicate_covariance(benchmark(linked.replicates, own_totals))
+
 nonresponse_variance = preliminary.nonresponse / 1e6**2  # the series is in millions
 covariance.loc[month, month] += nonresponse_variance
 
 # %% [markdown]
-# Now we can adjust. Release week is no time to search for a new model, so we keep the office's usual one: the {term}`airline model <Airline model>` in logs, with trading day and Easter effects. We let X-13 choose only the outliers and the filters. Any warnings are collected, so that we can read them with our other checks.
+# ### Step 6: adjust
+#
+# Release week is no time to search for a new model, so keep the office's usual one: the {term}`airline model <Airline model>` in logs, adjusted by X-11. Make sure that it allows for everything that moves retail sales in a way that we can foresee. Any warnings are collected, so that we can read them with our other checks.
 
-# %%
+# %% [raw] tags=["draft", "remove-cell"] jupyter={"source_hidden": true}
+# # Step 6
+# with warnings.catch_warnings(record=True) as warned:
+#     warnings.simplefilter("always", X13Warning)
+#     fit = x13(
+#         benchmarked,
+#         transform={"function": "log"},
+#         arima={"model": "(0 1 1)(0 1 1)"},
+#         outlier={},
+#         x11={},
+#     )
+#     adjusted_covariance = adjusted_variance(fit, covariance).total
+# desk.hand_in("adjustment", fit)
+
+# %% tags=["step"]
+# Step 6
 with warnings.catch_warnings(record=True) as warned:
     warnings.simplefilter("always", X13Warning)
     fit = x13(
-        linked.estimate,
+        benchmarked,
         transform={"function": "log"},
         regression={"variables": ["td", "easter[8]"]},
         arima={"model": "(0 1 1)(0 1 1)"},
@@ -369,9 +531,10 @@ with warnings.catch_warnings(record=True) as warned:
         x11={},
     )
     adjusted_covariance = adjusted_variance(fit, covariance).total
+desk.hand_in("adjustment", fit)
 
 # %% [markdown]
-# Before using the result, we make three of chapter 7's checks, though a real release needs the whole checklist. We ask whether the {term}`QS` test finds seasonality left in the adjusted series, whether X-13 took this month for an outlier, and whether it warned of anything. Table 23.4 has the answers.
+# Before using the result, we make three of chapter 7's checks, though a real release needs the whole checklist. We ask whether the {term}`QS` test finds seasonality left in the adjusted series, whether X-13 took this month for an outlier, and whether it warned of anything. Table 23.6 has the answers.
 
 # %%
 # QS is run on the whole series and on its recent years. We take the worse result.
@@ -394,7 +557,7 @@ checks = {
 page.table(
     pd.DataFrame(checks, ["Result", "How to read it"]).T,
     "Three checks of the adjustment.",
-    number="23.4",
+    number="23.6",
 )
 for warning in warned:
     page.say(f"**Warning:** {page.plain(warning.message)}")
@@ -402,16 +565,29 @@ for warning in warned:
 # %% [markdown]
 # A warning does not stop the run, but it points to something in the model that you should understand before you sign. And do not take too much comfort from a clean table. A month that is not an outlier has no enormous error in it, but it may still have a large one.
 #
-# Last, we test the movement as in chapter 17. The final row of the result is this month's. Its column `ideal` says whether the movement is {term}`significant <Significant>` at 95%, allowing for the correlation between the two months' errors.
+# ### Step 7: test
+#
+# Work out this month's `change` in adjusted sales, and its `margin` of error at 95%, both as shares. The `adjusted_covariance` has a row and a column for every month.
 
-# %%
-test = movement_tests(fit.adjusted, adjusted_covariance).iloc[-1]
+# %% [raw] tags=["draft", "remove-cell"] jupyter={"source_hidden": true}
+# # Step 7
+# this, last = fit.adjusted[month], fit.adjusted[month - 1]
+# change = this / last - 1
+#
+# variance = adjusted_covariance.loc[month, month]
+# variance += adjusted_covariance.loc[month - 1, month - 1]
+# margin = 1.96 * np.sqrt(variance) / last
+# desk.hand_in("margin", margin, adjusted_covariance)
+
+# %% tags=["step"]
+# Step 7
+test = movement_tests(fit.adjusted, adjusted_covariance).loc[month]
 change = test["change"]
 margin = test["change_margin"]
-significant = test["ideal"]
+desk.hand_in("margin", margin, adjusted_covariance)
 
 # %% [markdown]
-# Figure 23.2 shows the same test as a picture. The movement is significant if last month's figure lies beyond the reach of the red bar.
+# Figure 23.2 shows the test as a picture. The movement is {term}`significant <Significant>` if last month's figure lies beyond the reach of the red bar.
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -421,7 +597,7 @@ def draw_adjusted(height):
     dates = recent.index.to_timestamp()
     ax.plot(dates, recent)
     bar = {"fmt": "o", "color": page.RED, "capsize": 4}
-    ax.errorbar(dates[-1], recent.iloc[-1], test["ideal_margin"], **bar)
+    ax.errorbar(dates[-1], recent.iloc[-1], margin * recent.iloc[-2], **bar)
     ax.set_ylabel("Millions of dollars")
     ax.yaxis.set_major_formatter(page.short_number)
     page.date_axis(ax)
@@ -440,7 +616,7 @@ page.figure(
 #
 # The state estimates also use the {term}`feeds <Feed>`, so those need checking too. Chapter 12's automatic screen compares each feed's national total with the survey. But we buy the feeds for what they say about the *states*, so we should look at those as well.
 #
-# A chain's stores stay where they are, and so a state's share of a feed should move little from one month to the next, though a feed with few stores will be noisier. We work out the shares in this month's delivery and in last month's, and take the difference.
+# A chain's stores stay where they are, and so a state's share of a feed should move little from one month to the next, though a feed with few stores will be noisier. We work out the shares in each of the last few `deliveries`, and take the differences.
 
 
 # %%
@@ -452,41 +628,55 @@ def state_shares(delivery):
     return sales / feed_total
 
 
-shares_now = state_shares(desk.deliveries)
-shares_before = state_shares(desk.office.feeds.deliver(month - 1))
-shift = shares_now.sub(shares_before, fill_value=0)  # an absent state has no share
+shares = {when: state_shares(rows) for when, rows in desk.deliveries.items()}
+shares = pd.DataFrame(shares).fillna(0)  # an absent state has no share
+shifts = shares.diff(axis=1).dropna(axis=1)
 
 # %% [markdown]
 # Figure 23.3 has a row for each feed. Look along each row, and ask whether real trading could have moved the shares that far.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, ax = plt.subplots(figsize=(6.2, 3.6))
-ax.plot(shift, shift.index.get_level_values(0), "o", markersize=4, alpha=0.6)
+earlier = shifts.drop(columns=month).stack()
+feeds = list(shifts.index.unique(0))
+fig, ax = plt.subplots(figsize=(6.2, 4))
+for moves, offset, style in [
+    (earlier, 0.2, {"marker": "|", "color": page.GREY, "label": "Earlier months"}),
+    (shifts[month], -0.1, {"marker": "o", "alpha": 0.6, "label": "This month"}),
+]:
+    row = [feeds.index(feed) + offset for feed in moves.index.get_level_values(0)]
+    ax.plot(moves.to_numpy(), row, linestyle="", markersize=4, **style)
+ax.set_yticks(range(len(feeds)), feeds)
 ax.invert_yaxis()
 ax.set_xlabel("Change in a state's share of the feed")
 ax.xaxis.set_major_formatter(page.percent)
+fig.legend(loc="outside upper center", ncols=2)
 page.figure(
     fig,
-    "Each dot is a state. Would you use all of these feeds?",
-    alt="A row of dots for each feed, bunched at zero. In one row, two dots lie far out on opposite sides.",
+    "Each mark is a state. Would you use all of these feeds?",
+    alt="A row of marks for each feed, most of them bunched at zero. The table called shifts holds the same figures.",
     number="23.3",
 )
 
 # %% [markdown]
-# **This is your second decision.** If you distrust a feed, put its name in `drop_feed`. It is then left out of last year's estimate as well, because otherwise the change of source would look like growth. Our colleague drops nothing.
+# ### Step 8: keep or drop a feed
 #
-# `desk.state_office` gives us the office of chapter 13, supplied with your edited returns and the feeds that you kept. As we did there, we estimate this month and the same month a year before, and compare them. We use only 250 imputations and short chains to save time. For a real release you would keep the defaults. We then blank out the changes that the release suppresses, and see whether the feeds and the Stan fits passed their automatic checks.
+# If you distrust a feed, put its name in `my_feed`. It is then left out of last year's estimate as well, because otherwise the change of source would look like growth. Dropping a sound feed throws good information away. The book's author drops nothing.
+
+# %% tags=["step"]
+# Step 8
+my_feed = None  # a name from the figure, in quotation marks, or None to keep them all
+
+dropped_feed = my_feed or drop_feed
+desk.hand_in("feed", dropped_feed)
+
+# %% [markdown]
+# The desk now runs the system of chapter 13 on your treated returns and the feeds that you kept. That system does its own imputing and benchmarking, and estimates both this month and the same month a year before. It is the slowest cell of the week, even with only 250 imputations and short chains. For a real release you would keep the defaults. We then blank out the changes that the release suppresses, and see whether the feeds and the Stan fits passed their automatic checks.
 
 # %%
-office = desk.state_office(edited["current"], drop_feed)
-latest = month.year - 2  # the last year whose payroll has arrived
-
-now = office.estimate(month, latest, draws=250, iterations=500)
-before = office.estimate(month - 12, latest, draws=250, iterations=500)
-states = state_release(now, before, desk.office.correlation(month))
+now, before, correlation, screen = desk.estimate_states(draws=250, iterations=500)
+states = state_release(now, before, correlation)
 printable = states["change"].where(states["suppressed"] == "")
 
-screen = office.third_party(month, latest).screen
 fits = pd.concat([now.fits, before.fits])
 passed = ~fits["failed"]
 
@@ -514,22 +704,36 @@ page.figure(
 # %% [markdown]
 # ## Friday: the bulletin
 #
-# The bulletin is one page, and most people will read only its first line. So lead with the figure that they came for, and let the test choose the verb. We may write "rose" or "fell" only if the movement is significant. Otherwise we give the estimate, and say plainly that we cannot tell its direction.
+# ### Step 9: word the release
+#
+# The bulletin is one page, and most people will read only its first line. Set `verb` to what you are entitled to claim about this month's sales, which is `"rose"`, `"fell"` or `"cannot say"`. Then write a `headline` to match, and a `note` on anything that you did this week which users should know about. The desk marks the verb. Your sentences are for your instructor to read.
 
-# %%
+# %% [raw] tags=["draft", "remove-cell"] jupyter={"source_hidden": true}
+# # Step 9
+# verb = "rose" if change > 0 else "fell"
+#
+# headline = f"Retail sales {verb} by {abs(change):.1%} in {month_name}."
+# note = ""
+# desk.hand_in("wording", verb, headline, note)
+
+# %% tags=["step"]
+# Step 9
 when = f"in {month_name}, with a margin of {100 * margin:.1f} points."
-if significant and change > 0:
-    headline = f"Retail sales rose by {change:.1%} {when}"
-elif significant:
-    headline = f"Retail sales fell by {abs(change):.1%} {when}"
+if abs(change) > margin:
+    verb = "rose" if change > 0 else "fell"
+    headline = f"Retail sales {verb} by {abs(change):.1%} {when}"
 else:
+    verb = "cannot say"
     headline = f"Retail sales changed by an estimated {change:+z.1%} {when}"
     headline += " We cannot say whether they rose or fell."
+note = f"Sales are benchmarked to the annual survey, up to {used.index[-1]}."
+desk.hand_in("wording", verb, headline, note)
 
 # %% [markdown]
-# Below the headline go the subsectors and the five largest states, whose changes on the year all come from Thursday's state release. That release works at 90%, but one page should not mix two confidence levels, so we give the subsectors 95% margins like the headline's. If you have set `folder`, the state files are saved there, and the bulletin with them.
+# Below the headline go the subsectors and the five largest states, whose changes on the year all come from Thursday's state release. The subsectors' sales are scaled by this month's benchmarking correction. That release works at 90%, but one page should not mix two confidence levels, so we give the subsectors 95% margins like the headline's. If you have set `folder`, the state files are saved there, and the bulletin with them.
 
 # %%
+published = totals["Preliminary"] * benchmarked[month] / linked.estimate[month]
 nation = states.xs("USA", level="state")
 nation_margin = 1.96 * nation["change_se"]
 
@@ -556,19 +760,21 @@ small = draw_adjusted(2)
 small.savefig(picture, format="png", dpi=150)
 plt.close(small)
 lines = "".join(
-    f"<tr><td>{NAMES[row]}</td><td>{totals.loc[row, 'Preliminary'] / 1e6:,.0f}</td>"
+    f"<tr><td>{NAMES[row]}</td><td>{published[row] / 1e6:,.0f}</td>"
     f"<td>{signed_percent(share)}</td><td>±{100 * nation_margin[row]:.1f}</td></tr>"
     for row, share in nation["change"].items()
 )
 largest = [f"{row} {signed_percent(share)}" for row, share in largest_changes.items()]
-dropped = f" The feed “{drop_feed}” was left out of both years." if drop_feed else ""
+dropped = (
+    f" The feed “{dropped_feed}” was left out of both years." if dropped_feed else ""
+)
 bulletin = f"""<div class="bulletin tex2jax_ignore mathjax_ignore">
 <style>.bulletin {{max-width: 40rem; padding: 1.2rem; border: 1px solid #999; background: white; color: #222; font: 14px/1.4 sans-serif}}
 .bulletin p {{margin: 0 0 .7em; color: inherit}} .bulletin table {{width: 100%; margin-bottom: .8em; color: inherit !important; font-size: 13px}}
 .bulletin tr {{background: none !important}} .bulletin :is(td, th) {{padding: 1px 6px !important; text-align: right}}
 .bulletin :is(td, th):first-child {{text-align: left !important}}</style>
 <p>{escape(str(office_name))} · Monthly retail sales · A training exercise on synthetic data</p>
-<p style="font-size: 19px"><b>{headline.replace("-", "−")}</b></p>
+<p style="font-size: 19px"><b>{escape(headline.replace(" -", " −"))}</b></p>
 <p>Seasonally adjusted sales were {fit.adjusted.iloc[-1]:,.0f} million dollars. They are not adjusted for prices.
 The full survey's revision to the advance estimate was {f"{revision['TOTAL']:+z.2%}".replace("-", "−")}.</p>
 <img src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}" alt="Adjusted sales over the last two years." style="width: 100%">
@@ -576,7 +782,7 @@ The full survey's revision to the advance estimate was {f"{revision['TOTAL']:+z.
 <p><b>The largest states,</b> on the year: {", ".join(largest)}.
 State figures are experimental, and their standard errors are in the state files.{escape(dropped)}</p>
 <p><b>Notes.</b> Margins are in points, at 95%. They cover sampling and imputation, and the headline's also covers seasonal adjustment. They do not cover reporting errors, bias from nonresponse or gaps in the register.
-We imputed {preliminary.imputed_share:.0%} of sales. All figures may be revised.</p>
+We imputed {preliminary.imputed_share:.0%} of sales. All figures may be revised. {escape(note)}</p>
 </div>"""
 display(HTML(bulletin))
 if folder:
@@ -584,18 +790,18 @@ if folder:
     Path(folder, "bulletin.html").write_bytes(f"{head}{bulletin}</html>".encode())
 
 # %% [markdown]
-# **This is your last decision.** Would you put your name to this page? If not, go back and change your calls or your feeds. When you would, set `signed` to 1, run the notebook again, and read on.
-#
 # A run with [`--results`](../results.md) saves the figures behind your bulletin. They hold nothing of the truth.
 
 # %%
 kept = pd.DataFrame({"reported": firms["current"], "edited": edited["current"]})
-kept["filled"] = preliminary.imputation.values
+kept["filled"] = filled
 kept["flag"] = preliminary.imputation.flags
+kept["winsorized"] = treated["current"]
 results.keep("filled", firms[["weight"]].join(kept).rename_axis("unit"))
 
 kept = pd.DataFrame({"original": linked.estimate, "adjusted": fit.adjusted})
 kept["se"] = np.sqrt(np.diag(adjusted_covariance))
+kept["benchmarked"] = benchmarked
 results.keep("adjusted", kept.rename_axis("period") * 1e6)
 
 kept = states.rename_axis(["industry", "area"])
@@ -606,162 +812,141 @@ results.keep(
 )
 
 # %% [markdown]
+# ### Sign it
+#
+# Would you put your name to this page? If not, go back to the step that worries you. When you would, put your name in `my_name` and run the cell. In an exam, this saves your marks in a file for your instructor, and only your first signature counts.
+
+# %% tags=["step"]
+my_name = None  # as in "Ada Obi"
+
+debrief = None
+if my_name or signed:
+    debrief = desk.sign(my_name or office_name, folder)
+    results.keep("marks", debrief.marks.drop(columns="topic"))
+
+# %% [markdown]
 # ## The truth
 #
-# No real office ever gets to read this section. `desk.reveal` tells us which returns were spoilt, with their right and wrong figures, and which feed was spoilt in which states. Nothing below is worked out until you have signed.
+# No real office ever gets to read this section. Nothing in it is worked out until you have signed.
+#
+# ### Your marks
+#
+# Each step is judged on the file that you brought to it, so a slip costs you nothing in the later steps. Wherever you lost some, a link leads to the section that teaches the step.
 
-# %%
-if signed:
-    planted, feed_problem = desk.reveal()
-    bad_feed = feed_problem[0]
-    bad_states = list(feed_problem[1:])
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+TAUGHT_IN = {
+    "scores": "[chapter 24, on which returns are worth a call](24-editing.ipynb#which-returns-are-worth-a-call)",
+    "repeats": "[chapter 24, on what each check can see](24-editing.ipynb#against-the-truth)",
+    "winsorisation": "[chapter 24, on influential values](24-editing.ipynb#true-but-influential)",
+    "cells": "[chapter 3, on why cells matter](03-imputation-cells.ipynb#six-shops-by-hand)",
+    "advance": "[chapter 8, on the link relative](08-link-relative.ipynb#the-link-relative)",
+    "preliminary": "[chapter 2, on a total with gaps in it](02-ratio-imputation.ipynb#six-shops-by-hand)",
+    "wrong total": "[chapter 25, on a wrong total](25-benchmarking.ipynb#where-it-breaks-a-wrong-total)",
+    "step": "[chapter 25, on the step between years](25-benchmarking.ipynb#two-years-by-hand)",
+    "calendar": "[chapter 6, on what the calendar buys](06-regarima.ipynb#what-the-calendar-buys)",
+    "margin": "[chapter 17, on the margin of a movement](17-significant-movement.ipynb#one-movement-by-hand)",
+    "feed": "[chapter 12, on screening the feeds](12-composite.ipynb#step-2-screen-the-feeds)",
+    "wording": "[chapter 17, on wording the release](17-significant-movement.ipynb#wording-the-release)",
+}
+if debrief:
+    marks = debrief.marks
+    page.say(
+        f"You have **{marks['marks'].sum()} marks out of {marks['out_of'].sum()}**."
+    )
+    for row in marks.itertuples():
+        advice = f"Read {TAUGHT_IN[row.topic]}." if row.marks < row.out_of else ""
+        page.say(
+            f"**{row.Index}: {row.marks} of {row.out_of}.** {row.remark} {advice}"
+        )
 else:
     page.say("The truth stays hidden until you sign.")
 
 # %% [markdown]
-# ### The returns
+# ### What was at stake
 #
-# Four returns were spoilt. One of them is usually too small to reach the worklist, so catching three is a good result.
-#
-# We would like to know what each problem costs if it is missed. So we first make a `clean` file, with all four put right, and estimate from that. Comparing your own total with the clean one gives the harm done by whatever you missed.
+# A wrong return moves a total by its weight times its error. Table 23.7 gives that cost for each of yours, whether or not you caught it. The full cost is often a little more, because a wrong return is also a {term}`donor <Donor>`. It distorts its industry's ratio, and so it spreads to the firms that we impute.
 
 # %%
-if signed:
-    clean = edited.copy()
-    clean.loc[planted.index, "current"] = planted["right"]
+if debrief:
+    faults = debrief.faults
+    spoilt = firms.loc[faults.index]
+    error = spoilt["weight"] * (faults["wrong"] - faults["right"])
 
-    clean_sales = preliminary_estimate(clean).imputation.values
-    clean_totals = subsector_totals(clean_sales)
-    clean_advance = advance_estimate(clean)
-    harm = preliminary.estimate / clean_totals.sum() - 1
-
-# %% [markdown]
-# Then we put the wrong figures back, one at a time, and see how far each one moves the estimates. Table 23.5 gives these costs, and says which problems you caught.
-
-# %%
-if signed:
-    costs = {}
-    for firm in planted.index:
-        spoilt = clean.copy()
-        spoilt.loc[firm, "current"] = planted.loc[firm, "wrong"]
-        spoilt_sales = preliminary_estimate(spoilt).imputation.values
-        spoilt_totals = subsector_totals(spoilt_sales)
-        spoilt_advance = advance_estimate(spoilt)
-
-        code = firms.loc[firm, "subsector"]
-        costs[firm] = {
-            "Its subsector": spoilt_totals[code] / clean_totals[code] - 1,
-            "All retail": spoilt_totals.sum() / clean_totals.sum() - 1,
-            "The advance": spoilt_advance.sum() / clean_advance.sum() - 1,
+    true_totals = subsector_totals(debrief.true_sales)
+    costs = pd.DataFrame(
+        {
+            "Its subsector": error / spoilt["subsector"].map(true_totals),
+            "All retail": error / true_totals.sum(),
         }
-    costs = pd.DataFrame(costs).T
+    )
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-if signed:
-    shown = costs.set_axis(planted["problem"]).rename_axis(None)
-    shown.insert(0, "Firm", list(planted.index.astype(str)))
-    shown.insert(
-        1, "Caught", np.where(planted.index.isin(answers.index), "yes", "no")
-    )
+if debrief:
+    shown = costs.set_axis(faults["problem"]).rename_axis(None)
+    shown.insert(0, "Firm", list(faults.index.astype(str)))
+    shown.insert(1, "Caught", np.where(faults.index.isin(answers.index), "yes", "no"))
     page.table(
         shown,
-        "What each problem does to the estimates if it is missed.",
+        "What each wrong return does to the estimates if it is left.",
         "{:+.2%}",
-        number="23.5",
-    )
-    page.say(
-        f"Taken together, whatever you missed moved the total by {harm:+.2%}, against a margin of {margin:.2%}."
+        number="23.7",
     )
 
 # %% [markdown]
-# A problem can cost its subsector more than its score suggested. That is because a wrong return is also a {term}`donor <Donor>`: it distorts its industry's ratio, and so it spreads to the firms that we impute. On the other hand, a return that came late, or from outside the advance sample, costs the advance estimate nothing.
-#
-# ### The feed
-#
-# We can price the bad feed in the same way. This function estimates the change on the year in the feed's subsector, with a feed of our choice left out. With `sound=True`, the desk supplies the delivery as it should have been.
-
-
-# %%
-def state_changes(code, drop, sound):
-    """Each state's change on the year in one subsector."""
-    whole_office = desk.state_office(edited["current"], drop, sound=sound)
-    one_subsector = whole_office.only([code])
-    this_year = one_subsector.estimate(month, latest, draws=250, iterations=500)
-    last_year = one_subsector.estimate(month - 12, latest, draws=250, iterations=500)
-    ratio = this_year.table["estimate"] / last_year.table["estimate"]
-    return ratio[code] - 1
-
-
-# %% [markdown]
-# We try it three ways, and Table 23.6 sets the results beside the truth for the states that were affected.
-
-# %%
-if signed:
-    code = bad_feed.split()[1]  # a feed's name ends with its subsector
-    true_ratio = office.truth(month) / office.truth(month - 12)
-    feed_effects = pd.DataFrame(
-        {
-            "With the bad feed": state_changes(code, drop=None, sound=False),
-            "Dropping it": state_changes(code, drop=bad_feed, sound=False),
-            "Had it been sound": state_changes(code, drop=None, sound=True),
-            "The truth": true_ratio[code] - 1,
-        }
-    )
+# If a feed was at fault, Table 23.8 shows what your release says of the states concerned. Dropping a feed throws away its good states along with its bad ones, so in a real office you would first ask the supplier for a corrected file.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-if signed:
-    page.say(f"""The bad feed was “{bad_feed}”, which had swapped the figures of {bad_states[0]} and {bad_states[1]}. Its national total was
-    still right, so the automatic screen had nothing to see. Unless you dropped this feed, the fault went out in your release.""")
+if debrief and len(debrief.swapped):
+    shown = debrief.swapped.to_frame("The truth")
+    shown.insert(0, "Your estimate", states["change"].reindex(shown.index))
+    code = shown.index[0][0]
     page.table(
-        feed_effects.loc[bad_states].replace(np.inf, np.nan).rename_axis("State"),
+        shown.loc[code].replace(np.inf, np.nan).rename_axis("State"),
         f"The change on the year for {SUBSECTORS[code].lower()}.",
         "{:+.0%}",
-        number="23.6",
+        number="23.8",
     )
 
 # %% [markdown]
-# The gap between the first and third columns of figures is what the fault costs. The gap between the second and third is what it costs to do without the feed. Dropping a feed throws away its good states along with its bad ones, so in a real office you would first ask the supplier for a corrected file.
-#
 # ### The headline
 #
-# Finally, how wrong was the headline, and why? Its error has several sources. We can separate them by starting from the true change in unadjusted sales, and moving towards your estimate one step at a time.
+# Finally, how wrong was the headline, and why? Its error has several sources. We can separate them by starting from a right answer for every sampled firm, and moving towards your file one step at a time.
 #
-# 1. With a right answer from every sampled firm, the only errors would be those of sampling and of the register.
-# 2. The clean file has nonrespondents too, so it adds the error of imputation.
-# 3. Your own file adds the problems that you missed.
+# 1. With those right answers, the only errors would be those of sampling and of the register.
+# 2. Putting in your edited returns adds whatever you left wrong.
+# 3. Putting in the treated ones adds the trimming, which is meant to undo some of the sampling error.
+# 4. Putting in your imputed values adds the error of imputation.
 
 # %%
-if signed:
-    true_series = desk.office.economy.components()
-    true_changes = true_series.loc[month] / true_series.loc[month - 1] - 1
-
-    base = last_month.sum()
-    all_replied = subsector_totals(new_survey.sales[month]).sum() / base - 1
-    with_clean_file = clean_totals.sum() / base - 1
-    with_your_file = preliminary.estimate / base - 1
+if debrief:
+    right = debrief.true_sales
+    stages = {
+        "Sampling and the register": right,
+        "Returns left wrong": edited["current"].fillna(right),
+        "Trimming": treated["current"].fillna(right),
+        "Imputation": filled,
+    }
+    sums = pd.Series(
+        {name: firms["weight"] @ sales for name, sales in stages.items()}
+    )
+    true_changes = debrief.true_series.pct_change().loc[month]
+    errors = sums / last_month.sum() - 1 - true_changes["sales"]
 
 # %% [markdown]
-# Each source's share of the error is the difference between one step and the step before. The headline was seasonally adjusted as well, so whatever remains of its error belongs to that step. Figure 23.5 draws the four parts and their sum against your margin.
+# Each source's share of the error is the difference between one stage and the stage before. The headline was benchmarked and seasonally adjusted as well, so whatever remains of its error belongs to those steps. Figure 23.5 draws the parts and their sum against your margin.
 
 # %%
-if signed:
+if debrief:
     headline_error = change - true_changes["adjusted"]
-    unadjusted_error = with_your_file - true_changes["sales"]
-    parts = pd.Series(
-        {
-            "Sampling and the register": all_replied - true_changes["sales"],
-            "Imputation": with_clean_file - all_replied,
-            "Problems that you missed": with_your_file - with_clean_file,
-            "Seasonal adjustment": headline_error - unadjusted_error,
-        }
-    )
+    parts = errors - errors.shift(fill_value=0)
+    parts["Benchmarking and adjustment"] = headline_error - errors.iloc[-1]
     parts["All together"] = parts.sum()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-if signed:
-    fig, ax = plt.subplots(figsize=(6.2, 2.9))
+if debrief:
+    fig, ax = plt.subplots(figsize=(6.2, 3.2))
     ax.axvspan(-100 * margin, 100 * margin, color=page.GREY, alpha=0.2, linewidth=0)
-    bars = ax.barh(parts.index, 100 * parts, color=[page.BLUE] * 4 + [page.ORANGE])
+    bars = ax.barh(parts.index, 100 * parts, color=[page.BLUE] * 5 + [page.ORANGE])
     labels = [f"{100 * part:+z.2f}".replace("-", "−") for part in parts]
     ax.bar_label(bars, labels, padding=3, fontsize=9)
     ax.invert_yaxis()
@@ -771,12 +956,12 @@ if signed:
         fig,
         f"You published {change:+.1%}, and the truth was {true_changes['adjusted']:+.1%}. The grey band is your margin. "
         "If the last bar ends inside it, your interval held the truth.",
-        alt="Four bars for the sources of error, and one for their sum, over a grey band.",
+        alt="Five bars for the sources of error, and one for their sum, over a grey band.",
         number="23.5",
     )
 
 # %% [markdown]
-# One month proves little, and errors can cancel by luck. What carries over to other months is the order of work. The margin allows for sampling, imputation and seasonal adjustment, and it assumes that the returns are right. No formula in this book covers a return that is simply wrong, so look at the returns first.
+# One month proves little, and errors can cancel by luck, which is why the headline's own error earns no marks. What carries over to other months is the order of work. The margin allows for sampling, imputation and seasonal adjustment, and it assumes that the returns are right. No formula in this book covers a return that is simply wrong, so look at the returns first.
 #
 # ## Exercises
 #
@@ -819,7 +1004,7 @@ check_score(percent)
 # ```{exercise} A better worklist
 # :label: better-worklist
 #
-# Once you have signed, the spoilt returns are in `planted`. Find where they rank among all the returns by their score. Then rank them by strangeness alone, which is the size of the log of reported over expected. Zero has no log, so count a zero return as the strangest of all. Can you make a better worklist with a rule that uses both?
+# Once you have signed, the spoilt returns are in `debrief.faults`. Find where they rank among all the returns by their score. Then rank them by strangeness alone, which is the size of the log of reported over expected. Zero has no log, so count a zero return as the strangest of all. Can you make a better worklist with a rule that uses both?
 # ```
 #
 # ```{solution-start} better-worklist
@@ -840,14 +1025,14 @@ rules = pd.DataFrame(
 )
 ranks = rules.rank(ascending=False, method="min")
 
-if signed:
-    places = ranks.loc[planted.index].set_axis(list(planted["problem"]))
+if debrief:
+    places = ranks.loc[faults.index].set_axis(list(faults["problem"]))
     page.table(
         places, "Each problem's place in the list, or a dash if it is not on it."
     )
 
 # %% [markdown]
-# Strangeness alone fills the top of the list with real closures and with tiny, erratic shops. The score alone spends calls on large firms with ordinary surprises. A rule that uses both usually does best. An error with a low score may still never be found, but for the same reason it does little harm.
+# Strangeness alone fills the top of the list with real closures and with tiny, erratic shops. The score alone spends calls on large firms with ordinary surprises. A rule that uses both usually does best. It cannot see a repeated figure, which needs a rule of its own. An error with a low score may still never be found, but for the same reason it does little harm.
 #
 # ```{solution-end}
 # ```
@@ -855,7 +1040,7 @@ if signed:
 # ```{exercise} The week after
 # :label: week-after
 #
-# Take the problem in Table 23.5 that moves all retail the most, and suppose that you had missed it. On the Monday after the release, the firm rings you to put its figure right. Compare the cost with the headline's margin, and look at what it does to its own subsector. Do you issue a correction, or wait for next month's revision?
+# Take the problem in Table 23.7 that moves all retail the most, and suppose that you had missed it. On the Monday after the release, the firm rings you to put its figure right. Compare the cost with the headline's margin, and look at what it does to its own subsector. Do you issue a correction, or wait for next month's revision?
 # ```
 #
 # ```{solution-start} week-after
@@ -863,7 +1048,7 @@ if signed:
 # ```
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-if signed:
+if debrief:
     worst_firm = costs["All retail"].abs().idxmax()
     cost = costs.loc[worst_firm]
     page.say(f"""The problem moves all retail by {cost["All retail"]:+.2%}, against a
@@ -879,7 +1064,7 @@ if signed:
 #
 # ## Key points
 #
-# - A release goes from editing through imputation, estimation, adjustment and testing to the bulletin. Each step trusts the one before it, so look at the returns first.
+# - A release goes from editing through imputation, estimation, benchmarking, adjustment and testing to the bulletin. Each step trusts the one before it, so look at the returns first.
 # - Start from the list of sampled firms, so that you notice who is absent.
 # - Spend your calls where the most is at stake, which is what the score measures. Then use your judgement on whether a surprise is more likely to be real or a slip.
 # - An automatic check sees only what it was built to see. Check a feed in the detail at which you use it.

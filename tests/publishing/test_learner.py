@@ -1,10 +1,18 @@
+import ast
+import builtins
 import re
 import subprocess
 import sys
+import traceback
+from urllib.parse import unquote
 
 import nbformat
+import numpy as np
 import pytest
+from scipy.stats import chi2
 
+from retailmethods import InputError
+from retailmethods.course.checks import SelfCheck
 from retailmethods.publishing.cli import main
 from retailmethods.publishing.execution import execute
 from retailmethods.publishing.parameters import defaults
@@ -47,15 +55,25 @@ def test_no_cell_needs_a_name_from_a_solution(folder):
 
 
 def test_the_text_is_ordinary_markdown_whose_links_work(folder):
-    for path in [*folder.rglob("*.ipynb"), *folder.rglob("*.md")]:
-        if path.suffix == ".md":
-            text = path.read_text(encoding="utf-8")
-        else:
-            cells = nbformat.read(path, 4).cells
-            text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert not list(folder.rglob("*.md"))  # JupyterLab would open these as raw text
+    assert not list(folder.rglob("instructors.*"))
+    pages = {path.resolve(): nbformat.read(path, 4).cells for path in folder.rglob("*.ipynb")}
+    texts = {
+        path: "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        for path, cells in pages.items()
+    }
+    for path, text in texts.items():
         assert not re.search(r"```\{|:::|\{[a-z:]+\}`|^\(.+\)=$", text, re.MULTILINE), path.name
-        for target in re.findall(r"\]\(([^):]+)\)", text):
+        computed = "\n".join(cell.source for cell in pages[path] if cell.cell_type == "code")
+        links = re.findall(r"\]\(([^):#]+)(?:#([^)]+))?\)", text)
+        links += re.findall(r"\]\(([\w./-]+\.ipynb)(?:#([^)]+))?\)", computed)
+        for target, section in links:
             assert (path.parent / target).exists(), (path.name, target)
+            if section:
+                headings = re.findall(r"(?m)^#+ (.+)", texts[(path.parent / target).resolve()])
+                assert unquote(section) in [
+                    re.sub("[`*]", "", h).replace(" ", "-") for h in headings
+                ]
 
 
 def test_a_blank_notebook_runs_and_its_self_check_works(folder, tmp_path):
@@ -72,6 +90,85 @@ def test_a_blank_notebook_runs_and_its_self_check_works(folder, tmp_path):
 def test_the_capstone_starts_unsolved(folder):
     start = defaults(nbformat.read(folder / "23-monthly-release.ipynb", 4))
     assert (start["problems"], start["calls"], start["signed"]) == (2, None, 0)
+    assert start["exam_number"] == 1
+
+
+def test_the_capstone_has_drafts_for_its_steps_and_a_link_to_a_section_for_each_miss(folder):
+    blank, worked = (
+        nbformat.read(folder / place / "23-monthly-release.ipynb", 4) for place in ("", "solutions")
+    )
+    original = read_notebook(Book.installed().chapter("monthly-release"))
+    assert tagged(worked, "step") == tagged(original, "step")
+    replaced = [step for step in tagged(blank, "step") if step not in tagged(worked, "step")]
+    assert replaced == tagged(original, "draft")
+    assert not tagged(blank, "draft") + tagged(worked, "draft")
+    (debrief,) = [cell.source for cell in blank.cells if "TAUGHT_IN = " in cell.source]
+    assert debrief.count(".ipynb#") == debrief.count(".ipynb") == 12
+
+
+class StandIn(dict):
+    """Some checks use the chapter's variables. Any weights will do to compare two copies."""
+
+    def __init__(self, code):
+        super().__init__(np=np, chi2=chi2, SelfCheck=SelfCheck)
+        reads = {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
+        for k, name in enumerate(sorted(reads - set(self) - set(dir(builtins)))):
+            self[name] = np.linspace(0.1, 0.4 + 0.2 * k, 241)
+
+
+@each_chapter
+def test_a_self_check_gives_the_same_verdicts_and_shows_no_answer(folder, script):
+    path = folder / f"{script.stem}.ipynb"
+    blank = nbformat.read(path, 4)
+    pairs = zip(
+        tagged(read_notebook(script), "self-check"), tagged(blank, "self-check"), strict=True
+    )
+    assert "SelfCheck(" not in path.read_text(encoding="utf-8")
+    for code, sealed in pairs:
+        theirs, mine = StandIn(code), StandIn(code)
+        before = dict(mine)
+        exec(code, theirs)
+        exec(sealed, mine)
+        checks = {name: made for name, made in theirs.items() if isinstance(made, SelfCheck)}
+        changed = {name for name in mine if mine[name] is not before.get(name)}
+        assert changed - {"__builtins__"} == set(checks) != set()
+        readable = re.sub(r'(?s)""".+?"""', "", sealed)
+        assert not re.search(r"\b\d", readable)
+        for name, check in checks.items():
+            for answer in [check.right, *check.slips.values(), -12345.6, None, "7"]:
+                assert mine[name].verdict(answer) == check.verdict(answer)
+            assert repr(mine[name]) == "SealedCheck()"
+            assert not hasattr(mine[name], "right")
+            assert not quoted(check.right, " ".join(check.slips), digits=1)
+            after = [cell.source for cell in blank.cells]
+            after = after[after.index(sealed) - 2 :]
+            told = " ".join(text for text in after if "SelfCheck.unseal" not in text)
+            assert not quoted(check.right, told, digits=3)
+
+
+def quoted(answer, text, *, digits):
+    """The numbers in a text that are the answer, rounded to at least so many figures."""
+    return [
+        number
+        for number in re.findall(r"(?<![\w.])\d+(?:\.\d+)?", text.replace(",", ""))
+        if len(number.replace(".", "").strip("0")) >= digits
+        and float(number) == round(abs(answer), len(number.partition(".")[2]))
+        and abs(float(number) / abs(answer) - 1) < 0.005
+    ]
+
+
+def test_a_cell_that_was_sealed_by_an_earlier_release_still_opens():
+    # Learners keep their copies, so this text must never be made again.
+    sealed = "1:eJxLzkhNzlawVQhOzUlzBrE1DE0UtBTydBSqlUIyc1OLFfL0lKwUDE1qNQEiTwx3"
+    check = SelfCheck.unseal("check", {"SelfCheck": SelfCheck, "n": 3}, sealed)
+    assert (check.verdict(42), check.verdict(14)) == ("Correct.", "Not yet. Times n.")
+    with pytest.raises(InputError, match="check needs `n`. Run the cells above"):
+        SelfCheck.unseal("check", {"SelfCheck": SelfCheck}, sealed)
+    with pytest.raises(InputError, match="has been changed") as error:
+        SelfCheck.unseal("check", {"SelfCheck": SelfCheck, "n": None}, sealed)
+    assert "14 *" not in "".join(traceback.format_exception(error.value))
+    with pytest.raises(InputError, match="was changed, or comes from a later version"):
+        SelfCheck.unseal("check", {}, sealed[:-9])
 
 
 def test_running_it_again_only_fills_gaps(tmp_path, capsys):

@@ -1,4 +1,7 @@
-"""The desk of chapter 23: one month's returns and feeds, with problems planted in them."""
+"""One month's returns and feeds, with problems planted in them.
+
+Learners' older copies of chapter 23 use this desk directly. ``course.exam`` builds on it.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -48,8 +51,8 @@ class Desk:
         The third parties' files.
     """
 
-    def __init__(self, seed: int, month: str, problems: int) -> None:
-        self.month, self.office = state_month(month), Office(seed)
+    def __init__(self, seed: int, month: str, problems: int, office: Office | None = None) -> None:
+        self.month, self.office = state_month(month), office or Office(seed)
         if self.month > LAST_MONTH:
             raise InputError(f"month must be no later than {LAST_MONTH}, before the shutdown.")
         if problems < 0:
@@ -71,15 +74,20 @@ class Desk:
 
     def call(self, firms: Iterable[object] | str | int | None) -> pd.Series:
         """Ring some firms, given as a list or as text, and get their right figures."""
-        if isinstance(firms, str | int):
+        known = self.find(firms)
+        if len(known) > CALLS:
+            raise InputError(f"There is time for {CALLS} calls, not {len(known)}.")
+        return self._true[known]
+
+    def find(self, firms: Iterable[object] | str | int | None) -> list[int]:
+        """The sampled firms that a list or some text names, each once."""
+        if isinstance(firms, str | int | np.integer):
             firms = str(firms).replace(",", " ").split()
         known = {str(firm): firm for firm in self.sample.index}
         names = list(dict.fromkeys(map(str, () if firms is None else firms)))
         if unknown := [name for name in names if name not in known]:
             raise InputError(f"Firm {listed(unknown)} is not in the sample.")
-        if len(names) > CALLS:
-            raise InputError(f"There is time for {CALLS} calls, not {len(names)}.")
-        return self._true[[known[name] for name in names]]
+        return [known[name] for name in names]
 
     def state_office(
         self, sales: pd.Series, drop_feed: str | None, *, sound: bool = False

@@ -34,15 +34,20 @@ def keep(name: str, table: pd.DataFrame) -> None:
         return
     if not re.fullmatch(r"[a-z0-9_]+", name):
         raise InputError(f"Name a result in small letters, digits and underscores, not {name!r}.")
+    write_csv(Path(folder, f"{name}.csv"), table)
+
+
+def write_csv(path: Path, table: pd.DataFrame, *, replace: bool = True) -> None:
+    """Write a table as :func:`keep` does. Unless ``replace``, a file that exists is an error."""
     headings = [" ".join(map(str, h)).strip() if isinstance(h, tuple) else h for h in table]
-    columns = _labels(name, table.index)
+    columns = _labels(path.stem, table.index)
     columns += zip(headings, (pd.Index(values) for _, values in table.items()), strict=True)
     pieces = [_lines([[_cell(heading)] for heading, _ in columns])]
     for start in range(0, len(table), _ROWS_AT_ONCE):
         pieces.append(_lines([_cells(c[start : start + _ROWS_AT_ONCE]) for _, c in columns]))
     # Excel needs the mark to read accents, and some programs stumble on it, so ASCII goes without.
     encoding = "ascii" if all(map(str.isascii, pieces)) else "utf-8-sig"
-    with Path(folder, f"{name}.csv").open("w", encoding=encoding, newline="") as file:
+    with path.open("w" if replace else "x", encoding=encoding, newline="") as file:
         file.writelines(pieces)
 
 

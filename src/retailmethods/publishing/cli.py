@@ -133,7 +133,7 @@ def _init(options: argparse.Namespace) -> None:
     _report(f"Wrote {len(written)} file{'s' * (len(written) != 1)} in {options.folder}")
     if kept:
         _report(f"Kept the {len(kept)} that were there. To get a fresh copy, rename yours first.")
-    _report("Open that folder in JupyterLab, and start with guide/study-paths.md")
+    _report("Open that folder in JupyterLab, and start with guide/study-paths.ipynb")
 
 
 def _data(options: argparse.Namespace) -> None:

@@ -1,23 +1,29 @@
 """A learner's folder: notebooks with blank answers, the guides and the file templates."""
 
+import ast
 import os
 import re
+import textwrap
 from collections.abc import Iterator
 from copy import deepcopy
+from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
 import nbformat
 from nbformat import NotebookNode
 
+from retailmethods.course.checks import seal
 from retailmethods.publishing.plain_markdown import PlainMarkdown
 from retailmethods.publishing.prose import filled_in
 from retailmethods.publishing.sources import Book, files_under, read_notebook
 
 # These pages are made by Sphinx, and have no text of their own.
 _GENERATED = ("api.md", "references.md")
+_NOT_FOR_LEARNERS = ("instructors.md",)
+_KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _BLANK = "# Your work\n"
 # The printed capstone gives its answers away, so a learner starts from other settings.
-_STARTS = {"23-monthly-release": {"problems": 2, "calls": None, "signed": 0}}
+_STARTS = {"23-monthly-release": {"exam_number": 1, "problems": 2, "calls": None, "signed": 0}}
 
 
 def start_folder(book: Book, folder: Path, *, solutions: bool) -> tuple[list[Path], list[Path]]:
@@ -43,25 +49,26 @@ def start_folder(book: Book, folder: Path, *, solutions: bool) -> tuple[list[Pat
 
 
 def _files(book: Book, solutions: bool) -> Iterator[tuple[PurePosixPath, bytes]]:
-    pages = [path for path in book.prose if path.suffix == ".md" and path.name not in _GENERATED]
+    left_out = (*_GENERATED, *_NOT_FOR_LEARNERS)
+    pages = [path for path in book.prose if path.suffix == ".md" and path.name not in left_out]
     templates = files_under(book.root / "book" / "templates")
     places = {path: PurePosixPath("templates", path.name) for path in templates}
     for path in [*pages, *book.executed_pages]:
-        places[path] = PurePosixPath(
-            "" if path in book.chapters else "guide", book.staged_name(path).name
-        )
+        # JupyterLab opens a Markdown file as raw text, and a notebook as a page.
+        places[path] = PurePosixPath("" if path in book.chapters else "guide", f"{path.stem}.ipynb")
     markdown = PlainMarkdown(places, book.root / "book" / "references.bib")
     for path, place in places.items():
         if path in templates:
             yield place, path.read_bytes()
         elif path in pages:
             page = filled_in(book, path)
-            yield place, markdown.convert(page.text, place).encode()
+            yield place, _saved(_as_notebook(page.text), markdown, place)
             for name, picture in page.pictures.items():
                 yield place.with_name(name), picture
         else:
             notebook = read_notebook(path)
-            yield place, _saved(_started(_without_solutions(notebook), path.stem), markdown, place)
+            blank = _sealed(_with_drafts(_without_solutions(notebook)))
+            yield place, _saved(_started(blank, path.stem), markdown, place)
             if solutions and path in book.chapters:
                 worked = "solutions" / place
                 yield worked, _saved(_unfolded(notebook), markdown, worked)
@@ -92,6 +99,49 @@ def _without_solutions(notebook: NotebookNode) -> NotebookNode:
     return notebook
 
 
+def _with_drafts(notebook: NotebookNode) -> NotebookNode:
+    """Put each draft, which is a raw cell, in place of the worked cell that follows it."""
+    for draft, worked in pairwise(notebook.cells):
+        if "draft" in draft.metadata.get("tags", []):
+            worked.source = draft.source
+    return notebook
+
+
+def _sealed(notebook: NotebookNode) -> NotebookNode:
+    """Make each self-check's cell unreadable, since it holds the answer and how to get it."""
+    for cell in notebook.cells:
+        if "self-check" in cell.metadata.get("tags", []):
+            names = _check_names(cell.source)
+            packed = "\n".join(textwrap.wrap(seal(cell.source), 76))
+            cell.source = "# This cell checks your answer. Run it, and leave it as it is.\n"
+            cell.source += "\n".join(
+                f'{name} = SelfCheck.unseal("{name}", globals(), """\n{packed}\n""")'
+                for name in names
+            )
+    return notebook
+
+
+def _check_names(code: str) -> list[str]:
+    return [
+        ast.unparse(line.targets[0])
+        for line in ast.parse(code).body
+        if isinstance(line, ast.Assign) and ast.unparse(line.value).startswith("SelfCheck(")
+    ]
+
+
+def _as_notebook(text: str) -> NotebookNode:
+    """A page as a notebook, with a cell for each section."""
+    sections, fenced = [""], False
+    for line in text.splitlines(keepends=True):
+        fenced ^= line.startswith("```")
+        if not fenced and line.startswith("## "):
+            sections.append("")
+        sections[-1] += line
+    cells = [nbformat.v4.new_markdown_cell(section) for section in sections]
+    notebook: NotebookNode = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": _KERNEL})
+    return notebook
+
+
 def _started(notebook: NotebookNode, chapter: str) -> NotebookNode:
     for cell in notebook.cells:
         if "parameters" in cell.metadata.get("tags", []):
@@ -112,5 +162,9 @@ def _saved(notebook: NotebookNode, markdown: PlainMarkdown, place: PurePosixPath
     for number, cell in enumerate(notebook.cells, 1):
         convert = markdown.convert if cell.cell_type == "markdown" else markdown.relink
         cell.id, cell.source = f"cell-{number}", convert(cell.source, place)
-    notebook.cells = [cell for cell in notebook.cells if cell.source.strip()]
+    notebook.cells = [
+        cell
+        for cell in notebook.cells
+        if cell.source.strip() and "draft" not in cell.metadata.get("tags", [])
+    ]
     return str(nbformat.writes(notebook)).encode()

@@ -4,11 +4,13 @@ import posixpath
 import re
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
+from urllib.parse import quote
 
 from pybtex.database import parse_file
 
 _LABEL = re.compile(r"^(?:# )?\(([\w-]+)\)=\n", re.MULTILINE)
-_LINK = re.compile(r"\[([^\[\]]+)\]\((?:[\w.-]+/)*([\w-]+\.(?:md|ipynb|csv))(#[\w-]+)?\)")
+_LINK = re.compile(r"\[([^\[\]]+)\]\((?:[\w.-]+/)*([\w-]+\.(?:md|ipynb|csv))(?:#([\w-]+))?\)")
+_HEADING = re.compile(r"^(?:\(([\w-]+)\)=\n)?#{1,4} (.+)$", re.MULTILINE)
 _ROLE = re.compile(r"\{(ref|term|download)\}`([^`]+?)(?: <([^`>]+)>)?`")
 _BLOCKS = {
     r"```\{exercise\} (.+)\n:label: .+\n+((?s:.+?))\n```": r"### Exercise: \1\n\n\2",
@@ -21,12 +23,15 @@ class PlainMarkdown:
     """Converts text for a folder in which each of the book's files has a new place."""
 
     def __init__(self, places: Mapping[Path, PurePosixPath], bibliography: Path) -> None:
-        self._places = {place.name: place for place in places.values()}
+        names = {path: re.sub(r"\.py$", ".ipynb", path.name) for path in places}
+        texts = {names[path]: path.read_text(encoding="utf-8") for path in places}
+        self._places = {names[path]: place for path, place in places.items()}
         self._labels = {
-            label: place.name
-            for path, place in places.items()
-            for label in _LABEL.findall(path.read_text(encoding="utf-8"))
+            label: f"{name}#{label}"
+            for name, text in texts.items()
+            for label in _LABEL.findall(text)
         }
+        self._anchors = {name: _anchors(name, text) for name, text in texts.items()}
         self._works = parse_file(bibliography, encoding="utf-8").entries
 
     def convert(self, text: str, place: PurePosixPath) -> str:
@@ -45,7 +50,7 @@ class PlainMarkdown:
             if found[2] not in self._places:
                 return found[1]
             target = posixpath.relpath("/" / self._places[found[2]], "/" / place.parent)
-            return f"[{found[1]}]({target})"
+            return f"[{found[1]}]({target}{self._anchors[found[2]].get(found[3], '')})"
 
         return _LINK.sub(link, text)
 
@@ -68,6 +73,18 @@ class PlainMarkdown:
                 who if not year else f"{who} ({year})" if found[1] == "t" else f"{who}, {year}"
             )
         return "; ".join(cited) if found[1] == "t" else f"({'; '.join(cited)})"
+
+
+def _anchors(name: str, text: str) -> dict[str, str]:
+    """JupyterLab's address for each heading, by the book's: a label, or the heading as a slug."""
+    if name.endswith(".ipynb"):
+        text = "\n".join(re.findall(r"^# (.*)", text, re.MULTILINE))
+    anchors: dict[str, str] = {}
+    for label, heading in _HEADING.findall(text):
+        words = re.sub("[`*]", "", heading).replace(" ", "-")
+        for key in (label, re.sub(r"[^\w-]", "", words.lower())):
+            anchors.setdefault(key, "#" + quote(words, safe=",:?"))
+    return anchors
 
 
 def _quotation(found: re.Match[str]) -> str:
