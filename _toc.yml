@@ -5,6 +5,7 @@ parts:
   - caption: Getting started
     chapters:
       - file: study-paths
+      - file: instructors
       - file: own-files
       - file: other-countries
       - file: reading-files

@@ -252,7 +252,7 @@ else:
 # %% [markdown]
 # ### Step 2: set a limit
 #
-# A figure can be true, and still be {term}`influential <Influential value>`. The office guards against that by {term}`winsorising <Winsorisation>` in the ratio form. It measures a firm's size by its median month in the past year, and sets the limit as a share of the firm's subsector.
+# A figure can be true, and still be {term}`influential <Influential value>`. The office guards against that by {term}`winsorising <Winsorisation>` in the ratio form. It measures a firm's size by its median month in the past year, and sets the limit as a share of the firm's subsector. Past months are final, so we trim only this one. Next month the office must treat the same firms alike.
 
 # %%
 past_year = desk.past_sales.iloc[:, -12:]
@@ -790,7 +790,7 @@ if folder:
     Path(folder, "bulletin.html").write_bytes(f"{head}{bulletin}</html>".encode())
 
 # %% [markdown]
-# A run with [`--results`](../results.md) saves the figures behind your bulletin. They hold nothing of the truth.
+# A run with [`--results`](../results.md) saves the figures behind your bulletin. Until you sign, they hold nothing of the truth.
 
 # %%
 kept = pd.DataFrame({"reported": firms["current"], "edited": edited["current"]})

@@ -124,8 +124,7 @@ def test_no_variable_or_attribute_holds_the_truth_before_signing(careful):
     def held(thing):
         yield thing
         public = {k: v for k, v in getattr(thing, "__dict__", {}).items() if k[0] != "_"}
-        for part in (thing if isinstance(thing, dict) else public).values():
-            yield part
+        yield from (thing if isinstance(thing, dict) else public).values()
 
     papers, shown = Case(1, NUMBER, "", 0), careful["desk"]
     silent = papers.returns.index[papers.returns["sales"].isna()]
@@ -151,7 +150,7 @@ def test_calls_add_up_and_a_change_of_mind_reopens_the_later_steps():
         exam.sign("Ada")
     with pytest.raises(InputError, match="must hand in the result of imputed_total"):
         exam.hand_in("imputation", sales)
-    with pytest.raises(InputError, match="time for 6 calls, not 7. You have already rung"):
+    with pytest.raises(InputError, match=r"time for 6 calls, not 7\. You have already rung"):
         exam.ring(firms[4:7])
     assert exam.ring(firms[4]).index.tolist() == firms[:5].tolist()
     with pytest.raises(InputError, match=r"Step 2 \(trimming\)"):

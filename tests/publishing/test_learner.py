@@ -139,21 +139,20 @@ def test_a_self_check_gives_the_same_verdicts_and_shows_no_answer(folder, script
                 assert mine[name].verdict(answer) == check.verdict(answer)
             assert repr(mine[name]) == "SealedCheck()"
             assert not hasattr(mine[name], "right")
-            assert not quoted(check.right, " ".join(check.slips), digits=1)
+            assert not quoted(check, " ".join(check.slips), digits=1)
             after = [cell.source for cell in blank.cells]
             after = after[after.index(sealed) - 2 :]
             told = " ".join(text for text in after if "SelfCheck.unseal" not in text)
-            assert not quoted(check.right, told, digits=3)
+            assert not quoted(check, told, digits=3)
 
 
-def quoted(answer, text, *, digits):
-    """The numbers in a text that are the answer, rounded to at least so many figures."""
+def quoted(check, text, *, digits):
+    """The numbers in a text, of at least so many figures, that a check would accept."""
     return [
         number
         for number in re.findall(r"(?<![\w.])\d+(?:\.\d+)?", text.replace(",", ""))
         if len(number.replace(".", "").strip("0")) >= digits
-        and float(number) == round(abs(answer), len(number.partition(".")[2]))
-        and abs(float(number) / abs(answer) - 1) < 0.005
+        and "Correct." in (check.verdict(float(number)), check.verdict(-float(number)))
     ]
 
 
@@ -162,7 +161,7 @@ def test_a_cell_that_was_sealed_by_an_earlier_release_still_opens():
     sealed = "1:eJxLzkhNzlawVQhOzUlzBrE1DE0UtBTydBSqlUIyc1OLFfL0lKwUDE1qNQEiTwx3"
     check = SelfCheck.unseal("check", {"SelfCheck": SelfCheck, "n": 3}, sealed)
     assert (check.verdict(42), check.verdict(14)) == ("Correct.", "Not yet. Times n.")
-    with pytest.raises(InputError, match="check needs `n`. Run the cells above"):
+    with pytest.raises(InputError, match=r"check needs `n`\. Run the cells above"):
         SelfCheck.unseal("check", {"SelfCheck": SelfCheck}, sealed)
     with pytest.raises(InputError, match="has been changed") as error:
         SelfCheck.unseal("check", {"SelfCheck": SelfCheck, "n": None}, sealed)

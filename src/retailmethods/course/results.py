@@ -37,8 +37,8 @@ def keep(name: str, table: pd.DataFrame) -> None:
     write_csv(Path(folder, f"{name}.csv"), table)
 
 
-def write_csv(path: Path, table: pd.DataFrame, *, replace: bool = True) -> None:
-    """Write a table as :func:`keep` does. Unless ``replace``, a file that exists is an error."""
+def write_csv(path: Path, table: pd.DataFrame) -> None:
+    """Write a table as :func:`keep` does, so that its text stays text in a spreadsheet."""
     headings = [" ".join(map(str, h)).strip() if isinstance(h, tuple) else h for h in table]
     columns = _labels(path.stem, table.index)
     columns += zip(headings, (pd.Index(values) for _, values in table.items()), strict=True)
@@ -47,7 +47,7 @@ def write_csv(path: Path, table: pd.DataFrame, *, replace: bool = True) -> None:
         pieces.append(_lines([_cells(c[start : start + _ROWS_AT_ONCE]) for _, c in columns]))
     # Excel needs the mark to read accents, and some programs stumble on it, so ASCII goes without.
     encoding = "ascii" if all(map(str.isascii, pieces)) else "utf-8-sig"
-    with path.open("w" if replace else "x", encoding=encoding, newline="") as file:
+    with path.open("w", encoding=encoding, newline="") as file:
         file.writelines(pieces)
 
 

@@ -168,11 +168,12 @@ class Exam:
         path = folder / f"capstone-{self.number}.csv"
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            write_csv(path, rows, replace=False)
+            path.touch(exist_ok=False)
         except FileExistsError:
             page.say(
                 f"**This exam has been signed before.** The marks in {path.name} stand, and "
                 "those below are for practice."
             )
         else:
+            write_csv(path, rows)
             page.say(f"**Signed by {page.plain(name)}.** Give {path.name} to your instructor.")
