@@ -4,7 +4,6 @@ import re
 import subprocess
 import sys
 import traceback
-from urllib.parse import unquote
 
 import nbformat
 import numpy as np
@@ -70,10 +69,9 @@ def test_the_text_is_ordinary_markdown_whose_links_work(folder):
         for target, section in links:
             assert (path.parent / target).exists(), (path.name, target)
             if section:
-                headings = re.findall(r"(?m)^#+ (.+)", texts[(path.parent / target).resolve()])
-                assert unquote(section) in [
-                    re.sub("[`*]", "", h).replace(" ", "-") for h in headings
-                ]
+                cells = pages[(path.parent / target).resolve()]
+                (cell,) = [cell for cell in cells if f"cell-id={cell.id}" == section]
+                assert cell.source.startswith("##")
 
 
 def test_a_blank_notebook_runs_and_its_self_check_works(folder, tmp_path):

@@ -9,6 +9,8 @@ function (figure, { label, stops, start }) {
   control.style.cssText = "display:flex;flex-wrap:wrap;gap:0.2em 0.8em;align-items:center";
   Object.assign(slider, { type: "range", min: 0, max: stops.length - 1, value: start });
   slider.style.cssText = "flex:0 1 16em";
+  // JupyterLab would otherwise take the arrow keys for itself.
+  slider.setAttribute("data-lm-suppress-shortcuts", "true");
 
   function show(position) {
     const stop = stops[position];

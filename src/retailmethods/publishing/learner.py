@@ -13,7 +13,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from retailmethods.course.checks import seal
-from retailmethods.publishing.plain_markdown import PlainMarkdown
+from retailmethods.publishing.plain_markdown import PlainMarkdown, section_id
 from retailmethods.publishing.prose import filled_in
 from retailmethods.publishing.sources import Book, files_under, read_notebook
 
@@ -21,6 +21,7 @@ from retailmethods.publishing.sources import Book, files_under, read_notebook
 _GENERATED = ("api.md", "references.md")
 _NOT_FOR_LEARNERS = ("instructors.md",)
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+_HEADING = re.compile(r"#{2,4} (.+)")
 _BLANK = "# Your work\n"
 # The printed capstone gives its answers away, so a learner starts from other settings.
 _STARTS = {"23-monthly-release": {"exam_number": 1, "problems": 2, "calls": None, "signed": 0}}
@@ -130,16 +131,22 @@ def _check_names(code: str) -> list[str]:
 
 
 def _as_notebook(text: str) -> NotebookNode:
-    """A page as a notebook, with a cell for each section."""
-    sections, fenced = [""], False
-    for line in text.splitlines(keepends=True):
-        fenced ^= line.startswith("```")
-        if not fenced and line.startswith("## "):
-            sections.append("")
-        sections[-1] += line
-    cells = [nbformat.v4.new_markdown_cell(section) for section in sections]
+    cells = [nbformat.v4.new_markdown_cell(text)]
     notebook: NotebookNode = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": _KERNEL})
     return notebook
+
+
+def _by_section(cell: NotebookNode) -> list[NotebookNode]:
+    """Start a new cell at each heading, so that a link can lead to it."""
+    if cell.cell_type != "markdown":
+        return [cell]
+    sections, fenced = [""], False
+    for line in cell.source.splitlines(keepends=True):
+        fenced ^= line.startswith("```")
+        if not fenced and _HEADING.match(line):
+            sections.append("")
+        sections[-1] += line
+    return [nbformat.v4.new_markdown_cell(text, metadata=cell.metadata) for text in sections]
 
 
 def _started(notebook: NotebookNode, chapter: str) -> NotebookNode:
@@ -159,9 +166,15 @@ def _unfolded(notebook: NotebookNode) -> NotebookNode:
 
 def _saved(notebook: NotebookNode, markdown: PlainMarkdown, place: PurePosixPath) -> bytes:
     notebook.metadata.pop("jupytext", None)
+    notebook.cells = [part for cell in notebook.cells for part in _by_section(cell)]
+    taken = {""}
     for number, cell in enumerate(notebook.cells, 1):
+        heading = _HEADING.match(cell.source) if cell.cell_type == "markdown" else None
+        name = section_id(heading[1]) if heading else ""
+        cell.id = f"cell-{number}" if name in taken else name
+        taken.add(name)
         convert = markdown.convert if cell.cell_type == "markdown" else markdown.relink
-        cell.id, cell.source = f"cell-{number}", convert(cell.source, place)
+        cell.source = convert(cell.source, place)
     notebook.cells = [
         cell
         for cell in notebook.cells

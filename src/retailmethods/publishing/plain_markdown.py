@@ -4,13 +4,12 @@ import posixpath
 import re
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
-from urllib.parse import quote
 
 from pybtex.database import parse_file
 
 _LABEL = re.compile(r"^(?:# )?\(([\w-]+)\)=\n", re.MULTILINE)
 _LINK = re.compile(r"\[([^\[\]]+)\]\((?:[\w.-]+/)*([\w-]+\.(?:md|ipynb|csv))(?:#([\w-]+))?\)")
-_HEADING = re.compile(r"^(?:\(([\w-]+)\)=\n)?#{1,4} (.+)$", re.MULTILINE)
+_HEADING = re.compile(r"^(?:\(([\w-]+)\)=\n)?#{2,4} (.+)$", re.MULTILINE)
 _ROLE = re.compile(r"\{(ref|term|download)\}`([^`]+?)(?: <([^`>]+)>)?`")
 _BLOCKS = {
     r"```\{exercise\} (.+)\n:label: .+\n+((?s:.+?))\n```": r"### Exercise: \1\n\n\2",
@@ -75,16 +74,21 @@ class PlainMarkdown:
         return "; ".join(cited) if found[1] == "t" else f"({'; '.join(cited)})"
 
 
+def section_id(heading: str) -> str:
+    """The id of the cell that a heading starts. It is the book's anchor, cut to fit a notebook."""
+    return re.sub(r"[^a-z0-9_-]", "", heading.lower().replace(" ", "-"))[:64]
+
+
 def _anchors(name: str, text: str) -> dict[str, str]:
-    """JupyterLab's address for each heading, by the book's: a label, or the heading as a slug."""
+    """Each section's address in a notebook, by its label and by its anchor in the book."""
     if name.endswith(".ipynb"):
         text = "\n".join(re.findall(r"^# (.*)", text, re.MULTILINE))
-    anchors: dict[str, str] = {}
-    for label, heading in _HEADING.findall(text):
-        words = re.sub("[`*]", "", heading).replace(" ", "-")
-        for key in (label, re.sub(r"[^\w-]", "", words.lower())):
-            anchors.setdefault(key, "#" + quote(words, safe=",:?"))
-    return anchors
+    # JupyterLab finds a heading only once it has been drawn, but it can always find a cell.
+    return {
+        key: f"#cell-id={section_id(heading)}"
+        for label, heading in _HEADING.findall(text)
+        for key in (label, section_id(heading))
+    }
 
 
 def _quotation(found: re.Match[str]) -> str:
