@@ -6,6 +6,7 @@ parts:
     chapters:
       - file: study-paths
       - file: labs
+      - file: instructors
       - file: own-files
       - file: other-countries
       - file: reading-files

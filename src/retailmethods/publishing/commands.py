@@ -116,7 +116,7 @@ def do_init(options: argparse.Namespace) -> None:
     _report(f"Each chapter's lab is in {options.folder / 'labs'}")
     if kept:
         _report(f"Kept the {len(kept)} that were there. To get a fresh copy, rename yours first.")
-    _report("Open that folder in JupyterLab, and start with guide/study-paths.md")
+    _report("Open that folder in JupyterLab, and start with guide/study-paths.ipynb")
 
 
 def do_mark(options: argparse.Namespace) -> None:
