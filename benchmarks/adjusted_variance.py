@@ -101,7 +101,7 @@ def time_bootstrap() -> None:
             for name, table in [("x", x), ("y", y)]
         ]
         pd.concat([sample, *parts], axis=1).to_csv(Path(folder, "sample.csv"))
-        Path(folder, "peer.R").write_text(PEER)
+        Path(folder, "peer.R").write_text(PEER, encoding="utf-8")
         output = subprocess.check_output(["Rscript", "peer.R", "sample.csv"], cwd=folder, text=True)
     weights, ratios, *first = map(float, output.split())
     print(

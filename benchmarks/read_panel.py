@@ -34,7 +34,7 @@ def blocks(layout: str) -> Iterator[str]:
 
 
 def write(path: Path, layout: str, megabytes: float) -> None:
-    with path.open("w") as file:
+    with path.open("w", encoding="utf-8") as file:
         for text in blocks(layout):
             if file.tell() + len(text) > megabytes * 1e6:
                 return

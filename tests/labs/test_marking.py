@@ -185,7 +185,7 @@ def test_bad_arguments_are_named_and_nothing_is_written(
 ):
     monkeypatch.chdir(tmp_path)
     hand_in(Path("ann/labs/one.ipynb"))
-    Path("ann/sales.csv").write_text("month,sales\n")
+    Path("ann/sales.csv").write_text("month,sales\n", encoding="utf-8")
     Path("empty").mkdir()
     before = contents(tmp_path)
     assert main(["mark", *arguments]) == 2

@@ -83,7 +83,7 @@ def contents():
 def test_a_run_writes_a_page_that_leads_with_the_users_results(book, tmp_path):
     given = {"file": tmp_path / "<i>mine.csv", "adjusted": "false", "calendar": "none"}
     assert cli.main([*RUN, *(w for k, v in given.items() for w in ("-p", k, str(v)))]) == 0
-    assert Path("out/second.csv").read_text() == "x\n2\n"
+    assert Path("out/second.csv").read_text(encoding="utf-8") == "x\n2\n"
     text = Path("report.html").read_text(encoding="utf-8")
     assert str(tmp_path) not in text
     report = BeautifulSoup(text, "html.parser")
@@ -125,11 +125,11 @@ def test_true_and_false(book):
 def test_a_rerun_removes_its_stale_files_and_touches_no_others(runs):
     runs += [["first", "second"], ["first"]]
     assert cli.main(RUN) == 0
-    Path("out/mine.csv").write_text("mine")
+    Path("out/mine.csv").write_text("mine", encoding="utf-8")
     assert cli.main([*RUN, "-p", "adjusted", "yes"]) == 0
     assert {path.name for path in Path("out").iterdir()} == {"first.csv", "mine.csv", RECORD}
-    assert Path("out/mine.csv").read_text() == "mine"
-    record = json.loads(Path("out", RECORD).read_text())
+    assert Path("out/mine.csv").read_text(encoding="utf-8") == "mine"
+    record = json.loads(Path("out", RECORD).read_text(encoding="utf-8"))
     assert {name: x["settings"] for name, x in record.items()} == {"first.csv": {"adjusted": True}}
 
 
@@ -145,7 +145,7 @@ def test_a_run_that_stops_leaves_everything_as_it_was(runs, error, status):
 def test_a_file_that_cannot_be_replaced_undoes_the_others(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("source", "old", "stale", "open"):
-        Path(name).write_text(name)
+        Path(name).write_text(name, encoding="utf-8")
     before, replace = contents(), Path.replace
 
     def as_on_windows(self, target):
@@ -177,7 +177,9 @@ def test_a_bad_place_is_refused_before_the_run(runs, capsys, spoilt, arguments, 
     runs.append(["first"])
     assert cli.main(RUN) == 0
     if spoilt:
-        Path("out", spoilt).write_text('{"../x.csv": {"chapter": "01-trial", "sha256": ""}}')
+        Path("out", spoilt).write_text(
+            '{"../x.csv": {"chapter": "01-trial", "sha256": ""}}', encoding="utf-8"
+        )
     before = contents()
     assert cli.main([*RUN, *arguments.split()]) == 2  # a run would find no list waiting
     assert message in capsys.readouterr().err
