@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
+from retailmethods.economy import sharing
 from retailmethods.publishing import parameters as settings
 from retailmethods.publishing.cli import main
 from retailmethods.publishing.delivery import result_names
@@ -19,9 +20,15 @@ pytestmark = pytest.mark.rerun
 PANEL_CHAPTERS = ["ratio-imputation", "imputation-cells"]
 
 
+@pytest.fixture(scope="module")
+def scratch(tmp_path_factory):
+    return tmp_path_factory.mktemp("economy")
+
+
 @pytest.fixture(autouse=True)
-def elsewhere(tmp_path, monkeypatch):
+def elsewhere(tmp_path, monkeypatch, scratch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv(sharing.FOLDER, str(scratch))
 
 
 def check_report(chapter, notebook, pairs):

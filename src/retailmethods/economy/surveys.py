@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,6 +19,7 @@ from retailmethods.economy.sampling import (
     subsample_for_advance,
     take_nearly_all,
 )
+from retailmethods.economy.sharing import made_once
 from retailmethods.economy.streams import stream
 from retailmethods.errors import InputError, listed
 from retailmethods.geography import STATES
@@ -118,7 +120,8 @@ def run_survey(
     if unknown := set(small_states) - set(STATES):
         raise InputError(f"small_states holds {listed(sorted(unknown))}, not postal codes.")
     if key not in plans:
-        plans[key] = _plan(register, months, small_states)
+        make_plan = partial(_plan, register, months, small_states)
+        plans[key] = made_once(make_plan, economy.seed, economy.scale, "plan", *key)
     plan, tax_totals = plans[key]
     firms = subsample_for_advance(draw_sample(plan, rng), rng).sort_index()
 

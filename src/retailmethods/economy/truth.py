@@ -10,8 +10,9 @@ import pandas as pd
 from retailmethods.economy import calendar
 from retailmethods.economy.calendar import MONTHS, Months
 from retailmethods.economy.forces import make_forces
-from retailmethods.economy.population import make_population
-from retailmethods.economy.sales import FACTORS, simulate
+from retailmethods.economy.population import Population, make_population
+from retailmethods.economy.sales import FACTORS, History, simulate
+from retailmethods.economy.sharing import made_once
 from retailmethods.economy.streams import DEFAULT_SEED
 from retailmethods.economy.targets import target
 from retailmethods.errors import InputError, listed
@@ -46,8 +47,12 @@ class Economy:
             )
         self.seed, self.scale, self.months = seed, float(scale), MONTHS
         self.industries = target("industries")[["subsector", "label"]]
-        self._units = make_population(seed, scale)
-        self._history = simulate(seed, self._units, make_forces(seed))
+
+        def generate() -> tuple[Population, History]:
+            units = make_population(seed, scale)
+            return units, simulate(seed, units, make_forces(seed))
+
+        self._units, self._history = made_once(generate, seed, scale, "truth")
 
     def __repr__(self) -> str:
         return f"Economy(seed={self.seed}, scale={self.scale:g})"

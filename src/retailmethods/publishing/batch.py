@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from nbformat import NotebookNode
 
@@ -16,7 +17,7 @@ from retailmethods.publishing.progress import Timetable, cost, roughly
 
 Report = Callable[[str], object]
 #: A little more than the largest chapter needs at its default settings.
-NOTEBOOK_BYTES = 2e9
+NOTEBOOK_BYTES = 1.2e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +49,14 @@ def run_all(runs: Sequence[Run], jobs: int | None, report: Report) -> None:
         timetable.start(run)
         report(f"      {run.name} started")
         try:
-            _run_cleanly(run, share)
+            _run_cleanly(run, share, Path(scratch.name))
         except BaseException:
             timetable.finish(run, whole=False)
             raise
         return timetable.finish(run)
 
     failures = []
+    scratch = TemporaryDirectory(prefix="economy", ignore_cleanup_errors=True)
     # Each thread only waits for its own kernel process.
     pool = ThreadPoolExecutor(jobs)
     try:
@@ -70,12 +72,15 @@ def run_all(runs: Sequence[Run], jobs: int | None, report: Report) -> None:
             report(f"[{done}/{len(runs)}] {run.name} {outcome}{left}")
     finally:
         pool.shutdown(cancel_futures=True)
+        scratch.cleanup()
     if failures:
         raise BuildError("\n\n".join(failures))
 
 
-def _run_cleanly(run: Run, workers: int) -> None:
-    notebook = execute(run.script, run.parameters, workers=workers, static_page=True)
+def _run_cleanly(run: Run, workers: int, scratch: Path) -> None:
+    notebook = execute(
+        run.script, run.parameters, workers=workers, static_page=True, scratch=scratch
+    )
     if warnings := warnings_in(notebook):
         raise BuildError(f"{run.script.stem} printed a warning in {warnings[0]}")
     if cell := _cell_without_a_number(notebook):

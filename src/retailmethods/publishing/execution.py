@@ -18,6 +18,7 @@ from nbformat import NotebookNode
 from retailmethods import errors
 from retailmethods.course.checks import STATIC_PAGE
 from retailmethods.course.results import FOLDER
+from retailmethods.economy import sharing
 from retailmethods.parallel import WORKERS
 from retailmethods.publishing.parameters import files
 from retailmethods.publishing.sources import read_notebook
@@ -71,14 +72,18 @@ def execute(
     workers: int | None = None,
     static_page: bool = False,
     results: Path | None = None,
+    scratch: Path | None = None,
 ) -> NotebookNode:
     """Run a notebook's script in the current folder, and return it with its outputs.
 
     For a ``static_page``, each answer cell gives way to a form that checks a number. The
-    chapter keeps its tables in the folder ``results``, if there is one.
+    chapter keeps its tables in the folder ``results``, if there is one. Runs that are given the
+    same ``scratch`` folder generate their economy only once.
     """
     variables = {STATIC_PAGE: "1" * static_page} | ({WORKERS: str(workers)} if workers else {})
     variables[FOLDER] = str(results.resolve()) if results else ""
+    if scratch:
+        variables[sharing.FOLDER] = str(scratch)
     # papermill logs failures with machine paths; BuildError reports them instead.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     notebook = read_notebook(script)

@@ -9,7 +9,21 @@ from pathlib import Path
 # Rough seconds on one core. Only their proportions matter: the guess adapts to the machine.
 USUAL_COST = 10
 COSTS = {
-    "01-retail-economy": 10,
+    "03-imputation-cells": 20,
+    "04-imputation-variance": 20,
+    "06-regarima": 25,
+    "08-link-relative": 15,
+    "09-forecast-imputation": 30,
+    "11-spatial-imputation": 80,
+    "12-composite": 30,
+    "13-state-release": 75,
+    "14-longitudinal-bootstrap": 15,
+    "16-adjusted-variance": 40,
+    "17-significant-movement": 20,
+    "18-sarima-workbench": 15,
+    "22-bayesian-volatility": 35,
+    "22-factor-models": 60,
+    "23-monthly-release": 25,
 }
 
 

@@ -107,8 +107,17 @@ def groups(sample: pd.DataFrame, names: Names | None) -> tuple[Codes, pd.Index]:
         if part.hasnans:
             blank = part.isna().to_numpy()
             raise DesignError(f"Column {part.name!r} has no label in {rows(sample, blank)}.")
-    keys = pd.Index(parts[0]) if len(parts) == 1 else pd.MultiIndex.from_arrays(parts)
-    codes, labels = keys.factorize(sort=True)
+    if len(parts) == 1:
+        codes, labels = pd.Index(parts[0]).factorize(sort=True)
+    else:
+        # Only one row of each group is made into a tuple, which is what takes the time.
+        keys = pd.MultiIndex.from_arrays(parts)
+        numbered = np.zeros(len(keys), dtype=np.int64)
+        for level, level_codes in zip(keys.levels, keys.codes, strict=True):
+            numbered = pd.factorize(numbered * len(level) + level_codes)[0]
+        _, first_rows = np.unique(numbered, return_index=True)
+        ranks, labels = keys[first_rows].factorize(sort=True)
+        codes = ranks[numbered]
     return codes, cast(pd.Index, labels).set_names([part.name for part in parts])
 
 
