@@ -502,6 +502,8 @@ findings(
 #
 # **Counties.** The frame holds every outlet that had filed by the month. Receipts from August 2014 to July 2015 stand in for payroll, so later outlets have none. The records name no owner, so outlets are grouped into firms by their trade names, which joins some strangers and misses some chains. We draw eight samples of about 1,000 firms for each of September, November and December 2016. New firms have a stratum of their own, and every sampled firm replies.
 #
+# **Posteriors.** Chapter 22's stored study uses no real file. It simulates series from each model, with the values that the chapter plants, and fits them with the default priors. A fit that still fails its checks after two reruns is counted, and kept.
+#
 # **Editing.** The edit treats all the outlets as one cell. For the two studies we take those that filed from August to October 2016, stratify them on their average month in the year to July 2015, and draw samples of about 2,000. The best limit is chosen with hindsight, which flatters winsorisation.
 #
 # **Scores.** A cell with no sales in one of the two months has no relative error, and is left out.

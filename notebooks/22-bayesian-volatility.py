@@ -668,7 +668,7 @@ page.table(
 )
 
 # %% [markdown]
-# STORED-VERDICT
+# The posterior is no cure. It helps with $\eta$, where the search has only a crude likelihood, and it does about as well as the search for $\alpha$ and $\gamma$. But its mean is further from the memory $\beta$, and its intervals for $\beta$ miss too often. We planted long memories, and the priors leave a great deal of room for short ones. Fifteen years cannot rule those out, so they pull the mean down, as in Figure 22.1. A 90% posterior interval covers 90% of truths that are drawn from the prior. It makes no such promise for any one truth.
 #
 # ## Where it breaks: one enormous month
 #

@@ -677,7 +677,9 @@ page.figure(
     fig,
     f"Errors against the length, from {trials} series at each point, and "
     f"{study['Trials'].iloc[0]:.0f} for the stormy factors. With so few, read the slopes and the "
-    "gaps between lines, and not the small bends.",
+    "gaps between lines, and not the small bends. Of the stormy fits to 60 months, "
+    f"{study.loc['phi 60', 'Failed'] * study.loc['phi 60', 'Trials']:.0f} failed Stan's checks. "
+    "We count those too, since leaving them out would flatter the model.",
     alt="Four panels, each with two or three lines that fall as the number of months grows.",
     number="22.10",
 )

@@ -68,6 +68,7 @@ def test_the_texas_counties(real_data, study):
         assert_stored(name, table[COVERAGE], tolerance=0.015)
 
 
+@pytest.mark.rerun
 def test_a_chapters_finding_on_both_kinds_of_data(real_data, study):
     chapters = study("chapters")
     assert_stored("chapters", chapters.both(real_data, "x11-by-hand"))
@@ -92,6 +93,18 @@ def test_the_recommended_estimator_is_the_best_and_covers(name):
     assert (table.loc["Recommended", ERRORS] < rivals.min()).all()
     assert table.loc["Recommended", COVERAGE].between(0.85, 0.95).all()
     assert table["Samples"].min() >= 20
+
+
+def test_what_chapter_22_says_of_its_posteriors():
+    table = stored("posteriors, one series")
+    against_search = table["MCMC"] / table["Quasi-likelihood"]
+    assert against_search["stochastic_volatility eta"] < 0.5
+    assert against_search[["garch alpha", "egarch gamma"]].between(0.5, 2).all()
+    assert (against_search[["garch beta", "egarch beta"]] > 2).all()
+    assert (table.loc[["garch beta", "egarch beta"], "Covered"] < 0.8).all()
+    assert not table["Failed"].any()
+    several = stored("posteriors, two factors")
+    assert not several.loc[["phi 180", "phi 540"], "Failed"].any()
 
 
 def test_an_unknown_table_is_named():

@@ -74,6 +74,7 @@ def test_the_text_is_ordinary_markdown_whose_links_work(folder):
                 assert cell.source.startswith("##")
 
 
+@pytest.mark.rerun
 def test_a_blank_notebook_runs_and_its_self_check_works(folder, tmp_path):
     notebook = nbformat.read(folder / "01-retail-economy.ipynb", 4)
     answer = next(cell for cell in notebook.cells if "answer" in cell.metadata.get("tags", []))

@@ -67,6 +67,7 @@ def test_no_chapter_assumes_a_country_and_each_leads_with_results(script):
     assert any("lead" in cell.metadata.get("tags", []) for cell in notebook.cells)
 
 
+@pytest.mark.rerun
 def test_x11_by_hand_matches_the_program_for_quarters(run):
     names, lead, text = run("x11-by-hand", "Exercises")
     np.testing.assert_allclose(names["by_hand"], names["in_logs"].adjusted, rtol=1e-10)
@@ -74,6 +75,7 @@ def test_x11_by_hand_matches_the_program_for_quarters(run):
     assert "The 2×4 removes" in text
 
 
+@pytest.mark.rerun
 def test_regarima_fits_neither_us_holidays_nor_the_us_recession_abroad(run):
     names, lead, text = run("regarima", "Exercises", calendar="TR", trials=20)
     assert names["beta"]["Eid al-Fitr"] == pytest.approx(0.1, abs=0.01)
@@ -84,6 +86,7 @@ def test_regarima_fits_neither_us_holidays_nor_the_us_recession_abroad(run):
     assert not any(word in text for word in ("Easter&#91;", "Labor", "Thanksgiving"))
 
 
+@pytest.mark.rerun
 def test_the_adjusted_table_multiplies_back_and_is_near_the_truth(run, tmp_path):
     _, lead, _ = run("seats-and-diagnostics", "How far can QS", calendar="TR")
     truth, sales = truth_and_sales(QUARTERS)
@@ -102,6 +105,7 @@ def test_the_adjusted_table_multiplies_back_and_is_near_the_truth(run, tmp_path)
     [QUARTERS, pd.period_range("2014-01", "2019-12", freq="M", name="period")],
     ids=["quarters", "months"],
 )
+@pytest.mark.rerun
 def test_the_variance_with_a_festival_and_an_outlier(run, tmp_path, periods):
     error = {"cv": "0.002", "lag_correlation": "0.5"}
     names, *_ = run("adjusted-variance", "Against the truth", periods, calendar="TR", **error)
@@ -115,6 +119,7 @@ def test_the_variance_with_a_festival_and_an_outlier(run, tmp_path, periods):
     np.testing.assert_allclose(table["change_se"][1:], changes.std(axis=0), rtol=0.05)
 
 
+@pytest.mark.rerun
 def test_the_workbench_holds_back_quarters(run, tmp_path):
     run("sarima-workbench", "Against the truth", calendar="TR")
     assert len(pd.read_csv(tmp_path / "forecast_errors.csv")) == 8
