@@ -311,7 +311,7 @@ def _checked_priors(model: str, priors: Priors) -> Priors:
 
 
 def _parameter_table(draws: dict[str, Floats], names: list[str], series: pd.Index) -> pd.DataFrame:
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name in names:
         values = draws[name]
         if name == "loading":

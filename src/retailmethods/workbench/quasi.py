@@ -138,7 +138,7 @@ def _factor(table: pd.DataFrame, factors: int) -> Result:
     # statsmodels' own search leaves several factors free to rotate, so we search its likelihood,
     # starting from the principal components turned into the triangular pattern.
     _, sizes, directions = np.linalg.svd(table / np.sqrt(len(table)), full_matrices=False)
-    start = 0.9 * np.linalg.qr(sizes[:factors, None] * directions[:factors], mode="r").T
+    start = 0.9 * np.linalg.qr(sizes[:factors, None] * directions[:factors]).R.T
     left = np.sqrt((table**2).mean() - (start**2).sum(axis=1))
     bounds = [(None, None)] * free.sum() + [(1e-3, None)] * count + [(-0.999, 0.999)] * factors
     fit = minimize(cost, np.r_[start[free], left, np.zeros(factors)], bounds=bounds)

@@ -56,6 +56,12 @@ class Case(Desk):
         The annual total that is wrong, and by what share.
     """
 
+    seed: int
+    number: int
+    boom: tuple[int, float]
+    annual: pd.DataFrame
+    wrong_year: tuple[pd.Period, float] | None
+
     def __init__(
         self, seed: int, number: int, month: str, problems: int, office: Office | None = None
     ) -> None:
@@ -153,7 +159,7 @@ class Case(Desk):
             return super()._spoil_a_feed(rng)
         months = [*self.past_deliveries.values(), self.deliveries]
         shares = pd.concat(map(state_shares, months), axis=1, ignore_index=True).fillna(0)
-        honest_move = shares.diff(axis=1).abs().max(axis=None)
+        honest_move = shares.diff(axis=1).abs().max().max()
         rows = self.deliveries.assign(feed=feed_names(self.deliveries))
         rows = rows[rows["source"] != BY_STORE].reset_index(names="row")
         rows["share"] = rows["sales"] / rows.groupby("feed")["sales"].transform("sum")
@@ -181,7 +187,7 @@ class Case(Desk):
     def _spoil_a_total(self, rng: np.random.Generator) -> tuple[pd.Period, float] | None:
         if rng.random() >= _CHANCE_OF_A_FAULT:
             return None
-        year = self.annual.index[rng.integers(len(self.annual))]
+        year = self.annual.index[int(rng.integers(len(self.annual)))]
         error = float(rng.choice([-1, 1]) * rng.uniform(0.05, 0.07))
         self.annual.loc[year, "total"] *= 1 + error
         return year, error

@@ -30,7 +30,7 @@ def _imputation(case: Case, result: Any) -> ImputedTotal:
         result.pseudo_values, case.sample.index
     )
     _require(whole, "the result of imputed_total, for every sampled firm")
-    return result  # type: ignore[no-any-return]
+    return result
 
 
 def _estimates(case: Case, advance: Any, preliminary: Any) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from numbers import Number
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -68,7 +68,7 @@ def _lined_up(found: Any, expected: pd.Series | pd.DataFrame) -> Any:
         if len(labels) > len(right):
             spare = labels[labels.duplicated() | ~labels.isin(right)]
             raise FormError(f"Your result has more than it should in its {part}: {listed(spare)}.")
-        found = found.reindex(**{part: right})
+        found = cast(Any, found).reindex(right, axis=part)
     return found
 
 

@@ -12,7 +12,7 @@ STATES = ["OH", "IN", "KY", "TX", "CA", "NY", "FL", "VT", "CO", "GA", "WA", "ME"
 
 def tens(rng: Generator, count: int | tuple[int, int]) -> NDArray[np.float64]:
     """Sales from 10 to 200."""
-    return 10.0 * rng.integers(1, 21, count)
+    return (10 * rng.integers(1, 21, count)).astype(np.float64)
 
 
 def draw_shops(rng: Generator, count: int) -> pd.DataFrame:
