@@ -41,7 +41,7 @@ def next_factors(y: Floats, loadings: Floats, noise: Floats, phi: Floats) -> tup
     weights = loadings / noise[:, :, None] ** 2
     added = loadings.transpose(0, 2, 1) @ weights
     identity = np.eye(phi.shape[1])
-    mean = np.zeros_like(phi)
+    mean: Floats = np.zeros_like(phi)
     covariance: Floats = np.broadcast_to(identity, added.shape)
     for values in y:
         covariance = np.linalg.solve(identity + covariance @ added, covariance)
