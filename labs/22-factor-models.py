@@ -132,7 +132,7 @@ TASKS = [
             ),
             "You have scored the series one at a time, which ignores how they move together.": (
                 "cov=covariance",
-                "cov=np.diag(covariance)",
+                "cov=np.diag(np.diag(covariance))",
             ),
             "Add up the months' log densities. Do not average them.": (
                 "return total",

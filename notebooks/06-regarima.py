@@ -538,7 +538,7 @@ def recession_models(peak, trough):
 
 
 # %%
-def fit_candidates(many):
+def fit_candidates(candidates, many):
     around = many.loc[peak - 6 * s + 1 : trough + 6 * s]
     festivals = country.within(around.index).user
     fits = {}
@@ -553,7 +553,7 @@ if has_recession:
     peak, trough = downturn.peak, downturn.trough
     candidates = recession_models(peak, trough)
     studied = true_sales if case.truth else sales.to_frame("Your series")
-    tried = fit_candidates(studied)
+    tried = fit_candidates(candidates, studied)
 
 # %% [markdown]
 # To see the shapes, we pick the series whose trend fell furthest. For each candidate we multiply its recession regressors by their coefficients, and measure the result from the peak. Figure 6.3 draws each path against the trend.
@@ -651,7 +651,7 @@ if has_recession and case.truth:
 
     halfway = peak + (trough - peak).n // 2
     crash = np.where(sales.index > halfway, 0.8, 1.0)
-    crashed = fit_candidates(true_sales.mul(crash, axis="index"))
+    crashed = fit_candidates(candidates, true_sales.mul(crash, axis="index"))
     crash_errors = recession_errors(crashed, true_adjusted.mul(crash, axis="index"))
 
     by_error = pd.DataFrame({"Error": errors.mean()})

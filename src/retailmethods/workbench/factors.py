@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from retailmethods.survey.columns import Floats
 
@@ -41,11 +42,11 @@ def next_factors(y: Floats, loadings: Floats, noise: Floats, phi: Floats) -> tup
     weights = loadings / noise[:, :, None] ** 2
     added = loadings.transpose(0, 2, 1) @ weights
     identity = np.eye(phi.shape[1])
-    mean: Floats = np.zeros_like(phi)
-    covariance: Floats = np.broadcast_to(identity, added.shape)
+    mean = np.zeros_like(phi)
+    covariance: NDArray[np.floating] = np.broadcast_to(identity, added.shape)
     for values in y:
         covariance = np.linalg.solve(identity + covariance @ added, covariance)
         news = values @ weights - np.einsum("dij,dj->di", added, mean)
         mean = phi * (mean + np.einsum("dij,dj->di", covariance, news))
         covariance = phi[:, :, None] * (covariance - identity) * phi[:, None, :] + identity
-    return mean, covariance
+    return mean, covariance.astype(float)
