@@ -7,6 +7,7 @@ import traceback
 
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import chi2
 
@@ -109,7 +110,8 @@ class StandIn(dict):
     """Some checks use the chapter's variables. Any weights will do to compare two copies."""
 
     def __init__(self, code):
-        super().__init__(np=np, chi2=chi2, SelfCheck=SelfCheck)
+        steps = pd.DataFrame({"a": [103.0], "P": [1.3]})  # chapter 19's filter by hand
+        super().__init__(np=np, chi2=chi2, SelfCheck=SelfCheck, steps=steps)
         reads = {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
         for k, name in enumerate(sorted(reads - set(self) - set(dir(builtins)))):
             self[name] = np.linspace(0.1, 0.4 + 0.2 * k, 241)

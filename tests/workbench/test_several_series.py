@@ -62,6 +62,7 @@ def test_two_dynamic_factors_are_recovered(dynamic):
 @pytest.mark.parametrize(("factors", "months"), [(1, 36), (2, 37), (3, 40)])
 def test_the_dynamic_likelihood_is_that_of_statsmodels(factors, months):
     y = Simulator(months, seed=0).dynamic_factor([0.8] * 7, phi=0.9).filter(like="series")
+    y -= y.mean()
     with pytest.warns(StanWarning, match="effective sample size"):
         fit = fit_bayes("dynamic_factor", y, factors=factors, seed=0, iterations=10, acceptance=0.6)
     for p in map(fit.draw, range(0, 40, 8)):
