@@ -363,7 +363,8 @@ relative_error = error_with_analyst.div(error_alone, axis=0)
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
 for name, marker in zip(case.featured, "os^", strict=False):
-    ax.plot(relative_error.loc[name], marker=marker, label=name)
+    # Without the space, a legend would leave out a name that starts with "_".
+    ax.plot(relative_error.loc[name], marker=marker, label=f" {name}")
 ax.axhline(1, color=page.INK, linewidth=1)
 ax.set(xlabel="Spread of the analyst's errors", xticks=spreads, ylim=(0, None))
 ax.set(ylabel="Mean absolute error,\nrelative to having no analyst")

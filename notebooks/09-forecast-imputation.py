@@ -662,7 +662,8 @@ ends = [0.8 * min(pairs.min(axis=None), 1), 1.25 * max(pairs.max(axis=None), 1)]
 fig, ax = plt.subplots(figsize=(6.2, 3.9))
 ax.loglog(pairs["All units"], pairs["Updated"], "o", color=page.GREY, markersize=4)
 for name, marker in zip(case.featured, "os^", strict=False):
-    ax.plot(*pairs.loc[name], marker, markersize=8, label=name)
+    # Without the space, a legend would leave out a name that starts with "_".
+    ax.plot(*pairs.loc[name], marker, markersize=8, label=f" {name}")
 ax.plot(ends, ends, color=page.INK, linewidth=1)
 ax.set_xlabel("Relative MAE of plain forecasts")
 ax.set_ylabel("Relative MAE of updated forecasts")

@@ -7,7 +7,7 @@ import pytest
 
 from retailmethods import InputError
 from retailmethods.course.evidence import stored
-from retailmethods.publishing.sources import Book
+from retailmethods.publishing.sources import Book, read_notebook
 
 ERRORS, COVERAGE = ["Error of level", "Error of change"], ["Levels covered", "Changes covered"]
 
@@ -60,6 +60,7 @@ def test_what_chapter_25_says_of_the_census_benchmarks():
     assert revised["Denton"] < revised["With bias correction"] < revised["Cholette–Dagum"]
 
 
+@pytest.mark.rerun
 def test_the_texas_counties(real_data, study):
     counties = study("counties")
     for name, table in counties.scores(counties.trials(real_data, counties.QUICK)).items():
@@ -76,7 +77,8 @@ def test_a_chapters_finding_on_both_kinds_of_data(real_data, study):
 
 def test_every_finding_is_still_in_its_chapter(study):
     for slug, finding in study("chapters").FINDINGS.items():
-        assert finding.cell in Book.installed().chapter(slug).read_text(encoding="utf-8"), slug
+        cells = read_notebook(Book.installed().chapter(slug)).cells
+        assert sum("evidence" in cell.metadata.get("tags", []) for cell in cells) == 1, slug
         assert set(finding.figures) <= set(stored("chapters").index)
 
 

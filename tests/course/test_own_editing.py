@@ -21,8 +21,8 @@ def edit(tmp_path, monkeypatch):
         names, wanted = {}, True
         for cell in read_notebook(Book.installed().chapter("editing")).cells:
             tags = cell.metadata.get("tags", [])
-            if cell.cell_type == "markdown" and (heading := re.search(r"(?m)^## .*", cell.source)):
-                wanted = "by hand" in heading[0] or "your own panel" in heading[0]
+            if cell.cell_type == "markdown" and (found := re.findall(r"(?m)^## .*", cell.source)):
+                wanted = "by hand" in found[-1] or "your own panel" in found[-1]
             elif cell.cell_type == "code" and wanted and "remove-input" not in tags:
                 exec(cell.source, names)
             if "parameters" in tags:
