@@ -312,9 +312,8 @@ lags = np.arange(1, 25)
 
 def correlation_by_lag(covariance):
     se = np.sqrt(np.diag(covariance))
-    products = np.outer(se, se).clip(
-        1e-300
-    )  # a census month has no error to divide by
+    # A census month has no error to divide by.
+    products = np.outer(se, se).clip(1e-300)
     correlation = covariance.to_numpy() / products
     return np.array([np.diag(correlation, k).mean() for k in lags])
 
@@ -427,9 +426,7 @@ def block(part):
     T[0, : len(phi)] = phi
     T[0, p:] = part.ma
     T[p:, :p] = 0  # but an old value does not become a shock
-    shocked = np.isin(
-        np.arange(p + q), [0, p]
-    )  # the newest value and the newest shock
+    shocked = np.isin(np.arange(p + q), [0, p])  # the newest value and shock
     Q = part.variance * np.outer(shocked, shocked)
     if len(part.differencing) == 1:
         return T, Q, solve_discrete_lyapunov(T, Q)

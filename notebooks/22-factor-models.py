@@ -611,9 +611,7 @@ def errors_in_one_trial(maker):
     errors = {}
     made = maker.dynamic_factor(planted, phi=[0.7, 0.2]).filter(like="series")
     found = fit_quasi("dynamic_factor", made, factors=2)
-    free = np.r_[
-        planted[:, 0], planted[1:, 1]
-    ]  # the loadings that are not fixed at 0
+    free = np.r_[planted[:, 0], planted[1:, 1]]  # the loadings not fixed at 0
     errors["Two dynamic factors", "Loadings"] = found.filter(like="loading") - free
     errors["Two dynamic factors", "φ"] = found.filter(like="phi") - [0.7, 0.2]
 
