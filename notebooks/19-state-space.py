@@ -412,6 +412,8 @@ page.table(
 #
 # The state is the latest $p$ values and then the latest $q$ shocks, and the top row of $T$ holds the $\phi$s and $\theta$s. We always keep at least two values, so that the state also holds the month's movement.
 #
+# The other rows of $T$ move the values and the shocks down a place, but an old value never becomes a shock. The new shock enters the state twice, as part of the newest value and as the newest shock. So $Q$ holds its variance in the four places where those two rows and columns cross.
+#
 # The filter needs somewhere to start, so we give the first month's state a mean of zero and a variance $P_1^-$. A stationary component starts with its long-run variance, which solves $P = TPT' + Q$. A trend or seasonal has no such thing, so we admit ignorance, and give its values a huge variance. That is a **{term}`diffuse start <Diffuse start>`**. (If a component has both differencing and an AR part, the package is diffuse about the differencing alone. None of ours has both.)
 
 # %%
@@ -805,7 +807,7 @@ else:
 movements by {of_movements.mean():+.0%}, with a standard error of {of_movements.sem():.0%}.""")
 
 # %% [markdown]
-# Read the errors in Table 19.4 first. The model can trim them, because it discounts each surprise by the share that is probably sampling. But it cannot remove them. Knowing how large an error tends to be does not tell us its sign this month, and an error that lasts for years looks just like trend.
+# Read the errors in Table 19.4 first. The model should trim them, because it discounts each surprise by the share that is probably sampling. Twelve industries are few, though, and a gain of less than two standard errors may be luck. In any case the model cannot remove the errors. Knowing how large an error tends to be does not tell us its sign this month, and an error that lasts for years looks just like trend.
 #
 # Now read the coverage of levels. SEATS and the three components take the survey's figure as exact, so their intervals allow only for doubt about the seasonal and the calendar. The other two count the sampling error, each in its own way. That matters far more than the choice between a filter and a model.
 #
@@ -929,7 +931,7 @@ page.say(f"""The standard error is {trend_se.median():.2%} in the median month, 
 {trend_se.iloc[-1]:.2%} in the last.""")
 
 # %% [markdown]
-# In the middle, later months show whether a surprise lasted, and so whether it was trend or irregular. The last month has no later ones, as in Figure 19.1. The gap is the part of today's error that revisions will remove.
+# In the middle, later months show whether a surprise lasted, and so whether it was trend or irregular. The last month has no later ones, as in Figure 19.1. The gap between the squares of the two standard errors is the variance of the revisions still to come.
 #
 # ```{solution-end}
 # ```

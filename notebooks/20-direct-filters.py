@@ -621,7 +621,7 @@ adjusted_growth = np.diff((x11.adjusted @ extend)[:window], axis=0)
 entrants = {"X-11": trend_growth[-1]}
 
 # %% [markdown]
-# The direct filters learn from a separate history of twenty years, with two recessions in it. They then act on the last twelve months of adjusted growth, so each of them is also a set of weights on the eight years.
+# The direct filters learn from a separate history of twenty years, with two recessions in it. We enter two: least squares, and one that is tuned with $\lambda = 30$ and $\eta = 2$. They then act on the last twelve months of adjusted growth, so each of them is also a set of weights on the eight years.
 
 # %%
 twenty_years = pd.period_range("1980-01", periods=240, freq="M")
@@ -694,7 +694,9 @@ page.table(
 )
 
 # %% [markdown]
-# Read Table 20.4 from the middle column, which is the one that a seller of filters would show you. Then look to its left, for what an early alarm has cost. The last column is the fair comparison. Tuning for speed does much the same as raising the alarm's setting: it moves you along a curve, and gives you no new information.
+# Read Table 20.4 from the middle column, which is the one that a seller of filters would show you. Then look to its left, for what an early alarm has cost. The last column is the fair comparison. Tuning for speed gives you no new information. Where the tuned filter's curve lies above that of least squares, you would do better to keep least squares and raise the alarm's setting.
+#
+# Do not expect so few false alarms in practice. Our made-up trend grows steadily through its calm years, while a real one wavers and comes close to zero. Table 20.3 is the better guide to that.
 #
 # ## Where it breaks: a calm past
 #
@@ -865,14 +867,14 @@ page.table(
 )
 
 # %% [markdown]
-# Every method needs time, because it must tell a fall from noise. Less noise buys more than a cleverer filter does, so watch the total in preference to one industry. These delays are also for a sudden turn, and a real one starts gently.
+# Every method needs time, because it must tell a fall from noise. The choice of filter changes the wait only a little. A total has less noise than one industry, so it is the better series to watch. These delays are also for a sudden turn, and a real one starts gently.
 #
 # ```{solution-end}
 # ```
 #
 # ## Key points
 #
-# - A turn can be called only when the fall stands out from the irregular. The noise in the series matters more than the choice of filter.
+# - A turn can be called only when the fall stands out from the irregular. No filter can get round that.
 # - A direct filter is a regression over frequencies. It matches a two-sided target most closely where the periodogram is large.
 # - Its error divides into accuracy, timeliness and smoothness. Tuning buys one with the others.
 # - On a short series, constrain the weights, penalise them or build them from a few zeros and poles. Then judge them on months that they have not seen.

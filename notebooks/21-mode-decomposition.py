@@ -270,7 +270,7 @@ assert np.allclose(by_splines(signal), modes)
 #
 # ## Two other local means
 #
-# Envelopes rest on the turning points alone, so one odd peak can bend them a long way. Any other smooth line through the middle of the wiggle would serve as a local mean. The source says that iMetrica has a version with kernels and direct filters, and gives no formulas. **The two versions here are our own**, and need not match it.
+# Envelopes rest on the turning points alone, so one odd peak can bend them a long way. Any other smooth line through the middle of the wiggle would serve as a local mean. The source says that iMetrica has a version with "reproducing kernels" and direct filters, and gives no formulas. **The two versions here are our own**, and need not match it.
 #
 # Both let the series say how much to smooth. If $n$ months hold $T$ turning points, the mean gap between them is $n/T$, which is half a period of the fastest wave.
 #
@@ -295,7 +295,7 @@ def kernel_mean(x, width):
 
 
 # %% [markdown]
-# We sift ten times as before, with three precautions. A mirrored slope makes a corner, so we first take out the least squares line with `detrend`. A faint ripple left by one mode could keep the next width from growing, so each width is at least 1.5 times the last. And we stop when the width passes a third of the series.
+# We sift ten times as before, with three precautions. A mirrored slope makes a corner. So for each mode we count the turning points of what is left, and then take out its least squares line with `detrend` before we sift. Only the mode is subtracted, so the line stays in what is left. A faint ripple left by one mode could keep the next width from growing, so each width is at least 1.5 times the last. And we stop when the width passes a third of the series.
 
 
 # %%
@@ -730,7 +730,7 @@ page.say(
 #
 # ## What the source says, and what we found
 #
-# The source offers the spline method and a variant with kernels and direct filters, and gives no results. The method did what its inventors claim on a clean signal with well-separated waves. Monthly retail sales are short, noisy and spiky, and we want to know most about their last few months. Use modes to explore, and not to publish.
+# The source offers the spline method and a variant with reproducing kernels and direct filters, and gives no results. The method did what its inventors claim on a clean signal with well-separated waves. Monthly retail sales are short, noisy and spiky, and we want to know most about their last few months. Use modes to explore, and not to publish.
 #
 # Our yardstick was X-11, so we should also read what X-13 said about it. `adjust` leaves the warnings in each fit.
 

@@ -690,11 +690,11 @@ ten calm years *before* the shock change in width by {change.abs().mean():.0%} i
 month.""")
 
 # %% [markdown]
-# The likelihood charges by the squared surprise, so these two months weigh as much as all the others together. The model learns from them that one large surprise follows another, and applies the lesson everywhere. Treat a known one-off as an {term}`outlier <Additive outlier>` first, as in chapter 6, and model the volatility of what is left.
+# The likelihood charges by the squared surprise, so these two months weigh as much as all the others together. The model raises its long-run variance to make room for them, and so widens the band even in calm years. Treat a known one-off as an {term}`outlier <Additive outlier>` first, as in chapter 6, and model the volatility of what is left.
 #
 # ## What the source says, and what we found
 #
-# The source offers these models by quasi-likelihood and by a Metropolis–Hastings sampler, with priors that the user controls and paths up to 36 steps. It gives no formulas or results, so the forms and the priors here are the usual ones and our own choice. Stan's sampler draws from the same posterior more efficiently.
+# The source offers most of these models by quasi-likelihood and by a Metropolis–Hastings sampler, with priors that the user controls and paths up to 36 steps. It gives no formulas or results, so the forms and the priors here are the usual ones and our own choice. We use Stan's sampler. For a given model and prior, the two samplers draw from the same posterior.
 #
 # We built the economy without calm and stormy spells, so it cannot show that these models are useless. It shows that they draw peaks whether or not there are any. They are worth trying where you have a reason to expect such spells, and [the evidence page](../evidence.ipynb) reports this chapter's test on real gasoline stations.
 #

@@ -584,7 +584,7 @@ page.figure(
 )
 
 # %% [markdown]
-# This follows the truth far more closely than Figure 22.8 did, and each point uses only earlier months' measures. That is what the daily figures buy. But remember that we made this series by the model's own rule.
+# This follows the truth far more closely than Figure 22.8 did. That is what the daily figures buy. Each point is built from earlier months' measures, though the parameters and the scaling come from the whole series. Remember too that we made this series by the model's own rule.
 #
 # Table 22.8 has the checks of all the fits so far.
 
@@ -683,7 +683,7 @@ page.figure(
 )
 
 # %% [markdown]
-# Fifteen years of months give loadings that are good enough to use. The parameters of a changing volatility are another matter. HEAVY's second equation is well estimated, because it sees a precise measure each month. Its first equation is the one that we want, and that must still be learnt from one noisy surprise a month. Daily figures tell you when it is stormy, but not how much a storm matters to the monthly figure.
+# Fifteen years of months give loadings that are good enough to use. The stormy factors' memory is found about as well, and the size of their shocks less well. HEAVY's second equation is well estimated, because it sees a precise measure each month. Its first equation is the one that we want, and that must still be learnt from one noisy surprise a month. Daily figures tell you when it is stormy, but not how much a storm matters to the monthly figure.
 #
 # ## Where it breaks: no common factor
 #
@@ -871,5 +871,5 @@ page.say(f"""The correlation with the true volatility is {by_garch:.2f} for GARC
 # - Several factors can be rescaled, turned or reversed without changing the fit. Fix their sizes, their angle and their signs, and choose the first series with care.
 # - When a common factor is stormy it drowns the series' own noise, so their correlations change although the loadings do not.
 # - HEAVY forecasts a variance, or a whole covariance matrix, from a measure made of daily figures.
-# - A monthly series is long enough for loadings, and seldom for the parameters of a changing volatility.
+# - Fifteen years of months are enough for loadings, but not to learn how much a realised measure matters to the monthly figure.
 # - Chains that disagree may be telling you that the model is wrong, and a longer run will not mend that.

@@ -86,6 +86,7 @@ rng = np.random.default_rng(seed)
 # |---|---|---|---|---|---|---|---|---|
 # | Last month, $x_i$ | 4 | 80 | 100 | 600 | 32 | 32 | 2,500 | 50 |
 # | This month, $y_i$ | 9 | 100 | 100 | 900 | 36 | 400 | 2,000 | 0 |
+# | Weight, $w_i$ | 20 | 5 | 5 | 2 | 10 | 10 | 1 | 10 |
 
 # %%
 shops = pd.DataFrame(
@@ -135,7 +136,7 @@ effect = centred * np.maximum(x, y) ** 0.5
 #
 # In words, each bound is $c$ times as far from the median as its quartile is. We start with $c = 4$. The term in $a$, usually 0.05, is a floor for that distance, and it seldom comes into play because $E_M$ is close to zero.
 #
-# There are several ways to define a quartile. We follow Banff, Statistics Canada's editing system {cite:p}`Banff`, and count $(n + 1)/4$ places from each end of the $n$ effects. For seven shops, that gives the second and the sixth.
+# There are several ways to define a quartile. We follow Banff, Statistics Canada's editing system {cite:p}`Banff`, and count $(n + 1)/4$ places from each end of the $n$ effects. For seven shops, that gives the second and the sixth. If the count falls between two effects, we interpolate between them.
 
 # %%
 q1, median, q3 = np.quantile(effect, [0.25, 0.5, 0.75], method="weibull")
@@ -296,7 +297,8 @@ scored = score_returns(shops, **MONTHS, weight="weight")
 assert np.allclose(scored["score"], score)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-page.say(f"""Shop F scores {score["F"]:.0%} and G scores {score["G"]:.0%}. Third comes H, which the edit
+page.say(f"""Shop F scores {score["F"]:.0%} and G scores {score["G"]:.0%}. G's gap is the
+larger, but F has ten times its weight. Third comes H, which the edit
 could not test, with {score["H"]:.0%}. Shop A, for all its doubling, scores {score["A"]:.1%}.""")
 
 
@@ -583,7 +585,7 @@ page.say(f"""With the booms, the best of these limits is {best_limit:.1%}. It cu
 {without_booms.loc[best_limit, "RMSE"]:.2%}, against {without_booms.loc[np.inf, "RMSE"]:.2%} with no trimming.""")
 
 # %% [markdown]
-# So a well-chosen limit is cheap insurance, and the curve is flat enough that we need not choose it exactly. {cite:t}`Kokic-Bell-1994` showed that the best $L$ is about the size of the bias that it causes, as the two numbers above suggest. The bias is just the average amount trimmed from the total, so an office can use this without knowing the truth. Try some limits on past months, and take the one that trims about its own size from an average month.
+# So a well-chosen limit is cheap insurance, and the curve is flat enough that we need not choose it exactly. {cite:t}`Kokic-Bell-1994` showed that the best $L$ is about the size of the bias that it causes, as our best limit and its bias roughly bear out. The bias is just the average amount trimmed from the total, so an office can use this without knowing the truth. Try some limits on past months, and take the one that trims about its own size from an average month.
 #
 # Notice where the bias comes from. A sample with no booming firm tends to give too low an estimate, and trimming leaves it there. The occasional huge overestimate used to make up for that on average, and we have cut it down. No standard error shows this bias, and adding up many trimmed industries adds up their biases too.
 #
@@ -645,7 +647,7 @@ page.table(
 #
 # If the boom lasts, the untrimmed change is good without any help. The same firm inflates both months, and its error cancels. The expansion form trims it in both months, so that cancels too.
 #
-# But the ratio to last month now fails. In November the firm is no surprise, since it is judged against its own October, and so it is let through with its full weight. The jump that we held back is published a month late, when nothing has happened. Treat a firm in the same way on both sides of a change. If it has grown for good, the lasting cure is a new size on the frame, and a new weight when the sample is next revised.
+# But the ratio to last month now fails. In November the firm is no surprise, since it is judged against its own October, and so it is let through with its full weight. The jump that we held back is published a month late, when nothing has happened. While a boom lasts, trim the firm by about as much on both sides of a change. If it has grown for good, the lasting cure is a new size on the frame, and a new weight when the sample is next revised.
 #
 # ## What the sources say, and what we found
 #
@@ -877,9 +879,11 @@ page.say(f"""Shop B's effect is {new_edit.effect["B"]:.1f}, and its score is
 {new_scores["B"]:.1%}. Shop F's score falls from {score["F"]:.0%} to {new_scores["F"]:.1%}.""")
 
 # %% [markdown]
-# B's ratio has not changed, so it passes the edit. It does reach the top of the scores, but only by the luck of growing a little faster than the median, and a caller who asks about its growth will be told that all is well. Worse, it has inflated last month's total, which shrinks every other score.
+# B's ratio has not changed, and it happens to be the median, so its effect is still zero. Any other effect would grow about 32 times. That would usually bring a flag, but for a change that is real, so the call might still miss the error.
 #
-# A check on the change cannot see an error that does not change. Compare each return with something from outside the survey too, such as the firm's tax sales or its payroll. `flag_changes` will take such a column as `previous`. This matters most in a firm's first month in the sample.
+# B does reach the top of the scores, but only by the luck of growing a little faster than the median, and a caller who asks about its growth will be told that all is well. Worse, it has inflated last month's total, which shrinks every other score.
+#
+# A ratio cannot show an error that is the same in both months. Compare each return with something from outside the survey too, such as the firm's tax sales or its payroll. `flag_changes` will take such a column as `previous`. This matters most in a firm's first month in the sample.
 #
 # ```{solution-end}
 # ```
@@ -912,7 +916,7 @@ page.table(fewest.to_frame("Calls"), "The fewest calls that are enough.")
 # ## Key points
 #
 # - The Hidiroglou–Berthelot edit flags changes that are unusual for a firm's size. A flag is only a question, and many flagged returns are right.
-# - A ratio edit cannot test a zero or a blank, and cannot see a repeated figure or a repeated mistake. Report what was not tested, and give those errors checks of their own.
+# - A ratio edit cannot test a zero or a blank, and is no check on a repeated figure or a repeated mistake. Report what was not tested, and give those errors checks of their own.
 # - The score ranks returns by the share of a published total that they put at stake. The first calls remove most of the error, and you can stop when what remains is small beside the sampling error.
 # - Winsorisation lets a true but influential value count in full for itself, and only up to a cut-off for others. It accepts a downward bias in return for a smaller variance.
-# - What is trimmed from one month shows up in the next month's change, unless the firm is treated alike in both.
+# - What is trimmed from one month shows up in the next month's change, unless about as much is trimmed from that month too.

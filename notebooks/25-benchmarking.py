@@ -237,7 +237,7 @@ assert np.allclose(linked, link_series(seasonal, 140, tau=0.9, power=1))
 # b = \frac{\text{the sum of all the totals}}{\text{the sum of } y_t \text{ in the same years}} , \tag{25.4}
 # $$
 #
-# and then benchmarks the result. The correction now fades towards the average gap. This is a judgement about your survey, so the package makes it only if you ask.
+# and then benchmarks the result. With $\lambda = 0$ it adds the average gap per period instead. The correction now fades towards the average gap. This is a judgement about your survey, so the package makes it only if you ask.
 
 # %%
 b = a.sum() / (J @ y).sum()
@@ -404,7 +404,7 @@ page.table(
 # \theta = y + V J^\top \left(J V J^\top + V_a\right)^{-1} (a - J y) . \tag{25.5}
 # $$
 #
-# Read it from the right. Take the yearly gaps, divide by their variance, and give each period a part according to its covariance with each year. With $V_a = 0$, equation (25.5) is another way to write the solution of equation (25.2). We try it on our quarters, with a {term}`CV <Coefficient of variation>` of 5% for each quarter and 2% for each total.
+# Read it from the right. Take the yearly gaps, divide by their variance, and give each period a part according to its covariance with each year. If $V_a = 0$, $\rho$ is below 1 and the standard errors are in proportion to $y_t^\lambda$, equation (25.5) gives the solution of equation (25.2). We try it on our quarters, with a {term}`CV <Coefficient of variation>` of 5% for each quarter and 2% for each total.
 
 # %%
 t = np.arange(len(y))
@@ -624,7 +624,7 @@ page.table(
 )
 
 # %% [markdown]
-# Trust a difference in Table 25.4 only if it is more than about twice the last row. Our economy gives each subsector its own seasons and calendar effects, which favours adjusting them one by one. Where the parts are too noisy for their seasons to be estimated well, the direct total may do better.
+# Trust a difference from the first row of Table 25.4 only if it is more than about twice the last row. Our economy gives each subsector its own seasons and calendar effects, which favours adjusting them one by one. Where the parts are too noisy for their seasons to be estimated well, the direct total may do better.
 #
 # Reconciling makes a table consistent, and that is all it promises. It passes the direct total's error on to every part. Forcing the years adds a constraint that the truth does not obey, since a leap year really does have an extra day of sales for adjustment to remove.
 #
@@ -875,4 +875,4 @@ page.table(
 # - Benchmarking mends levels. It does almost nothing for the error of a monthly change.
 # - For a standard error, benchmark every replicate, each to totals that carry the annual survey's error.
 # - A binding total passes its own error on to the months, and a wrong one becomes a smooth and believable wave.
-# - Adjusted parts need not add up to the directly adjusted total. Publish their sum, or reconcile them, which makes the table consistent but no more accurate.
+# - Adjusted parts need not add up to the directly adjusted total. Publish their sum, or reconcile them, which makes the table consistent but can make it less accurate.
