@@ -18,6 +18,8 @@ from retailmethods.publishing.execution import execute
 from retailmethods.publishing.parameters import defaults
 from retailmethods.publishing.sources import Book, read_notebook
 
+pytestmark = pytest.mark.slow
+
 each_chapter = pytest.mark.parametrize("script", Book.installed().chapters, ids=lambda p: p.stem)
 
 
@@ -64,6 +66,7 @@ def test_the_text_is_ordinary_markdown_whose_links_work(folder):
     }
     for path, text in texts.items():
         assert not re.search(r"```\{|:::|\{[a-z:]+\}`|^\(.+\)=$", text, re.MULTILINE), path.name
+        assert text.count("$$") == 2 * text.count("$$\n\\begin{equation*}"), path.name
         computed = "\n".join(cell.source for cell in pages[path] if cell.cell_type == "code")
         links = re.findall(r"\]\(([^):#]+)(?:#([^)]+))?\)", text)
         links += re.findall(r"\]\(([\w./-]+\.ipynb)(?:#([^)]+))?\)", computed)

@@ -165,6 +165,12 @@ def _unfolded(notebook: NotebookNode) -> NotebookNode:
     return notebook
 
 
+def _without_extra_numbers(text: str) -> str:
+    """Star each displayed formula, or jupyterlab-myst would print its own number beside ours."""
+    starred = r"$$\n\\begin{equation*}\n\1\n\\end{equation*}\n$$"
+    return re.sub(r"(?ms)^\$\$\n(.+?)\n\$\$$", starred, text)
+
+
 def _saved(notebook: NotebookNode, markdown: PlainMarkdown, place: PurePosixPath) -> bytes:
     notebook.metadata.pop("jupytext", None)
     notebook.cells = [part for cell in notebook.cells for part in _by_section(cell)]
@@ -174,8 +180,10 @@ def _saved(notebook: NotebookNode, markdown: PlainMarkdown, place: PurePosixPath
         name = section_id(heading[1]) if heading else ""
         cell.id = f"cell-{number}" if name in taken else name
         taken.add(name)
-        convert = markdown.convert if cell.cell_type == "markdown" else markdown.relink
-        cell.source = convert(cell.source, place)
+        if cell.cell_type == "markdown":
+            cell.source = _without_extra_numbers(markdown.convert(cell.source, place))
+        else:
+            cell.source = markdown.relink(cell.source, place)
     notebook.cells = [
         cell
         for cell in notebook.cells
