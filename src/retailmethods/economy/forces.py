@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from retailmethods.economy import calendar
 from retailmethods.economy.geography import smooth_fields
@@ -46,6 +45,8 @@ def make_forces(seed: int) -> Forces:
 
 
 def _autoregress(shocks: Floats, *roots: float) -> Floats:
+    from scipy.signal import lfilter  # slow to import, and a shared economy does not need it
+
     return lfilter([1], np.poly(roots), shocks, axis=0)
 
 

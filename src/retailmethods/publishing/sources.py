@@ -3,8 +3,10 @@
 import hashlib
 import sys
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
@@ -107,6 +109,12 @@ def digest(files: Iterable[Path], *texts: str) -> str:
 
 
 def read_notebook(path: Path) -> NotebookNode:
+    return deepcopy(_parsed(path, path.read_bytes()))
+
+
+@lru_cache(maxsize=128)
+def _parsed(path: Path, _content: bytes) -> NotebookNode:
+    """jupytext validates each cell, which is slow, and one command reads a chapter many times."""
     notebook: NotebookNode = jupytext.read(path)
     return notebook
 
