@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
-.PHONY: book pdf test lab sync clean
+.PHONY: book pdf lint test quick reruns lab sync clean
 
 book: $(READY)
 	$(BIN)/retailmethods build
@@ -10,11 +11,19 @@ book: $(READY)
 pdf: $(READY)
 	$(BIN)/retailmethods pdf
 
-test: $(READY)
+lint: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
+
+test: lint
+	$(PYTEST) -m "not rerun"
+
+quick: lint
+	$(PYTEST) -m "not slow and not rerun"
+
+reruns: $(READY)
+	$(PYTEST) -m rerun
 
 lab: $(READY)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab notebooks

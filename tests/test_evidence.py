@@ -45,6 +45,7 @@ def test_the_score_beats_the_ratio_on_real_returns_as_the_page_says():
     assert real["By ratio"] - real["By score"] > 2 * real.filter(like="noise").sum()
 
 
+@pytest.mark.slow
 def test_the_census_benchmarks(real_data, study):
     benchmarks = study("benchmarks")
     tables = benchmarks.tables(*benchmarks.load(real_data, ["448"]))

@@ -355,6 +355,7 @@ def test_every_public_function_is_here():
 @pytest.mark.parametrize("name", SURVEY)
 @settings(max_examples=5)
 @given(seed=st.integers(0, 2**32))
+@pytest.mark.slow
 def test_survey_functions(name, seed):
     expected = SURVEY[name](as_given)
     assert_same(SURVEY[name](shuffler(seed)), expected)
@@ -371,12 +372,14 @@ def test_time_series_functions(name):
 
 
 @pytest.mark.parametrize("name", STATES)
+@pytest.mark.slow
 def test_state_functions(office, name):
     expected = STATES[name](as_given, office)
     for mix in (reverse, shuffler(1), shuffler(2)):
         assert_same(STATES[name](mix, office), expected)
 
 
+@pytest.mark.slow
 def test_a_whole_state_release(office):
     assert_same(whole_release(shuffler(1), office), whole_release(as_given, office))
 
@@ -384,6 +387,7 @@ def test_a_whole_state_release(office):
 @pytest.mark.parametrize("name", SURVEY)
 @settings(max_examples=5)
 @given(names=st.lists(st.text(min_size=1), min_size=40, max_size=40, unique=True))
+@pytest.mark.slow
 def test_renaming_units(name, names):
     if name in ("bootstrap_weights", "simulate_imputation"):
         names = sorted(names)  # draws go to the units in the order of their names

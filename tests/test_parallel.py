@@ -9,9 +9,12 @@ from retailmethods import InputError, parallel, run_tasks, x13_many
 from retailmethods.course.state_cases import Office
 from retailmethods.workbench import Simulator
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::retailmethods.X13Warning", "ignore::retailmethods.StanWarning"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings(
+        "ignore::retailmethods.X13Warning", "ignore::retailmethods.StanWarning"
+    ),
+]
 
 
 @pytest.fixture(autouse=True)
@@ -76,6 +79,11 @@ def office():
     return Office(1, 0.5).only(["442", "448"])
 
 
+@pytest.mark.parametrize(
+    "elsewhere",
+    ["three processes", pytest.param("a cluster", marks=pytest.mark.rerun)],
+    indirect=True,
+)
 def test_state_estimates_are_the_same_anywhere(elsewhere, office):
     quick = {"month": "2019-07", "latest": 2017, "draws": 100, "iterations": 50}
     here = office.estimate(**quick, workers=1)

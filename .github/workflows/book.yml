@@ -17,7 +17,7 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
@@ -25,6 +25,7 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: bash .ci/run
+      - run: make reruns
       - run: make book
       - uses: actions/upload-pages-artifact@v5
         with:

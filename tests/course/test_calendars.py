@@ -41,6 +41,7 @@ def made_up(periods):
         ("None", [], []),
     ],
 )
+@pytest.mark.slow
 def test_only_holidays_that_move_between_periods_are_fitted(code, monthly, quarterly):
     assert calendar(code).names == monthly
     assert calendar(code, QUARTERS[44:]).names == quarterly

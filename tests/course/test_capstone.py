@@ -4,6 +4,8 @@ import pytest
 from retailmethods import InputError
 from retailmethods.course.capstone import Desk
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def desk():

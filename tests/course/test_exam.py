@@ -14,6 +14,8 @@ from retailmethods.course.exam.case import MONTHS, PRINTED_MONTH, Case, month_of
 from retailmethods.course.state_cases import Office
 from retailmethods.publishing.sources import Book, read_notebook
 
+pytestmark = pytest.mark.slow
+
 NUMBER = 2  # an exam with a bad feed and a wrong total, so that every decision matters
 # The state estimates are slow, and no mark depends on them.
 NOT_MARKED = ("estimate_states", "states[", "states.", 'results.keep("filled"')

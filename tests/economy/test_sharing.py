@@ -6,6 +6,8 @@ import pytest
 from retailmethods import InputError
 from retailmethods.economy import Economy, Register, run_survey, sharing, surveys, truth
 
+pytestmark = pytest.mark.slow
+
 
 def tables(seed, scale=0.02, **options):
     economy = Economy(seed, scale)

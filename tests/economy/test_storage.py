@@ -7,6 +7,8 @@ import pytest
 from retailmethods import FileFormatError, InputError
 from retailmethods.economy import Economy, read_tables, write_tables
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def small():

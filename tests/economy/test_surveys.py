@@ -13,6 +13,8 @@ from retailmethods.economy import (
     stratify,
 )
 
+pytestmark = pytest.mark.slow
+
 DESIGN = {"weight": "weight", "stratum": "stratum", "population": "population"}
 
 

@@ -57,6 +57,7 @@ TABLES = {
 
 @pytest.mark.parametrize("kind", TABLES)
 @given(saving=savings, cents=st.lists(st.integers(0, 10**11), min_size=4, max_size=4))
+@pytest.mark.slow
 def test_the_same_result_as_a_clean_file(tmp_path_factory, kind, saving, cents):
     reader, header, row = TABLES[kind]
     path = tmp_path_factory.getbasetemp() / "table.csv"

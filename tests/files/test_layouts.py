@@ -170,6 +170,7 @@ def test_a_layout(file_of, content, name):
 
 
 @pytest.mark.parametrize("content", [content for content, _ in LAYOUTS.values()], ids=LAYOUTS)
+@pytest.mark.slow
 def test_each_name_that_inspect_lists_selects_that_series(file_of, content):
     path = file_of(content)
     listed = inspect_file(path).series

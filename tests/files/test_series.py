@@ -115,6 +115,7 @@ def test_errors_name_the_cause(read, content, options, message):
         read(content, **options)
 
 
+@pytest.mark.slow
 def test_the_published_files(real_data):
     new, old = (real_data / f"census/mrtssales92-present_{year}.xlsx" for year in (2026, 2021))
     clothing = read_series(new, "448")

@@ -15,6 +15,8 @@ from retailmethods.publishing.lab_notebooks import lab_notebook
 from retailmethods.publishing.marking.finding import find_learners
 from retailmethods.publishing.marking.worker import run_lab
 
+pytestmark = pytest.mark.slow
+
 LAB, OTHER = "01-retail-economy", "02-ratio-imputation"
 WRITE, BUG = lab_tasks(LAB).values()
 IMPORTS = "import numpy as np"

@@ -56,12 +56,14 @@ def test_a_lab_has_all_three_kinds_of_task(lab):
 
 
 @each_lab
+@pytest.mark.slow
 def test_the_worked_copy_passes_and_its_examples_give_what_they_say(lab, capsys):
     assert list(run(lab, worked=True)) == [True, True]
     assert capsys.readouterr().out == "Correct, on all 20 inputs.\n" * 2
 
 
 @each_lab
+@pytest.mark.slow
 def test_a_blank_lab_fails_without_a_traceback(lab, capsys):
     assert list(run(lab, worked=False)) == [False, False]
     said = capsys.readouterr()
@@ -88,6 +90,7 @@ def test_the_equations_that_a_lab_cites_are_in_the_book(lab):
 
 
 @each_task
+@pytest.mark.slow
 def test_each_mistake_fails_with_its_own_hint(task):
     assert len(task.mistakes) >= 3
     for hint, (right, _) in task.mistakes.items():

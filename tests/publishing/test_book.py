@@ -17,6 +17,7 @@ from retailmethods.publishing.parameters import defaults
 from retailmethods.publishing.pdf import one_page
 from retailmethods.publishing.sources import Book, out_of_step, read_notebook
 
+pytestmark = pytest.mark.slow
 each_chapter = pytest.mark.parametrize("script", Book.installed().chapters, ids=lambda p: p.stem)
 
 

@@ -11,6 +11,8 @@ from retailmethods.publishing.cli import main
 from retailmethods.publishing.execution import BuildError, execute, warnings_in
 from retailmethods.publishing.sources import Book, out_of_step
 
+pytestmark = pytest.mark.slow
+
 HEADER = """# ---
 # jupyter:
 #   kernelspec:

@@ -109,6 +109,7 @@ def test_results_are_not_raw_prints(script):
 
 
 @each_chapter
+@pytest.mark.slow
 def test_figures_tables_and_equations_are_numbered_in_order_and_referred_to(script):
     chapter = int(script.name[:2])
     # A chapter in two parts is numbered straight through.
@@ -136,6 +137,7 @@ def test_figures_tables_and_equations_are_numbered_in_order_and_referred_to(scri
 
 
 @each_chapter
+@pytest.mark.slow
 def test_a_chapter_opens_with_questions_links_its_terms_and_ends_with_key_points(script):
     text = prose(script)
     opening = text.split("\n## ")[0]
@@ -148,6 +150,7 @@ def test_a_chapter_opens_with_questions_links_its_terms_and_ends_with_key_points
 
 
 @pytest.mark.parametrize("script", Book.installed().chapters, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_chapter_keeps_its_results_and_leads_with_a_readers_own(root, script):
     cells = code_cells(script)
     kept = [

@@ -32,6 +32,7 @@ def elsewhere(tmp_path, monkeypatch):
         ("build --jobs 0", 2, "at least 1"),
     ],
 )
+@pytest.mark.slow
 def test_bad_commands_say_why(capsys, arguments, status, message):
     assert main(arguments.split()) == status
     assert re.search(message, capsys.readouterr().err)

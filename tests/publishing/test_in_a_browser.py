@@ -13,6 +13,8 @@ from retailmethods.publishing.build import build
 from retailmethods.publishing.cli import main
 from retailmethods.publishing.sources import Book
 
+pytestmark = pytest.mark.slow
+
 HINT = "Take the root, </script><b>not</b> the square."
 CHAPTER = f"""# %% [markdown]
 # # A chapter

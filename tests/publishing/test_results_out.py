@@ -173,6 +173,7 @@ def test_a_file_that_cannot_be_replaced_undoes_the_others(tmp_path, monkeypatch)
         (RECORD, "", "is not a record of results"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_place_is_refused_before_the_run(runs, capsys, spoilt, arguments, message):
     runs.append(["first"])
     assert cli.main(RUN) == 0

@@ -39,6 +39,7 @@ def silencers(code):
 
 
 @pytest.mark.parametrize("script", PAGES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_no_page_silences_stan(script):
     cells = [cell.source for cell in read_notebook(script).cells if cell.cell_type == "code"]
     assert list(silencers("\n".join(cells))) == []

@@ -183,6 +183,7 @@ class TestCensusSeries:
         fit = x13(y, regression={"user": cold, "centeruser": "seasonal"}, **airline, x11={})
         assert fit.adjusted.tail(3).tolist() == pytest.approx([21911.7, 22101.1, 21939.4], abs=0.05)
 
+    @pytest.mark.slow
     def test_a_stock_regressor(self, census, airline):
         y = census("442")["2012":"2019"]
         tested = {"variables": ["tdstock[31]"], "aictest": ["tdstock"]}

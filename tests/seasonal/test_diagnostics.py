@@ -17,6 +17,7 @@ def test_the_airline_series(passengers):
 
 @pytest.mark.parametrize("frequency", ["M", "Q"])
 @pytest.mark.parametrize(("model", "order"), [(None, 0), ("(0 1 1)", 1), ("(0 1 1)(0 1 1)", 2)])
+@pytest.mark.slow
 def test_every_branch_of_the_rule_matches_the_program(frequency, model, order):
     rng = np.random.default_rng(0)
     index = pd.period_range("2000", periods=160, freq=frequency)

@@ -49,6 +49,7 @@ def fitted(series, /, **changes):
 
 
 @pytest.mark.parametrize("name", COVERED)
+@pytest.mark.slow
 def test_the_two_routes_agree(short, name):
     fit = x13(short) if name == "automatic" else fitted(short, **COVERED[name])
     ours, nudged = linearize(fit), linearize(fit, method="perturbation")
@@ -90,6 +91,7 @@ def test_w_gives_a_log_additive_fits_own_adjustment(passengers):
         ({"regression": {"variables": ["ao2012.dec"]}, "x11": {"final": "ao"}}, "options"),
     ],
 )
+@pytest.mark.slow
 def test_it_falls_back_and_says_so(short, changes, reason):
     fit = fitted(short, **changes)
     with pytest.warns(X13Warning, match=f"do not cover .*{reason}"):
@@ -136,6 +138,7 @@ def test_the_papers_formula_term_by_term(short, robust):
     np.testing.assert_allclose(found.total - found.design, model, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_intervals_cover_where_the_assumptions_hold():
     rng, t = np.random.default_rng(0), np.arange(96)
     months, sigma = pd.period_range("2010-01", periods=96, freq="M"), toeplitz(0.7**t)

@@ -36,6 +36,7 @@ def test_the_size_of_an_effect_does_not_matter(name, robust):
     assert large.irregular_variance == pytest.approx(small.irregular_variance)
 
 
+@pytest.mark.slow
 def test_the_irregular_variance_is_unbiased_beside_outliers():
     rng, linear, ours, printed = np.random.default_rng(0), None, [], []
     shocks = 40 * (SHAPES["ao2014.03"] + SHAPES["tc2014.03"])
@@ -72,6 +73,7 @@ def test_an_array_beside_a_reversed_series_is_refused():
     ("end", "types", "reference"),
     [("2019", "ao ls", 0.0062), ("2024", "ao ls", 0.0072), ("2024", "ao ls tc", 0.0070)],
 )
+@pytest.mark.slow
 def test_the_shutdown_does_not_widen_earlier_intervals(real_data, end, types, reference):
     workbook = real_data / "census" / "mrtssales92-present_2026.xlsx"
     y = read_series(workbook, "448")["2012":end]

@@ -28,6 +28,7 @@ def test_short_series_that_start_in_april(passengers, length, seasonalma):
 
 @pytest.mark.parametrize("mode", ["add", "logadd"])
 @pytest.mark.parametrize("trendma", [5, 7])
+@pytest.mark.slow
 def test_quarters(quarterly, mode, trendma):
     assert_matches_the_program(quarterly[1:] / 1e6, mode=mode, seasonalma="s3x5", trendma=trendma)
 

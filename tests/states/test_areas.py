@@ -81,6 +81,7 @@ def test_row_order_changes_nothing(country, method):
     [lambda k: 100 - k, lambda k: f"={k}", lambda k: k if k % 2 else f"x{k}"],
     ids=["numbers", "formulas", "mixed"],
 )
+@pytest.mark.slow
 def test_labels_can_be_anything(country, method, rename):
     frame, sample, borders = country()
     names = {area: rename(k) for k, area in enumerate(frame["area"].unique())}
@@ -92,6 +93,7 @@ def test_labels_can_be_anything(country, method, rename):
 
 
 @each_method
+@pytest.mark.slow
 def test_each_industry_is_a_domain_of_the_sample(country, method):
     frame, sample, _ = country()
     frame["naics"] = np.where(frame["firm"].str[-1] < "5", 47, 471)
@@ -129,6 +131,7 @@ def test_a_census_of_single_stores_is_exact(country):
 
 
 @each_method
+@pytest.mark.slow
 def test_a_blank_is_imputed_and_never_a_zero(country, method):
     frame, sample, _ = country()
     sample["N"] = sample.groupby("h")["w"].transform("sum")

@@ -15,7 +15,7 @@ from retailmethods.states import MODELS, icar_basis, model_for
 from retailmethods.states.appendices import Model
 from retailmethods.states.breakpoints import segments
 
-pytestmark = pytest.mark.filterwarnings("ignore::retailmethods.StanWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::retailmethods.StanWarning")]
 QUICK = {"draws": 200, "iterations": 100, "seed": 0}
 
 

@@ -7,7 +7,7 @@ from retailmethods import InputError, StanWarning, impute_establishments
 from retailmethods.stan import convergence, engines
 from retailmethods.states.stan_files import PROGRAMS
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -7,7 +7,7 @@ from retailmethods.course.state_cases import Office
 from retailmethods.states import icar_basis, recommended_estimates, top_down
 from retailmethods.states.recommended.effects import SPREADS, _shrink
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 DESIGN = {"current": "now", "previous": "then", "weight": "w", "stratum": "h", "draws": 200}
 MONTH = pd.Period("2019-09")
 

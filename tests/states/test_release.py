@@ -20,7 +20,7 @@ from retailmethods.states import (
 
 MONTH = pd.Period("2019-07")
 QUICK = {"draws": 100, "iterations": 400, "engine": "stanli"}
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 
 
 @pytest.fixture(scope="module")

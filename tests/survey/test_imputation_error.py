@@ -77,6 +77,7 @@ def test_the_corrected_mse_matches_simulation_for_every_method():
         assert formulas.lemma_mse < 0.7 * squared.mean()
 
 
+@pytest.mark.slow
 def test_the_factor_on_real_receipts(real_data):
     """Independent simulations on these receipts gave 1.25 and 2.12."""
     bars = pd.read_csv(real_data / "texas/receipts_by_month.csv").assign(weight=1)

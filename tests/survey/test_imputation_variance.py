@@ -52,6 +52,7 @@ def test_without_population_counts_nothing_is_counted_twice(sixty):
 
 
 @pytest.mark.parametrize("sampled", [200, 600, 1000])
+@pytest.mark.slow
 def test_coverage_where_the_assumptions_hold(sampled):
     rng = np.random.default_rng(0)
     hits = []

@@ -10,7 +10,7 @@ from retailmethods.errors import StanError
 from retailmethods.stan.engines import choose_engine
 from retailmethods.workbench import PRIORS, Simulator, fit_bayes, fit_quasi
 
-pytestmark = pytest.mark.filterwarnings("ignore::retailmethods.StanWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::retailmethods.StanWarning")]
 LOADINGS = [0.9, 0.7, -0.4]
 CASES = {
     "arima": (lambda s: s.sarima(ar=[0.6], ma=[-0.3]), {"ar 1": 0.6, "ma 1": 0.3, "sigma": 1}),

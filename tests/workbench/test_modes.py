@@ -40,6 +40,7 @@ def test_a_fast_wave_is_lifted_off_a_slow_one_and_a_trend(method):
 
 @each_method
 @given(st.integers(0, 99), st.sampled_from([2.0**-20, 2.0**20]))
+@pytest.mark.slow
 def test_modes_add_up_and_follow_the_units(method, seed, unit):
     series = Simulator(48, seed=seed).sarima(d=1)
     modes = decompose_modes(series, method=method)

@@ -13,7 +13,7 @@ from retailmethods.stan.engines import choose_engine
 from retailmethods.workbench import Simulator, covariances, fit_bayes, fit_quasi
 from retailmethods.workbench.factors import aligned, next_factors
 
-pytestmark = pytest.mark.filterwarnings("error::retailmethods.StanWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::retailmethods.StanWarning")]
 LOADINGS = np.array([[0.9, 0], [0.5, 0.7], [0.8, 0.2], [0.7, -0.4], [0.6, 0.5], [0.6, -0.5]])
 EFFORT = {"seed": 0, "iterations": 700, "reruns": 1}
 
