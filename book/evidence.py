@@ -367,11 +367,14 @@ findings(
         BOTH,
     ),
     (
-        "GARCH does little for a monthly series' intervals (22). Below 1 is better than a fixed variance.",
+        "GARCH gains nothing on a fixed variance in the test months (22). These are ratios of the interval scores, so below 1 is a gain.",
         *each("{:.2f}", "garch score"),
-        BOTH,
+        DIFFERS,
     ),
 )
+
+# %% [markdown]
+# For gasoline stations, the test months were calmer than the years before them. GARCH noticed and narrowed its band, and the fixed band stayed too wide. So whether GARCH pays depends on the series, and on the years that you test it in.
 
 # %% [markdown]
 # ## Benchmarking

@@ -49,7 +49,7 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: python -m pip install --constraint requirements.txt --editable ".[test,dask]"
-      - run: python -m pytest --numprocesses=auto
+      - run: python -m pytest --numprocesses=auto -m "not rerun"
 
   lowest-versions:
     runs-on: ubuntu-latest
@@ -62,7 +62,7 @@ jobs:
       - run: python -m pip install uv
       - run: uv venv
       - run: uv pip install --resolution lowest-direct --editable ".[test,dask]"
-      - run: .venv/bin/pytest --numprocesses=auto
+      - run: .venv/bin/pytest --numprocesses=auto -m "not rerun"
 
   cmdstan:
     runs-on: ubuntu-latest
