@@ -141,16 +141,17 @@ def test_the_advance_estimate_on_the_texas_panel(real_data):
 
 @pytest.mark.parametrize(("chapter", "months"), [("link-relative", 4), ("forecast-imputation", 16)])
 def test_the_advance_estimate_on_the_smallest_panel(chapter, months):
+    # Two industries of the 30 complete units that a study needs, and one late unit.
     rng = np.random.default_rng(0)
-    sales = rng.lognormal(9, 1, (60, 1)) * rng.lognormal(0, 0.2, (60, months))
+    sales = rng.lognormal(9, 1, (61, 1)) * rng.lognormal(0, 0.2, (61, months))
     panel = pd.DataFrame(
         sales.round(), columns=pd.period_range("2023-01", periods=months, freq="M")
     )
-    kinds = np.resize(["<script>*$1$*</script>", "_{x}$"], 60)
+    kinds = np.resize(["<script>*$1$*</script>", "_{x}$"], 61)
     panel.iloc[0, -1] = np.nan
-    weight = pd.Series(rng.integers(2, 9, 60))
+    weight = pd.Series(rng.integers(2, 9, 61))
     panel.assign(industry=kinds, weight=weight).rename_axis("unit").to_csv("p.csv")
-    assert "60 units" in prose(chapter, ("panel", "p.csv"), ("draws", 50))
+    assert "61 units" in prose(chapter, ("panel", "p.csv"), ("draws", 50))
     totals = weight[2::2] @ panel[2::2]
     expected, flag = panel.iloc[0, -2] * totals.iloc[-1] / totals.iloc[-2], "weighted_ratio"
     if chapter == "forecast-imputation":
@@ -159,7 +160,7 @@ def test_the_advance_estimate_on_the_smallest_panel(chapter, months):
         step = -0.35 * growth[-2] + 0.95 * (growth[-13] + 0.35 * growth[-14])
         expected, flag = panel.iloc[0, -2] * np.exp(step), "forecast"
     filled = result("filled", "unit")
-    assert len(filled) == 60
+    assert len(filled) == 61
     assert filled.loc["0", ["filled", "flag"]].tolist() == [pytest.approx(expected), flag]
     estimates = result("estimates", "industry")
     by_hand = totals.iloc[-1] + weight[0] * expected
