@@ -99,7 +99,8 @@ def test_the_integrated_likelihood_is_that_of_the_dense_normal(simulate, monkeyp
     monkeypatch.setattr(
         stanli, "Model", lambda **k: built.append((make(**k), k["data"])) or built[0][0]
     )
-    priors = impute_establishments(frame, model=model, draws=8, iterations=10, seed=0).priors
+    options = {"draws": 8, "iterations": 10, "seed": 0, "engine": "stanli"}
+    priors = impute_establishments(frame, model=model, **options).priors
     (program, data), seen = built[0], frame.dropna()
     line, cuts = priors[: len(data["prior_mean"])], priors[len(data["prior_mean"]) :]
     field = icar_basis().loc[seen["state"]].to_numpy()

@@ -202,6 +202,7 @@ def _with_cmdstan(
             adapt_delta=acceptance,
             max_treedepth=DEEPEST_TREE,
             show_progress=False,
+            sig_figs=17,  # the draws come back as text, which is otherwise rounded
             output_dir=output,
         )
         # These come as iterations by chains, where the variables come one chain after another.

@@ -7,9 +7,10 @@
 matrix reduced(matrix own, matrix shared, vector precision, vector prior_sd, real sigma) {
   matrix[rows(shared), cols(shared)] scaled
     = diag_pre_multiply(inv_sqrt(precision) / square(sigma), shared);
+  matrix[rows(own), rows(own)] left = own / square(sigma) - crossprod(scaled);
+  // With a small sigma, rounding alone would fail Stan's check of symmetry.
   return cholesky_decompose(
-    add_diag(own / square(sigma) - crossprod(scaled),
-             append_row(inv_square(prior_sd), 1)));
+    add_diag(0.5 * (left + left'), append_row(inv_square(prior_sd), 1)));
 }
 
 // The log likelihood with every effect integrated out, up to a constant.

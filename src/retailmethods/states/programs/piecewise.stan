@@ -51,7 +51,7 @@ parameters {
 transformed parameters {
   real sigma = 0.001 + 4.999 * inv_logit(place[1]);
   real sigma_state = 2 * inv_logit(place[2]);
-  vector[D > 0] sigma_naics = 2 * inv_logit(place[3:]);
+  vector[D > 0] sigma_naics = 2 * inv_logit(place[3:2 + (D > 0)]);
   vector[S] precision = squares / square(sigma) + inv_square(sigma_state);
   vector[D + P] spread = append_row(rep_vector(sum(sigma_naics), D), prior_sd);
   matrix[S, D + P + 1] shared;
