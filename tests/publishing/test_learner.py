@@ -5,6 +5,7 @@ import subprocess
 import sys
 import traceback
 
+import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from retailmethods.course.checks import SelfCheck
 from retailmethods.publishing.cli import main
 from retailmethods.publishing.execution import execute
 from retailmethods.publishing.parameters import defaults
+from retailmethods.publishing.prose import filled_in
 from retailmethods.publishing.sources import Book, read_notebook
 
 pytestmark = pytest.mark.slow
@@ -185,3 +187,9 @@ def test_running_it_again_only_fills_gaps(tmp_path, capsys):
     assert "Wrote 1 file" in capsys.readouterr().out
     assert main(["init", str(mine)]) == 2
     assert mine.read_text() == "my work"
+
+
+def test_the_guides_pictures_need_no_window(monkeypatch, root):
+    monkeypatch.setattr(plt, "figure", lambda *_, **__: pytest.fail("pyplot may open a window"))
+    pages = [filled_in(Book.installed(), path) for path in (root / "book").glob("*.md")]
+    assert {name for page in pages for name in page.pictures} == {"process.png", "study-map.png"}

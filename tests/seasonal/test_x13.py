@@ -1,6 +1,7 @@
 """One series at a time, under both builds of the program."""
 
 import os
+import sys
 import tempfile
 
 import numpy as np
@@ -263,7 +264,7 @@ def test_a_long_list_of_outliers(y, airline):
 
 
 def test_awkward_names_and_folders(y, airline, tmp_path, monkeypatch):
-    folder = tmp_path.joinpath(*["a long folder ñ" * 8] * 5)
+    folder = tmp_path.joinpath(*["a long folder ñ" * 4] * (1 if sys.platform == "win32" else 10))
     folder.mkdir(parents=True)
     models = folder / "my models.mdl"
     models.write_text("(0 1 1)(0 1 1) *\n(0 1 2)(0 1 1)\n")
@@ -274,6 +275,15 @@ def test_awkward_names_and_folders(y, airline, tmp_path, monkeypatch):
     assert not fit.additive
     assert fit.adjusted.equals(x13(y, **titled, arima={"model": fit.model}).adjusted)
     assert list(folder.iterdir()) == [models]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows limits a working folder's path")
+def test_a_temporary_folder_that_is_too_deep_is_named_as_the_cause(y, tmp_path, monkeypatch):
+    folder = tmp_path.joinpath(*["deep" * 20] * 4)
+    folder.mkdir(parents=True)
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    with pytest.raises(X13Error, match="Set TMP to a shorter one"):
+        x13(y, x11={})
 
 
 def test_user_regressors_equal_the_built_in_ones(y, airline):

@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 
-import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
@@ -34,7 +33,9 @@ def draw_process(*marked: str) -> Figure:
     """Draw the steps from frame to bulletin, with the named ones filled in."""
     for step in marked:
         page.require(step in STEPS, f"There is no step {step!r}. They are {', '.join(STEPS)}.")
-    figure, axes = plt.subplots(figsize=(6.2, 2.9), layout="constrained")
+    # Through pyplot, `init` and `build` would open a window on a desktop.
+    figure = Figure(figsize=(6.2, 2.9), layout="constrained")
+    axes = figure.subplots()
     boxes = {}
     for step, (x, y, task) in STEPS.items():
         fill, ink = (page.BLUE, "white") if step in marked else ("#f1f5f8", page.INK)

@@ -7,7 +7,6 @@ import io
 from dataclasses import dataclass
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 from retailmethods.course.process import DESCRIPTION, draw_process
@@ -47,5 +46,4 @@ def filled_in(book: Book, path: Path) -> Page:
 def _png(figure: Figure) -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=170)
-    plt.close(figure)
     return image.getvalue()

@@ -100,8 +100,8 @@ def _obstacle_to_cmdstan() -> str | None:
     try:
         cmdstanpy = _cmdstanpy()
         cmdstanpy.cmdstan_path()
-    except ImportError:
-        return "cmdstanpy is not installed"
+    except ImportError as error:
+        return f"cmdstanpy {'is not installed' if error.name == 'cmdstanpy' else 'fails to load'}"
     except ValueError:
         if os.environ.get("CMDSTAN"):
             return "the folder that CMDSTAN names holds no built CmdStan"
