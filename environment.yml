@@ -11,7 +11,7 @@ dependencies:
   - cmdstan
   - cmdstanpy>=1.3
   - distributed>=2024.8
-  - docutils>=0.18
+  - docutils>=0.20
   - filelock>=3.16
   - holidays>=0.80
   - hypothesis>=6.100
@@ -33,12 +33,12 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas-stubs>=2.2
-  - pandas>=3.0
+  - pandas>=3.0.1
   - papermill>=2.6
   - platformdirs>=4
   - psutil>=5.9
   - pyarrow>=18
-  - pybtex>=0.24
+  - pybtex>=0.25
   - pygments>=2.17
   - pyreadstat>=1.3.3
   - pytest-xdist>=3.5

@@ -68,6 +68,7 @@ def test_an_unknown_code_is_refused(code):
     [  # The first days as they were kept in each country
         ("GR", "Orthodox Easter", [date(2024, 5, 5)]),
         ("CN", "Lunar New Year", [date(2024, 2, 10)]),
+        ("MN", "Lunar New Year", [date(2020, 2, 24)]),  # a month after China's
         ("KR", "Mid-Autumn Festival", [date(2024, 9, 17)]),
         ("TR", "Eid al-Fitr", [date(2000, 1, 8), date(2000, 12, 27)]),
         ("IN", "Diwali", [date(2023, 11, 12)]),

@@ -19,6 +19,7 @@ _RECENT, _EASTERS_APART = range(2020, 2026), (2019, 2021)
 _FROM_EASTER = [timedelta(days) for days in (-3, -2, 0, 1, 39, 50, 60)]
 # Countries observe one new moon on different days.
 _NEARBY = [timedelta(days) for days in range(-2, 3)]
+_A_MOON_AND_MORE = timedelta(35)
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ def festivals_of(country: str) -> dict[Festival, dict[date, bool]]:
         named, dates = _named(country, festival), {}
         for day in _first_days(_named(festival.reference, festival)):
             near = named.intersection(day + step for step in _NEARBY)
+            # Two countries can keep a festival a whole moon apart.
+            near = near or {kept for kept in named if abs(kept - day) <= _A_MOON_AND_MORE}
             dates[min(near, default=day)] = not near
         if any(day.year in _RECENT and not borrowed for day, borrowed in dates.items()):
             found[festival] = dates

@@ -159,7 +159,7 @@ def _surveys(surveys: dict[str, Survey]) -> Iterator[Table]:
     yield Table(
         "tax_totals",
         "Declared sales of all the firms that each sample represents.",
-        stacked(totals).astype({"tax_sales": "int64"}),
+        stacked(totals).astype({"naics": "category", "tax_sales": "int64"}),
         {"naics": "Recorded estimation industry"},
     )
 

@@ -1,5 +1,6 @@
 """Empirical mode decomposition, and each mode's changing amplitude and frequency."""
 
+import warnings
 from typing import Literal
 
 import numpy as np
@@ -123,7 +124,10 @@ def _turning_points(values: Floats) -> int:
 
 
 def _by_splines(values: Floats) -> list[Floats]:
-    from PyEMD import EMD
+    with warnings.catch_warnings():
+        # Its docstrings hold TeX, which Python objects to when it first compiles them.
+        warnings.filterwarnings("ignore", ".*invalid escape sequence")
+        from PyEMD import EMD
 
     if _turning_points(values) < 3:
         return []
