@@ -26,7 +26,7 @@ dependencies:
   - lazy-loader>=0.4
   - loky>=3.5
   - markdown-it-py>=3
-  - matplotlib>=3.9
+  - matplotlib>=3.10
   - mdit-py-plugins>=0.4
   - mypy>=1.13
   - nbformat>=5.10

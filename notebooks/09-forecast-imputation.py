@@ -262,7 +262,7 @@ for when in months:
         units = units.join(screen(history, model))
         complete_data[name, when] = units.assign(growth=model.growth)
 
-everyone = pd.concat(complete_data.values())
+everyone = pd.concat(complete_data.values(), ignore_index=True)
 quality = pd.crosstab(everyone["group"], everyone["status"], normalize="index")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
